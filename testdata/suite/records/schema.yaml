@@ -1,0 +1,9 @@
+table: records
+key: [space, externalId]
+order: [lastUpdatedTime]
+fields:
+  space: string
+  externalId: string
+  createdTime: {type: time, stored: millis, required: true}
+  lastUpdatedTime: {type: time, stored: millis, required: true}
+  properties: json
