@@ -1,0 +1,112 @@
+package evrythng
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/alecthomas/participle/v2/lexer"
+
+	"github.com/polyfilter/polyfilter/internal/parse"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type reader struct{ *parse.Parser }
+
+// filter reads a bare filter that needs no more decoding.
+func (r reader) filter(text parse.Text) {
+	all := r.Gather(text.Where())
+	for _, clause := range r.syntax(text).Clauses {
+		at := spanOf(text, clause.Key, clause.Operator)
+		if len(clause.Items) > 0 {
+			at = tree.Cover(at, spanOf(text, clause.Items...))
+		}
+		test := r.test(text, r.field(text, clause), clause, at)
+		if clause.Negated {
+			at.Start = text.Span(clause.Key.Pos.Offset-1, clause.Key.Pos.Offset).Start
+			test = r.Tree.Not(at, test)
+		}
+		r.Add(test)
+	}
+	r.Require(r.Gathered(all, true))
+}
+
+func (r reader) field(text parse.Text, clause clauseSyntax) parse.Field {
+	key := text.Slice(clause.Key.Pos.Offset, clause.Operator.Pos.Offset)
+	if key.Trim().S != key.S {
+		r.FailHint(ir.CodeSyntax, key.Where(), "remove it; spaces around an operator count as part of the name or value", "this field name has a space at one end")
+	}
+	return r.Field(unescape(key.S), key.Where())
+}
+
+func (r reader) test(text parse.Text, f parse.Field, clause clauseSyntax, at ir.Span) ir.Expr {
+	operator, items := clause.Operator.Value, clause.Items
+	if operator != "=" {
+		if len(items) != 1 || items[0].Type != tokenValue {
+			r.FailHint(ir.CodeSyntax, at, `lists, ranges and wildcards need =; a backslash makes , .. and * literal`, "%s takes one value", operator)
+		}
+		end := parse.End{Literal: word(text, items[0]), Inclusive: len(operator) == 2}
+		if operator[0] == '>' {
+			return r.Range(at, f, end, parse.End{})
+		}
+		return r.Range(at, f, parse.End{}, end)
+	}
+	if len(items) == 0 {
+		return r.In(at, f, false, parse.Literal{Span: at, Kind: parse.Word})
+	}
+	either := r.Gather(at)
+	var plain []parse.Literal
+	flush := func() {
+		if plain != nil {
+			r.Add(r.In(at, f, false, plain...))
+		}
+		plain = nil
+	}
+	for start := 0; start <= len(items); {
+		end := len(items)
+		if comma := slices.IndexFunc(items[start:], func(t lexer.Token) bool { return t.Type == tokenComma }); comma >= 0 {
+			end = start + comma
+		}
+		switch item := items[start:end]; {
+		case len(item) == 0:
+			r.FailHint(ir.CodeSyntax, spanOf(text, items[min(start, len(items)-1)]), `remove the comma, or write it as \,`, "a value is missing beside this comma")
+		case len(item) == 1 && item[0].Type == tokenValue:
+			plain = append(plain, word(text, item[0]))
+		default:
+			flush()
+			r.Add(r.pattern(text, f, item, at))
+		}
+		start = end + 1
+	}
+	flush()
+	return r.Gathered(either, false)
+}
+
+// pattern reads an item with a wildcard or a range in it.
+func (r reader) pattern(text parse.Text, f parse.Field, item []lexer.Token, at ir.Span) ir.Expr {
+	is := func(kinds ...lexer.TokenType) bool {
+		return slices.EqualFunc(item, kinds, func(t lexer.Token, kind lexer.TokenType) bool { return t.Type == kind })
+	}
+	switch {
+	case is(tokenWildcard):
+		return r.Match(at, f, ir.Prefix, parse.Literal{Span: at, Kind: parse.Word}, false)
+	case is(tokenValue, tokenWildcard):
+		return r.Match(at, f, ir.Prefix, word(text, item[0]), false)
+	case is(tokenValue, tokenRange, tokenValue):
+		return r.Range(at, f, parse.End{Literal: word(text, item[0]), Inclusive: true}, parse.End{Literal: word(text, item[2]), Inclusive: true})
+	}
+	if star := slices.IndexFunc(item, func(t lexer.Token) bool { return t.Type == tokenWildcard }); star >= 0 {
+		r.misplacedWildcard(spanOf(text, item[star]))
+	}
+	r.FailHint(ir.CodeSyntax, spanOf(text, item...), `for one end use >= or <=; write two dots that are part of a value as \.\.`, "a range needs exactly two ends")
+	return nil
+}
+
+// word returns a value. One that starts with an escape is text, even if it looks like a number.
+func word(text parse.Text, token lexer.Token) parse.Literal {
+	literal := parse.Literal{Text: unescape(token.Value), Span: spanOf(text, token), Kind: parse.Word}
+	if strings.HasPrefix(token.Value, `\`) {
+		literal.Kind = parse.Quoted
+	}
+	return literal
+}

@@ -1,0 +1,119 @@
+package evrythng
+
+import (
+	"io"
+	"strings"
+
+	"github.com/alecthomas/participle/v2/lexer"
+)
+
+// The kinds of token. What a character means depends on which side of a
+// clause's operator it stands, so the lexer works clause by clause.
+const (
+	tokenNot lexer.TokenType = iota + 1
+	tokenKey
+	tokenOperator
+	tokenValue
+	tokenRange
+	tokenWildcard
+	tokenComma
+	tokenAnd
+)
+
+// definition is the lexer as participle wants it.
+type definition struct{}
+
+func (definition) Symbols() map[string]lexer.TokenType {
+	return map[string]lexer.TokenType{
+		"EOF": lexer.EOF, "Not": tokenNot, "Key": tokenKey, "Operator": tokenOperator, "Value": tokenValue,
+		"Range": tokenRange, "Wildcard": tokenWildcard, "Comma": tokenComma, "And": tokenAnd,
+	}
+}
+
+func (definition) Lex(_ string, r io.Reader) (lexer.Lexer, error) {
+	text, err := io.ReadAll(r)
+	return &scanner{text: string(text)}, err
+}
+
+func (definition) LexString(_, text string) (lexer.Lexer, error) { return &scanner{text: text}, nil }
+
+type scanner struct {
+	text   string
+	offset int
+	// inValues is set once the clause's operator has been read.
+	inValues bool
+}
+
+// Next returns the next token, with its escapes still in it.
+func (s *scanner) Next() (lexer.Token, error) {
+	kind, size := s.scan(s.text[s.offset:])
+	token := lexer.Token{Type: kind, Value: s.text[s.offset : s.offset+size], Pos: lexer.Position{Offset: s.offset}}
+	s.offset += size
+	s.inValues = kind == tokenOperator || s.inValues && kind != tokenAnd
+	return token, nil
+}
+
+func (s *scanner) scan(rest string) (lexer.TokenType, int) {
+	switch {
+	case rest == "":
+		return lexer.EOF, 0
+	case rest[0] == '&':
+		return tokenAnd, 1
+	case s.inValues:
+		return scanValue(rest)
+	case rest[0] == '!':
+		return tokenNot, 1
+	case strings.HasPrefix(rest, "<="), strings.HasPrefix(rest, ">="):
+		return tokenOperator, 2
+	case rest[0] == '=', rest[0] == '<', rest[0] == '>':
+		return tokenOperator, 1
+	}
+	size := indexUnescaped(rest, "=<>&")
+	if strings.HasPrefix(rest[size:], "=") && indexUnescaped(rest[:size], "!") == size-1 {
+		size-- // the ! of a != is not part of the key
+	}
+	return tokenKey, size
+}
+
+func scanValue(rest string) (lexer.TokenType, int) {
+	switch {
+	case rest[0] == ',':
+		return tokenComma, 1
+	case rest[0] == '*':
+		return tokenWildcard, 1
+	case strings.HasPrefix(rest, ".."):
+		return tokenRange, 2
+	}
+	size := indexUnescaped(rest, "&,*.")
+	for strings.HasPrefix(rest[size:], ".") && !strings.HasPrefix(rest[size:], "..") {
+		size += 1 + indexUnescaped(rest[size+1:], "&,*.")
+	}
+	return tokenValue, size
+}
+
+// indexUnescaped returns the index of the first of chars that no backslash
+// makes literal, or the length of text.
+func indexUnescaped(text, chars string) int {
+	for i := 0; i < len(text); i++ {
+		if text[i] == '\\' {
+			i++
+		} else if strings.IndexByte(chars, text[i]) >= 0 {
+			return i
+		}
+	}
+	return len(text)
+}
+
+func unescape(text string) string {
+	if !strings.Contains(text, `\`) {
+		return text
+	}
+	plain := make([]byte, 0, len(text))
+	for i := 0; i < len(text); i++ {
+		if text[i] == '\\' && i+1 < len(text) {
+			i++
+		}
+		plain = append(plain, text[i])
+	}
+	return string(plain)
+}

@@ -1,0 +1,160 @@
+package jsonx
+
+import (
+	"encoding/json"
+	"iter"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Node is a value in a Document, valid until that is parsed into again. The
+// zero Node is a missing value.
+type Node struct {
+	doc   *Document
+	index int32
+}
+
+// Kind returns what the node is.
+func (n Node) Kind() Kind {
+	if n.doc == nil {
+		return Missing
+	}
+	return n.doc.tokens[n.index].kind
+}
+
+// Given reports whether the node is neither missing nor null.
+func (n Node) Given() bool { return n.doc != nil && n.Kind() != Null }
+
+// Bounds returns the node's byte offsets in the document.
+func (n Node) Bounds() (start, end int) {
+	t := &n.doc.tokens[n.index]
+	return int(t.start), int(t.end)
+}
+
+// Raw returns the node as it is written.
+func (n Node) Raw() string {
+	start, end := n.Bounds()
+	return n.doc.text[start:end]
+}
+
+// Text returns a string's content, or any other value as it is written.
+func (n Node) Text() string {
+	raw := n.Raw()
+	switch {
+	case raw[0] != '"':
+		return raw
+	case strings.IndexByte(raw, '\\') < 0:
+		return raw[1 : len(raw)-1]
+	}
+	text, _ := jsontext.AppendUnquote(nil, raw) // Parse has checked it
+	return string(text)
+}
+
+// Items yields the elements of an array.
+func (n Node) Items() iter.Seq[Node] {
+	return func(yield func(Node) bool) {
+		if n.Kind() != Array {
+			return
+		}
+		tokens := n.doc.tokens
+		for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i].next {
+			if !yield(Node{n.doc, i}) {
+				return
+			}
+		}
+	}
+}
+
+// Members yields the keys and values of an object.
+func (n Node) Members() iter.Seq2[Node, Node] {
+	return func(yield func(Node, Node) bool) {
+		if n.Kind() != Object {
+			return
+		}
+		tokens := n.doc.tokens
+		for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
+			if !yield(Node{n.doc, i}, Node{n.doc, i + 1}) {
+				return
+			}
+		}
+	}
+}
+
+// Len returns the number of elements or members.
+func (n Node) Len() int {
+	if n.doc == nil {
+		return 0
+	}
+	count, tokens := 0, n.doc.tokens
+	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i].next {
+		count++
+	}
+	if n.Kind() == Object {
+		return count / 2
+	}
+	return count
+}
+
+// Get returns the value of an object's key.
+func (n Node) Get(name string) (found Node) {
+	for key, value := range n.Members() {
+		if key.Text() == name {
+			found = value
+		}
+	}
+	return found
+}
+
+// Key returns the key of a node that is the value of an object's member.
+func (n Node) Key() Node { return Node{n.doc, n.index - 1} }
+
+// Decode returns the node as encoding/json would with UseNumber.
+func (n Node) Decode() any {
+	switch n.Kind() {
+	case Object:
+		object := map[string]any{}
+		for key, value := range n.Members() {
+			object[key.Text()] = value.Decode()
+		}
+		return object
+	case Array:
+		array := make([]any, 0, n.Len())
+		for item := range n.Items() {
+			array = append(array, item.Decode())
+		}
+		return array
+	case String:
+		return n.Text()
+	case Number:
+		return json.Number(n.Raw())
+	case True, False:
+		return n.Kind() == True
+	default:
+		return nil
+	}
+}
+
+var pointerEscapes = strings.NewReplacer("~", "~0", "/", "~1")
+
+// PointerStep returns a key as one step of a JSON Pointer.
+func PointerStep(key string) string { return "/" + pointerEscapes.Replace(key) }
+
+// PointerAt returns the JSON Pointer of the innermost value at a byte offset.
+func (n Node) PointerAt(offset int) string {
+	for key, value := range n.Members() {
+		start, _ := key.Bounds()
+		if _, end := value.Bounds(); start <= offset && offset < end {
+			return PointerStep(key.Text()) + value.PointerAt(offset)
+		}
+	}
+	index := 0
+	for item := range n.Items() {
+		if start, end := item.Bounds(); start <= offset && offset < end {
+			return "/" + strconv.Itoa(index) + item.PointerAt(offset)
+		}
+		index++
+	}
+	return ""
+}

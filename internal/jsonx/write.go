@@ -1,0 +1,73 @@
+package jsonx
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Raw is JSON text. The empty Raw is a value left out.
+type Raw string
+
+// Member is one key of an object under construction.
+type Member struct {
+	Key   string
+	Value Raw
+}
+
+// M returns a Member.
+func M(key string, value Raw) Member { return Member{key, value} }
+
+// AppendQuoted appends text as a JSON string.
+func AppendQuoted(dst []byte, text string) []byte {
+	dst, _ = jsontext.AppendQuote(dst, text) // it replaces invalid UTF-8, which no caller has
+	return dst
+}
+
+// Quote returns text as a JSON string.
+func Quote(text string) Raw { return Raw(AppendQuoted(nil, text)) }
+
+// Int returns n as a JSON number.
+func Int(n int) Raw { return Raw(strconv.Itoa(n)) }
+
+// ObjectOf returns an object of the members that have a value, in order.
+func ObjectOf(members ...Member) Raw {
+	text := []byte{'{'}
+	for _, member := range members {
+		if member.Value == "" {
+			continue
+		}
+		if len(text) > 1 {
+			text = append(text, ',')
+		}
+		text = append(append(AppendQuoted(text, member.Key), ':'), member.Value...)
+	}
+	return Raw(append(text, '}'))
+}
+
+// Wrap returns an object with one key.
+func Wrap(key string, value Raw) Raw { return ObjectOf(Member{key, value}) }
+
+// ArrayOf returns an array of what write makes of each item, or the empty Raw
+// if there are no items.
+func ArrayOf[T any](items []T, write func(T) Raw) Raw {
+	if len(items) == 0 {
+		return ""
+	}
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = string(write(item))
+	}
+	return Raw("[" + strings.Join(texts, ",") + "]")
+}
+
+// List returns an array of values.
+func List(values ...Raw) Raw { return ArrayOf(values, func(value Raw) Raw { return value }) }
+
+// Compact returns valid JSON without its white space.
+func Compact(text []byte) []byte {
+	value := jsontext.Value(text)
+	_ = value.Compact() // on an error it leaves the text as it is
+	return value
+}

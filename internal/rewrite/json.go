@@ -1,0 +1,42 @@
+package rewrite
+
+import (
+	"strconv"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// JSONValue returns a value as JSON, with a time in epoch milliseconds.
+func JSONValue(v ir.Value) jsonx.Raw {
+	switch v.Type() {
+	case ir.String:
+		return jsonx.Quote(v.Text())
+	case ir.Time:
+		return jsonx.Raw(strconv.FormatInt(v.Time().UnixMilli(), 10))
+	default:
+		return jsonx.Raw(v.String())
+	}
+}
+
+// Bounds returns a range's bounds under the keys gt, gte, lt and lte.
+func Bounds(e *ir.Range, write func(ir.Value) jsonx.Raw) (members []jsonx.Member) {
+	for i, bound := range []ir.Bound{e.Lower, e.Upper} {
+		key := [...]string{"gt", "lt"}[i]
+		if bound.Inclusive {
+			key += "e"
+		}
+		if !bound.Value.IsZero() {
+			members = append(members, jsonx.M(key, write(bound.Value)))
+		}
+	}
+	return members
+}
+
+// JSONCount returns a limit or an offset as JSON, or nothing for 0.
+func JSONCount(n int) jsonx.Raw {
+	if n == 0 {
+		return ""
+	}
+	return jsonx.Int(n)
+}

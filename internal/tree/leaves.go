@@ -1,0 +1,140 @@
+package tree
+
+import (
+	"slices"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// In tests the path against values, a slice that it takes over.
+// Values of unlike types become alternatives.
+func (b *Builder) In(at ir.Span, path ir.Path, values []ir.Value, ignoreCase bool) ir.Expr {
+	if len(values) == 0 {
+		return &ir.Const{Span: at}
+	}
+	first := values[0].Type()
+	unlike := func(v ir.Value) bool { return !v.Type().ComparesWith(first) }
+	if slices.ContainsFunc(values, unlike) {
+		others := slices.DeleteFunc(slices.Clone(values), func(v ir.Value) bool { return !unlike(v) })
+		return b.Or(at, b.In(at, path, slices.DeleteFunc(values, unlike), ignoreCase), b.In(at, path, others, ignoreCase))
+	}
+	ignoreCase = ignoreCase && slices.ContainsFunc(values, func(v ir.Value) bool { return fold.Matters(v.Text()) })
+	return place(&b.ins, ir.In{Span: at, Path: path, Values: distinct(values), IgnoreCase: ignoreCase})
+}
+
+// Equal tests the path against one value.
+func (b *Builder) Equal(at ir.Span, path ir.Path, value ir.Value, ignoreCase bool) ir.Expr {
+	return b.In(at, path, append(b.Values(1), value), ignoreCase)
+}
+
+// distinct drops repeated values in place, and keeps the order of the rest.
+func distinct(values []ir.Value) []ir.Value {
+	kept := values[:0]
+	if len(values) <= fewEnoughToScan {
+		for _, v := range values {
+			if !slices.Contains(kept, v) {
+				kept = append(kept, v)
+			}
+		}
+		return kept
+	}
+	seen := make(map[ir.Value]bool, len(values))
+	for _, v := range values {
+		if !seen[v] {
+			seen[v], kept = true, append(kept, v)
+		}
+	}
+	return kept
+}
+
+// Range tests the path against bounds, one of which may be open.
+func (b *Builder) Range(at ir.Span, path ir.Path, lower, upper ir.Bound) ir.Expr {
+	if !lower.Value.IsZero() && !upper.Value.IsZero() {
+		switch order := lower.Value.Compare(upper.Value); {
+		case order > 0, order == 0 && (!lower.Inclusive || !upper.Inclusive):
+			return &ir.Const{Span: at}
+		case order == 0 && !path.Field.IgnoreCase:
+			return b.Equal(at, path, lower.Value, false)
+		}
+	}
+	return place(&b.ranges, ir.Range{Span: at, Path: path, Lower: lower, Upper: upper})
+}
+
+// Match looks for text in the path's value.
+func (b *Builder) Match(at ir.Span, path ir.Path, placement ir.Placement, text string, ignoreCase bool) ir.Expr {
+	if text == "" {
+		if path.Field.Type == ir.String && path.Reach == ir.Whole && !path.InDocument() {
+			return &ir.Exists{Span: at, Path: path}
+		}
+		placement = ir.Prefix
+	}
+	return &ir.Match{Span: at, Path: path, Placement: placement, Text: text, IgnoreCase: ignoreCase && fold.Matters(text)}
+}
+
+// PathOf returns the path that a leaf tests.
+func PathOf(leaf ir.Expr) ir.Path {
+	switch e := leaf.(type) {
+	case *ir.Exists:
+		return e.Path
+	case *ir.In:
+		return e.Path
+	case *ir.ContainsAll:
+		return e.Path
+	case *ir.Range:
+		return e.Path
+	case *ir.Match:
+		return e.Path
+	case *ir.Partition:
+		return e.Path
+	case *ir.Search:
+		return e.Path
+	case *ir.Lookup:
+		return e.Path
+	default:
+		return ir.Path{}
+	}
+}
+
+// TypeOf returns the type of value that a leaf tests for, or Untyped if any will do.
+func TypeOf(leaf ir.Expr) ir.Type {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return e.Values[0].Type()
+	case *ir.ContainsAll:
+		return e.Values[0].Type()
+	case *ir.Range:
+		return e.Type()
+	case *ir.Match:
+		return ir.String
+	case *ir.Partition:
+		return e.Path.Field.Type
+	default:
+		return ir.Untyped
+	}
+}
+
+// ValuesOf returns the literals of a leaf.
+func ValuesOf(leaf ir.Expr) []ir.Value {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return e.Values
+	case *ir.ContainsAll:
+		return e.Values
+	case *ir.Range:
+		return slices.DeleteFunc([]ir.Value{e.Lower.Value, e.Upper.Value}, ir.Value.IsZero)
+	case *ir.Match:
+		return []ir.Value{ir.ValueOf(e.Text)}
+	default:
+		return nil
+	}
+}
+
+// Each returns one test for each value of e.
+func Each(e *ir.ContainsAll) *ir.And {
+	all := &ir.And{Span: e.Span}
+	for i := range e.Values {
+		all.Operands = append(all.Operands, &ir.In{Span: e.Span, Path: e.Path, Values: e.Values[i : i+1 : i+1]})
+	}
+	return all
+}

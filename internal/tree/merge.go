@@ -1,0 +1,173 @@
+package tree
+
+import (
+	"strconv"
+
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Up to this many items, comparing each pair is cheaper than a map.
+const fewEnoughToScan = 12
+
+type merger uint8
+
+const (
+	unmergeable merger = iota
+	intoSet            // x = 1 OR x = 2
+	intoNotSet         // NOT x = 1 AND NOT x = 2
+	intoRange          // x > 1 AND x < 5, but not on a list, where two elements could meet them
+	intoAll            // tags has 1 AND tags has 2
+)
+
+// class is equal for the operands that merge into one.
+type class struct {
+	root, keys string
+	merger     merger
+	reach      ir.Reach
+	typ        ir.Type
+	ignoreCase bool
+}
+
+func classify(e ir.Expr, all bool) class {
+	if not, ok := e.(*ir.Not); ok && all {
+		if in, ok := not.Operand.(*ir.In); ok {
+			return classOf(intoNotSet, &in.Path, in.Values[0].Type(), in.IgnoreCase)
+		}
+	}
+	switch e := e.(type) {
+	case *ir.In:
+		if !all {
+			return classOf(intoSet, &e.Path, e.Values[0].Type(), e.IgnoreCase)
+		}
+		if e.Path.Reach == ir.AnyElement && len(e.Values) == 1 && !e.IgnoreCase {
+			return classOf(intoAll, &e.Path, e.Values[0].Type(), false)
+		}
+	case *ir.ContainsAll:
+		if all {
+			return classOf(intoAll, &e.Path, e.Values[0].Type(), false)
+		}
+	case *ir.Range:
+		if all && e.Path.Reach == ir.Whole {
+			return classOf(intoRange, &e.Path, e.Type(), false)
+		}
+	}
+	return class{}
+}
+
+func classOf(m merger, path *ir.Path, typ ir.Type, ignoreCase bool) class {
+	if typ == ir.Int {
+		typ = ir.Float
+	}
+	var keys []byte
+	for _, key := range path.Keys {
+		keys = strconv.AppendQuote(keys, key)
+	}
+	return class{path.Root.Name, string(keys), m, path.Reach, typ, ignoreCase}
+}
+
+// merge replaces the first operand of each class with the merger of them all,
+// and the others with nil.
+func (b *Builder) merge(all bool, operands []ir.Expr) {
+	if len(operands) > fewEnoughToScan {
+		peers := map[class][]int{}
+		for i, operand := range operands {
+			if c := classify(operand, all); c.merger != unmergeable {
+				peers[c] = append(peers[c], i)
+			}
+		}
+		for c, indexes := range peers {
+			b.mergePeers(c.merger, operands, indexes)
+		}
+		return
+	}
+	var classes [fewEnoughToScan]class
+	for i, operand := range operands {
+		classes[i] = classify(operand, all)
+	}
+	var room [fewEnoughToScan]int
+	for i := range operands {
+		if classes[i].merger == unmergeable || operands[i] == nil {
+			continue
+		}
+		indexes := append(room[:0], i)
+		for j := i + 1; j < len(operands); j++ {
+			if classes[j] == classes[i] {
+				indexes = append(indexes, j)
+			}
+		}
+		b.mergePeers(classes[i].merger, operands, indexes)
+	}
+}
+
+func (b *Builder) mergePeers(m merger, operands []ir.Expr, indexes []int) {
+	if len(indexes) < 2 {
+		return
+	}
+	first, last := operands[indexes[0]], operands[indexes[len(indexes)-1]]
+	at := Cover(first.Where(), last.Where())
+	var merged ir.Expr
+	if m == intoRange {
+		merged = b.intersect(at, operands, indexes)
+	} else {
+		merged = b.unite(m, at, operands, indexes)
+	}
+	for _, i := range indexes {
+		operands[i] = nil
+	}
+	operands[indexes[0]] = merged
+}
+
+func (b *Builder) unite(m merger, at ir.Span, operands []ir.Expr, indexes []int) ir.Expr {
+	values := b.Values(len(indexes))
+	for _, i := range indexes {
+		leaf, _ := Unwrap(operands[i])
+		values = append(values, ValuesOf(leaf)...)
+	}
+	values = distinct(values)
+	first, _ := Unwrap(operands[indexes[0]])
+	if m == intoAll && len(values) > 1 {
+		return &ir.ContainsAll{Span: at, Path: PathOf(first), Values: values}
+	}
+	in, _ := first.(*ir.In)
+	set := place(&b.ins, ir.In{Span: at, Path: PathOf(first), Values: values, IgnoreCase: in != nil && in.IgnoreCase})
+	if m == intoNotSet {
+		return &ir.Not{Span: at, Operand: set}
+	}
+	return set
+}
+
+func (b *Builder) intersect(at ir.Span, operands []ir.Expr, indexes []int) ir.Expr {
+	var lower, upper ir.Bound
+	for _, i := range indexes {
+		if r, ok := operands[i].(*ir.Range); ok {
+			lower, upper = Tighter(lower, r.Lower, 1), Tighter(upper, r.Upper, -1)
+		}
+	}
+	return b.Range(at, PathOf(operands[indexes[0]]), lower, upper)
+}
+
+// Tighter returns the bound that admits less. Inward is 1 for lower bounds and
+// -1 for upper ones.
+func Tighter(a, b ir.Bound, inward int) ir.Bound {
+	if a.Value.IsZero() {
+		return b
+	}
+	if b.Value.IsZero() {
+		return a
+	}
+	if order := a.Value.Compare(b.Value); order == inward || order == 0 && !a.Inclusive {
+		return a
+	}
+	return b
+}
+
+// Cover returns the least span that holds both.
+func Cover(a, b ir.Span) ir.Span {
+	if a == (ir.Span{}) {
+		return b
+	}
+	if b == (ir.Span{}) {
+		return a
+	}
+	return ir.Span{Start: min(a.Start, b.Start), End: max(a.End, b.End)}
+}

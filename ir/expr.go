@@ -1,0 +1,186 @@
+package ir
+
+import "unicode/utf8"
+
+// Span is a range of bytes in the input that a node or an error came from.
+// The zero Span means that there is no such place.
+type Span struct {
+	Start, End int
+}
+
+// Where returns the span. It gives every node that embeds a Span its position.
+func (s Span) Where() Span { return s }
+
+// Expr is a condition on a record. The set of nodes is sealed: [*Const],
+// [*And], [*Or], [*Not], [*Exists], [*In], [*ContainsAll], [*Range], [*Match]
+// and [*Partition], plus [*Search] and [*Lookup], which [Query.Plan] replaces
+// before a backend sees them.
+type Expr interface {
+	// Where returns the node's place in the input.
+	Where() Span
+	// String returns the node as readable infix text.
+	String() string
+	sealed()
+}
+
+// Const holds for every record or for none.
+type Const struct {
+	Span
+	Value bool
+}
+
+// And holds if all of its two or more operands do.
+type And struct {
+	Span
+	Operands []Expr
+}
+
+// Or holds if one of its two or more operands does.
+type Or struct {
+	Span
+	Operands []Expr
+}
+
+// Not holds exactly where its operand does not, so it keeps the records on
+// which a test fails for want of a value.
+type Not struct {
+	Span
+	Operand Expr
+}
+
+// Exists holds if the path has a value other than null. An empty list is a value.
+type Exists struct {
+	Span
+	Path Path
+}
+
+// In holds if the path's value equals one of Values. There is at least one
+// value, and all compare with each other. Equality is an In of one value.
+type In struct {
+	Span
+	Path   Path
+	Values []Value
+	// IgnoreCase compares strings as strings.EqualFold does.
+	IgnoreCase bool
+}
+
+// ContainsAll holds if the list at the path has each of two or more Values.
+type ContainsAll struct {
+	Span
+	Path   Path
+	Values []Value
+}
+
+// Range holds if the path's value lies between the bounds. At least one bound
+// has a value. On a list, one element must meet both.
+type Range struct {
+	Span
+	Path         Path
+	Lower, Upper Bound
+}
+
+// Bound is one end of a [Range]. With the zero Value that end is open.
+type Bound struct {
+	Value     Value
+	Inclusive bool
+}
+
+// Type returns the type of the range's bounds.
+func (r *Range) Type() Type {
+	if r.Lower.Value.IsZero() {
+		return r.Upper.Value.Type()
+	}
+	return r.Lower.Value.Type()
+}
+
+// Contains reports whether v lies in the range.
+func (r *Range) Contains(v Value) bool {
+	return v.Type().ComparesWith(r.Type()) && r.Lower.admits(v, 1) && r.Upper.admits(v, -1)
+}
+
+func (b Bound) admits(v Value, side int) bool {
+	if b.Value.IsZero() {
+		return true
+	}
+	order := v.Compare(b.Value)
+	return order == side || order == 0 && b.Inclusive
+}
+
+// Placement says where a [Match] looks for its text.
+type Placement uint8
+
+// The placements of a Match.
+const (
+	Prefix Placement = iota
+	Suffix
+	Substring
+)
+
+// Match holds if the path's value is a string with Text at the given place.
+// No character of Text is a wildcard.
+type Match struct {
+	Span
+	Path      Path
+	Placement Placement
+	Text      string
+	// IgnoreCase compares strings as strings.EqualFold does.
+	IgnoreCase bool
+}
+
+// Partition holds for one of Count disjoint parts of all records, chosen by
+// the key at Path. Index counts from 0.
+type Partition struct {
+	Span
+	Path         Path
+	Index, Count int
+}
+
+// Contains reports whether a record with this key lies in the part: whether
+// its bucket, modulo Count, is Index. An integer's bucket is its absolute
+// value. A string's is the code point of its last character, at most 128, and
+// 0 if it has none. Every engine can compute these.
+func (p *Partition) Contains(key Value) bool {
+	bucket := key.Int()
+	if text := key.Text(); text != "" {
+		last, _ := utf8.DecodeLastRuneInString(text)
+		bucket = int64(min(last, utf8.RuneSelf))
+	}
+	remainder := bucket % int64(p.Count)
+	return max(remainder, -remainder) == int64(p.Index)
+}
+
+// Search is a vendor's fuzzy search for Text, kept whole so that it can be
+// written back to that vendor. Everywhere else it stands for Meaning.
+type Search struct {
+	Span
+	// Path is the field searched, or the zero Path for the schema's search fields.
+	Path    Path
+	Text    string
+	Meaning Expr
+}
+
+// Lookup is a test that needs data from outside the record, such as "is of
+// this type or of a type below it". It stands for Meaning, which is nil if
+// neither the schema nor a resolver supplied the data.
+type Lookup struct {
+	Span
+	// Name is the look-up's key under the schema's hierarchies.
+	Name        string
+	Path        Path
+	IDs         []Value
+	ExternalIDs []string
+	Meaning     Expr
+}
+
+func (*Const) sealed()       {}
+func (*And) sealed()         {}
+func (*Or) sealed()          {}
+func (*Not) sealed()         {}
+func (*Exists) sealed()      {}
+func (*In) sealed()          {}
+func (*ContainsAll) sealed() {}
+func (*Range) sealed()       {}
+func (*Match) sealed()       {}
+func (*Partition) sealed()   {}
+func (*Search) sealed()      {}
+func (*Lookup) sealed()      {}

@@ -1,0 +1,130 @@
+package ir
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Query is a whole request: which records, in what order, how many, and which
+// of their fields. Backends read it through [Query.Plan].
+type Query struct {
+	Schema *Schema
+	// Filter is the caller's condition.
+	Filter Expr
+	// Scope is the condition that [Query.Restrict] added, or nil.
+	Scope Expr
+	// After is a cursor's position: the last record's value for each key of
+	// [Query.Order], with the zero Value for an absent one.
+	After []Value
+	// Sort is the order asked for, without the key that breaks ties.
+	Sort []SortKey
+	// Offset records are skipped and at most Limit returned. A Limit of 0 is none.
+	Offset, Limit int
+	// PageSpan is where the input gave its limit or offset.
+	PageSpan Span
+	// DefaultSort and DefaultLimit report that the request left these to the
+	// schema and the vendor.
+	DefaultSort, DefaultLimit bool
+	// Select lists the fields to return. Empty means all that are not hidden.
+	Select []Path
+	// Options are the parts of the request that select nothing.
+	Options []Option
+	// Warnings lists where the query may differ from what the input meant.
+	Warnings []*Error
+	// Strict makes the translation fail rather than warn.
+	Strict bool
+	// Source is the input, which every Span points into.
+	Source string
+}
+
+// SortKey is one step of an order.
+type SortKey struct {
+	Span
+	Path        Path
+	Descending  bool
+	AbsentFirst bool
+}
+
+// OrderKey is a SortKey with the type of value that it orders. A stored value
+// of another type sorts as absent. Type is Untyped only for a field that the
+// schema allowed through.
+type OrderKey struct {
+	SortKey
+	Type Type
+}
+
+// Option is a part of a request that is no condition, such as EVRYTHNG's
+// withScopes. It is written back to its own dialect, and warned of elsewhere.
+type Option struct {
+	Span
+	Dialect, Name, Value string
+}
+
+// Condition returns everything that a record must meet: the scope, the filter
+// and the cursor.
+func (q *Query) Condition() Expr {
+	if q.Filter != nil && q.Scope == nil && q.After == nil {
+		return q.Filter
+	}
+	conditions := []Expr{q.Scope, q.Filter}
+	if q.After != nil {
+		conditions = append(conditions, after(q.Order(), q.After))
+	}
+	return allOf(conditions...)
+}
+
+// Order returns the whole order: Sort, then the schema's key. It is empty for
+// a query that neither sorts nor pages.
+func (q *Query) Order() []OrderKey {
+	if len(q.Sort) == 0 && q.Limit == 0 && q.Offset == 0 && q.After == nil {
+		return nil
+	}
+	var order []OrderKey
+	add := func(key SortKey) {
+		switch {
+		case slices.ContainsFunc(order, func(earlier OrderKey) bool { return earlier.Path.Equal(key.Path) }):
+		case key.Path.Shape() == JSON:
+			order = append(order, orderByEachType(key)...)
+		default:
+			order = append(order, OrderKey{key, key.Path.Field.Type})
+		}
+	}
+	for _, key := range q.Sort {
+		add(key)
+	}
+	for _, path := range q.Schema.Key() {
+		add(SortKey{Path: path})
+	}
+	return order
+}
+
+// orderByEachType sorts a JSON path as numbers, then strings, then booleans.
+func orderByEachType(key SortKey) []OrderKey {
+	keys := []OrderKey{{key, Float}, {key, String}, {key, Bool}}
+	if key.AbsentFirst != key.Descending {
+		slices.Reverse(keys)
+	}
+	return keys
+}
+
+// Errorf returns an error about a place in the query's input.
+func (q *Query) Errorf(code Code, at Span, format string, args ...any) *Error {
+	return (&Error{Code: code, Span: at, Message: fmt.Sprintf(format, args...)}).Locate(q.Source)
+}
+
+// Approximate returns a query in which each look-up that lacks its data tests
+// only the nodes it names, with a warning.
+func (q *Query) Approximate() *Query {
+	near := *q
+	near.Warnings = slices.Clone(q.Warnings)
+	near.Filter = MapLeaves(q.Filter, func(leaf Expr) Expr {
+		lookup, ok := leaf.(*Lookup)
+		if !ok || lookup.Meaning != nil || len(lookup.ExternalIDs) > 0 || lookup.Path.IsZero() {
+			return leaf
+		}
+		near.Warnings = append(near.Warnings, q.Errorf(CodeApproximated, lookup.Span,
+			"%s tests %s alone, so this clause matches fewer records", lookup.Name, lookup.Path))
+		return &In{Span: lookup.Span, Path: lookup.Path, Values: lookup.IDs, IgnoreCase: lookup.Path.Field.IgnoreCase}
+	})
+	return &near
+}

@@ -1,0 +1,130 @@
+package ir
+
+import (
+	"slices"
+	"time"
+)
+
+// MapLeaves returns e with each node other than And, Or and Not replaced by
+// what replace returns for it. Parts that do not change are shared, not copied.
+func MapLeaves(e Expr, replace func(leaf Expr) Expr) Expr {
+	switch e := e.(type) {
+	case *And:
+		if operands := mapOperands(e.Operands, replace); operands != nil {
+			return &And{e.Span, operands}
+		}
+		return e
+	case *Or:
+		if operands := mapOperands(e.Operands, replace); operands != nil {
+			return &Or{e.Span, operands}
+		}
+		return e
+	case *Not:
+		if operand := MapLeaves(e.Operand, replace); operand != e.Operand {
+			return &Not{e.Span, operand}
+		}
+		return e
+	default:
+		return replace(e)
+	}
+}
+
+// mapOperands returns nil if no operand changes.
+func mapOperands(operands []Expr, replace func(Expr) Expr) []Expr {
+	var changed []Expr
+	for i, operand := range operands {
+		if mapped := MapLeaves(operand, replace); mapped != operand {
+			if changed == nil {
+				changed = slices.Clone(operands)
+			}
+			changed[i] = mapped
+		}
+	}
+	return changed
+}
+
+// RoundTimes returns a condition that selects the same records as e from a
+// store whose times are whole multiples of unit, and names only such times.
+func RoundTimes(e Expr, unit time.Duration) Expr {
+	return MapLeaves(e, func(leaf Expr) Expr { return roundTimes(leaf, unit) })
+}
+
+func roundTimes(leaf Expr, unit time.Duration) Expr {
+	tooFine := func(v Value) bool { return v.nanos != 0 && time.Duration(v.nanos)%unit != 0 }
+	switch e := leaf.(type) {
+	case *In:
+		if slices.ContainsFunc(e.Values, tooFine) {
+			values := slices.DeleteFunc(slices.Clone(e.Values), tooFine)
+			if len(values) == 0 {
+				return &Const{Span: e.Span}
+			}
+			return &In{Span: e.Span, Path: e.Path, Values: values}
+		}
+	case *ContainsAll:
+		if slices.ContainsFunc(e.Values, tooFine) {
+			return &Const{Span: e.Span}
+		}
+	case *Range:
+		if !tooFine(e.Lower.Value) && !tooFine(e.Upper.Value) {
+			break
+		}
+		rounded := *e
+		if tooFine(e.Lower.Value) {
+			rounded.Lower = Bound{ValueOf(e.Lower.Value.Time().Truncate(unit)), false}
+		}
+		if tooFine(e.Upper.Value) {
+			rounded.Upper = Bound{ValueOf(e.Upper.Value.Time().Truncate(unit)), true}
+		}
+		return &rounded
+	}
+	return leaf
+}
+
+// allOf joins the conditions that are neither nil nor constantly true.
+func allOf(conditions ...Expr) Expr {
+	var operands []Expr
+	for _, condition := range conditions {
+		switch e := condition.(type) {
+		case nil:
+		case *And:
+			operands = append(operands, e.Operands...)
+		case *Const:
+			if !e.Value {
+				return e
+			}
+		default:
+			operands = append(operands, e)
+		}
+	}
+	switch len(operands) {
+	case 0:
+		return &Const{Value: true}
+	case 1:
+		return operands[0]
+	}
+	return &And{Operands: operands}
+}
+
+// anyOf joins the conditions that are not constantly false.
+func anyOf(conditions ...Expr) Expr {
+	var operands []Expr
+	for _, condition := range conditions {
+		switch e := condition.(type) {
+		case *Or:
+			operands = append(operands, e.Operands...)
+		case *Const:
+			if e.Value {
+				return e
+			}
+		default:
+			operands = append(operands, e)
+		}
+	}
+	switch len(operands) {
+	case 0:
+		return &Const{}
+	case 1:
+		return operands[0]
+	}
+	return &Or{Operands: operands}
+}
