@@ -58,6 +58,12 @@ func (p Path) Equal(other Path) bool {
 	return p.Reach == other.Reach && slices.Equal(p.Keys, other.Keys)
 }
 
+// Within reports whether p names the value at outer, or a part of it.
+func (p Path) Within(outer Path) bool {
+	n := len(outer.Keys)
+	return p.Root.Name == outer.Root.Name && n <= len(p.Keys) && slices.Equal(p.Keys[:n], outer.Keys)
+}
+
 // Child returns the path that the keys lead to from p. It reports false if
 // the value at p cannot have those keys.
 func (p Path) Child(keys ...string) (Path, bool) {

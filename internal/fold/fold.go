@@ -3,6 +3,8 @@
 package fold
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -81,6 +83,14 @@ func Pattern(text string, quote func(rune) string) string {
 		}
 	}
 	return pattern.String()
+}
+
+// Regexp returns a character as PCRE, ICU, Go and JavaScript all read it literally.
+func Regexp(r rune) string {
+	if r < ' ' {
+		return fmt.Sprintf(`\x%02x`, r)
+	}
+	return regexp.QuoteMeta(string(r))
 }
 
 // Canonical returns one member of r's orbit, the same for all of them.

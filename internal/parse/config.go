@@ -27,10 +27,10 @@ type Config struct {
 }
 
 // NewConfig prepares for parsing under a schema.
-func NewConfig(schema *ir.Schema, limits ir.Limits) *Config {
+func NewConfig(schema *ir.Schema) *Config {
 	spec := schema.Spec()
 	c := &Config{
-		Schema: schema, Limits: limits.WithDefaults(), Endpoint: spec.Dialect,
+		Schema: schema, Limits: ir.Limits{}.WithDefaults(), Endpoint: spec.Dialect, Resolvers: map[string]Resolver{},
 		unknown: spec.UnknownFields, hierarchies: map[string]hierarchy{},
 	}
 	for name, h := range spec.Hierarchies {

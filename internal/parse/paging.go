@@ -42,16 +42,12 @@ const mostSelected = 1000
 
 // Select adds a field to those that are returned, unless one around it is there.
 func (p *Parser) Select(f Field) {
-	within := func(inner, outer ir.Path) bool {
-		n := len(outer.Keys)
-		return inner.Root.Name == outer.Root.Name && n <= len(inner.Keys) && slices.Equal(inner.Keys[:n], outer.Keys)
-	}
 	selected := p.Query.Select
 	if p.Count(f.At); len(selected) == mostSelected {
 		p.Fail(ir.CodeLimit, f.At, "a request selects more than %d fields", mostSelected)
 	}
-	if !f.Ignored && !slices.ContainsFunc(selected, func(other ir.Path) bool { return within(f.Path, other) }) {
-		p.Query.Select = append(slices.DeleteFunc(selected, func(other ir.Path) bool { return within(other, f.Path) }), f.Path)
+	if !f.Ignored && !slices.ContainsFunc(selected, f.Path.Within) {
+		p.Query.Select = append(slices.DeleteFunc(selected, func(other ir.Path) bool { return other.Within(f.Path) }), f.Path)
 	}
 }
 

@@ -77,3 +77,17 @@ func distance(a, b []rune) int {
 	}
 	return row[len(b)]
 }
+
+// Printable returns text with each character that a terminal would act on, or
+// not show, written as its escape.
+func Printable(text string) string {
+	var shown strings.Builder
+	for _, r := range text {
+		if strconv.IsGraphic(r) {
+			shown.WriteRune(r)
+		} else {
+			shown.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return shown.String()
+}

@@ -1,23 +1,9 @@
 package rewrite
 
 import (
-	"strconv"
-
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
-
-// JSONValue returns a value as JSON, with a time in epoch milliseconds.
-func JSONValue(v ir.Value) jsonx.Raw {
-	switch v.Type() {
-	case ir.String:
-		return jsonx.Quote(v.Text())
-	case ir.Time:
-		return jsonx.Raw(strconv.FormatInt(v.Time().UnixMilli(), 10))
-	default:
-		return jsonx.Raw(v.String())
-	}
-}
 
 // Bounds returns a range's bounds under the keys gt, gte, lt and lte.
 func Bounds(e *ir.Range, write func(ir.Value) jsonx.Raw) (members []jsonx.Member) {

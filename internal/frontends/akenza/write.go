@@ -18,9 +18,9 @@ func write(j *rewrite.Job) string {
 	w := writer{j}
 	var organization jsonx.Raw
 	if values := j.TakeEqual("organizationId", 1); values != nil {
-		organization = rewrite.JSONValue(values[0])
+		organization = tree.JSON(values[0])
 	}
-	workspaces := jsonx.ArrayOf(j.TakeEqual("workspaceId", many), rewrite.JSONValue)
+	workspaces := jsonx.ArrayOf(j.TakeEqual("workspaceId", many), tree.JSON)
 	search := w.search()
 	expression := w.filter()
 	if expression != "" && organization+workspaces+search == "" && !j.IsRequest() {
@@ -119,7 +119,7 @@ func (w writer) expression(e ir.Expr) jsonx.Raw {
 	if negated {
 		plain = opposite
 	}
-	values := jsonx.ArrayOf(tree.ValuesOf(leaf), rewrite.JSONValue)
+	values := jsonx.ArrayOf(tree.ValuesOf(leaf), tree.JSON)
 	if values == "" {
 		values = "[]"
 	}

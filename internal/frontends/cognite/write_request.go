@@ -6,6 +6,7 @@ import (
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/parse"
 	"github.com/polyfilter/polyfilter/internal/rewrite"
+	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -40,7 +41,7 @@ func (w *writer) lookup(name string) jsonx.Member {
 			return false
 		}
 		for _, id := range lookup.IDs {
-			entries = append(entries, jsonx.Wrap("id", rewrite.JSONValue(id)))
+			entries = append(entries, jsonx.Wrap("id", tree.JSON(id)))
 		}
 		for _, externalID := range lookup.ExternalIDs {
 			entries = append(entries, jsonx.Wrap("externalId", jsonx.Quote(externalID)))

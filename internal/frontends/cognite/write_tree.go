@@ -107,8 +107,8 @@ func (w *writer) withRelations(operands []ir.Expr) (written []jsonx.Raw) {
 		if key == "space" && i+1 < len(operands) {
 			if other, key := relationPart(operands[i+1]); key == "externalId" && other.Equal(relation) {
 				value := jsonx.ObjectOf(
-					jsonx.M("space", rewrite.JSONValue(tree.ValuesOf(operands[i])[0])),
-					jsonx.M("externalId", rewrite.JSONValue(tree.ValuesOf(operands[i+1])[0])))
+					jsonx.M("space", tree.JSON(tree.ValuesOf(operands[i])[0])),
+					jsonx.M("externalId", tree.JSON(tree.ValuesOf(operands[i+1])[0])))
 				written = append(written, jsonx.Wrap("equals", jsonx.ObjectOf(w.property(relation), jsonx.M("value", value))))
 				i++
 				continue
@@ -170,7 +170,7 @@ func valueAt(path ir.Path) func(ir.Value) jsonx.Raw {
 		if v.Type() == ir.Time && isProperties(path) && path.Field.Stored != ir.AsMillis {
 			return jsonx.Quote(v.Time().Format(isotime.Millis))
 		}
-		return rewrite.JSONValue(v)
+		return tree.JSON(v)
 	}
 }
 

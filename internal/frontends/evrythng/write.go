@@ -229,7 +229,7 @@ func plain(v ir.Value) string {
 		}
 		return strconv.FormatFloat(v.Float(), 'f', -1, 64)
 	default:
-		return string(rewrite.JSONValue(v))
+		return string(tree.JSON(v))
 	}
 }
 

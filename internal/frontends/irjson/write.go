@@ -67,7 +67,7 @@ func value(v ir.Value) jsonx.Raw {
 	if v.Type() == ir.Time {
 		return jsonx.Wrap("time", jsonx.Quote(v.String()))
 	}
-	return rewrite.JSONValue(v)
+	return tree.JSON(v)
 }
 
 func node(e ir.Expr) jsonx.Raw {

@@ -155,7 +155,7 @@ func literal(v ir.Value) jsonx.Raw {
 	if v.Type() == ir.Time {
 		return jsonx.Quote(timestamp(v))
 	}
-	return rewrite.JSONValue(v)
+	return tree.JSON(v)
 }
 
 // timestamp has the vendor's two fraction digits, and a third where it is needed.

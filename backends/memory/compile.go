@@ -1,0 +1,105 @@
+package memory
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/record"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type (
+	condition func(record.Datum) bool
+	test      func(ir.Value) bool
+)
+
+func compile(e ir.Expr) condition {
+	switch e := e.(type) {
+	case *ir.Const:
+		return func(record.Datum) bool { return e.Value }
+	case *ir.And:
+		return group(e.Operands, true)
+	case *ir.Or:
+		return group(e.Operands, false)
+	case *ir.Not:
+		operand := compile(e.Operand)
+		return func(r record.Datum) bool { return !operand(r) }
+	case *ir.ContainsAll:
+		return compile(tree.Each(e))
+	case *ir.Exists:
+		keys := record.Keys(e.Path)
+		return func(r record.Datum) bool { return r.At(keys).Present() }
+	}
+	path := tree.PathOf(e)
+	keys, reach, reading, passes := record.Keys(path), path.Reach, record.ReadingFor(path, tree.TypeOf(e)), testOf(e)
+	if reach == ir.Whole {
+		return func(r record.Datum) bool { return passes(r.At(keys).Value(reading)) }
+	}
+	return func(r record.Datum) bool { return r.At(keys).Any(reach, reading, passes) }
+}
+
+func group(operands []ir.Expr, all bool) condition {
+	conditions := make([]condition, len(operands))
+	for i, operand := range operands {
+		conditions[i] = compile(operand)
+	}
+	return func(r record.Datum) bool {
+		for _, holds := range conditions {
+			if holds(r) != all {
+				return !all
+			}
+		}
+		return all
+	}
+}
+
+func testOf(leaf ir.Expr) test {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return among(e)
+	case *ir.Range:
+		return e.Contains
+	case *ir.Match:
+		has := [...]func(s, text string) bool{ir.Prefix: strings.HasPrefix, ir.Suffix: strings.HasSuffix, ir.Substring: strings.Contains}
+		if e.IgnoreCase {
+			has = [...]func(s, text string) bool{ir.Prefix: fold.HasPrefix, ir.Suffix: fold.HasSuffix, ir.Substring: fold.Contains}
+		}
+		found := has[e.Placement]
+		return func(v ir.Value) bool { return v.Type() == ir.String && found(v.Text(), e.Text) }
+	case *ir.Partition:
+		return func(v ir.Value) bool {
+			if whole := ir.ValueOf(int64(v.Float())); v.Type() == ir.Float && whole.Compare(v) == 0 {
+				v = whole
+			}
+			return v.Type() == e.Path.Field.Type && e.Contains(v)
+		}
+	default:
+		panic("memory: a plan holds no " + leaf.String())
+	}
+}
+
+func among(e *ir.In) test {
+	if e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
+		var texts []string
+		for _, v := range e.Values {
+			texts = append(texts, v.Text())
+		}
+		return func(v ir.Value) bool { return v.Type() == ir.String && slices.Contains(texts, v.Text()) }
+	}
+	compare := ir.Value.Compare
+	if e.IgnoreCase {
+		compare = func(a, b ir.Value) int {
+			if a.Type() != ir.String || b.Type() != ir.String {
+				return a.Compare(b)
+			}
+			return fold.Compare(a.Text(), b.Text())
+		}
+	}
+	sorted := slices.SortedFunc(slices.Values(e.Values), compare)
+	return func(v ir.Value) bool {
+		_, found := slices.BinarySearchFunc(sorted, v, compare)
+		return found
+	}
+}

@@ -1,0 +1,97 @@
+// Package memory applies a query to records in memory. It is the reference:
+// every other backend must select what it selects.
+//
+// A time in a record may be epoch milliseconds or ISO 8601 text, whichever way
+// the schema says that it is stored.
+package memory
+
+import (
+	"iter"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/record"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Filter is a compiled query. It is safe for concurrent use.
+type Filter struct {
+	plan      ir.Plan
+	holds     condition
+	selection []tree.Selection
+}
+
+// Compile prepares a query for use on many records.
+func Compile(q *ir.Query) (*Filter, error) {
+	plan, err := q.Plan(time.Nanosecond)
+	if err != nil {
+		return nil, err
+	}
+	return &Filter{plan, compile(plan.Where), tree.Select(plan.Select, record.Keys)}, nil
+}
+
+// Match reports whether a decoded record meets the query's condition. It does
+// not allocate for the types that encoding/json produces, nor for int, int64
+// and time.Time. A value of another type counts as its JSON would. Decode with
+// UseNumber to keep integers beyond 2^53 exact.
+func (f *Filter) Match(decoded map[string]any) bool { return f.holds(record.Decoded(decoded)) }
+
+var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
+
+// MatchJSON is Match for the text of one JSON object. Anything else is an
+// [*ir.Error] with its position in that text.
+func (f *Filter) MatchJSON(text []byte) (bool, error) {
+	doc, _ := documents.Get().(*jsonx.Document)
+	defer documents.Put(doc)
+	parsed, err := record.Parse(doc, string(text))
+	return err == nil && f.holds(parsed), err
+}
+
+// Run yields the matching JSON records, with the query's order, paging and
+// selected fields. It stops at the first record that is not a JSON object.
+//
+// With no order it streams, and yields the very slices that it was given.
+// Otherwise it keeps copies: all matches, or twice the page's end if there is a limit.
+func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
+	return func(yield func([]byte, error) bool) {
+		var doc jsonx.Document
+		out := page{plan: &f.plan, yield: yield}
+		for text := range records {
+			parsed, err := record.Parse(&doc, string(text))
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if !f.holds(parsed) {
+				continue
+			}
+			if f.selection != nil {
+				text = []byte(project(parsed.Node(), f.selection))
+			}
+			if len(f.plan.Order) > 0 {
+				out.keep(parsed, slices.Clone(text))
+			} else if !out.emit(text) {
+				return
+			}
+		}
+		out.flush()
+	}
+}
+
+// project returns the selected part of an object, and leaves out what it lacks.
+func project(object jsonx.Node, selection []tree.Selection) jsonx.Raw {
+	members := make([]jsonx.Member, 0, len(selection))
+	for _, selected := range selection {
+		switch value := object.Get(selected.Key); {
+		case value.Kind() == jsonx.Missing:
+		case selected.Inner == nil:
+			members = append(members, jsonx.M(selected.Key, jsonx.Raw(value.Raw())))
+		case value.Kind() == jsonx.Object:
+			members = append(members, jsonx.M(selected.Key, project(value, selected.Inner)))
+		}
+	}
+	return jsonx.ObjectOf(members...)
+}

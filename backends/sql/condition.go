@@ -1,0 +1,339 @@
+package sql
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// condition writes e so that it is true where e holds, and false or NULL
+// elsewhere. Only a NOT has to tell those two apart.
+func (w *writer) condition(e ir.Expr) {
+	switch e := e.(type) {
+	case *ir.Const:
+		w.constant(e.Value)
+	case *ir.And:
+		w.chain(e.Operands, true)
+	case *ir.Or:
+		w.chain(e.Operands, false)
+	case *ir.Not:
+		w.not(e.Operand)
+	default:
+		w.leaf(e)
+	}
+}
+
+func (w *writer) constant(value bool) {
+	w.putIf(value, "TRUE")
+	w.putIf(!value, "FALSE")
+}
+
+func (w *writer) open(at ir.Span) {
+	w.put("(")
+	if w.level++; w.level > w.mostLevels {
+		w.at = at
+		w.refuse(ir.CodeTargetLimit, "cannot parse more than %d levels of groups", w.mostLevels)
+	}
+}
+
+func (w *writer) close() {
+	w.put(")")
+	w.level--
+}
+
+func (w *writer) enclosed(e ir.Expr) {
+	w.open(e.Where())
+	w.condition(e)
+	w.close()
+}
+
+func (w *writer) chain(operands []ir.Expr, all bool) {
+	separator := " OR "
+	if all {
+		separator = " AND "
+	}
+	w.series(0, len(operands), separator, func(i int) {
+		r, isRange := operands[i].(*ir.Range)
+		twoSided := isRange && !all && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() && !r.Upper.Value.IsZero()
+		if twoSided || tree.Operands(operands[i], true) != nil || tree.Operands(operands[i], false) != nil {
+			w.enclosed(operands[i])
+		} else {
+			w.condition(operands[i])
+		}
+	})
+}
+
+// series writes the items from and up to an index. It nests them if they are
+// many, since a long chain is a deep tree to an engine.
+func (w *writer) series(from, to int, separator string, write func(i int)) {
+	step := 1
+	for step*w.mostInChain < to-from {
+		step *= w.mostInChain
+	}
+	for i := from; i < to; i += step {
+		if w.putIf(i > from, separator); step == 1 {
+			write(i)
+			continue
+		}
+		w.open(w.at)
+		w.series(i, min(i+step, to), separator, write)
+		w.close()
+	}
+}
+
+// anyOf writes n alternatives as one operand.
+func (w *writer) anyOf(n int, write func(i int)) {
+	if n == 1 {
+		write(0)
+		return
+	}
+	w.open(w.at)
+	w.series(0, n, " OR ", write)
+	w.close()
+}
+
+// not writes the complement of e, which keeps the rows where e is NULL.
+func (w *writer) not(e ir.Expr) {
+	if w.opposite(e) {
+		return
+	}
+	path := tree.PathOf(e)
+	if !path.IsZero() && path.Required() && path.Reach == ir.Whole && !path.InDocument() {
+		w.put("NOT ")
+		w.enclosed(e)
+		return
+	}
+	w.enclosed(e)
+	w.put(" IS NOT TRUE")
+}
+
+// opposite negates a simple test on a column with its opposite operator, which
+// an index can serve. It reports false for any other condition.
+func (w *writer) opposite(e ir.Expr) bool {
+	path := pathIn(e)
+	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || w.respelled(e, path) != e {
+		return false
+	}
+	w.at = e.Where()
+	o := operand{path: path, typ: tree.StoredType(path, tree.TypeOf(e))}
+	var write func()
+	switch e := e.(type) {
+	case *ir.Exists:
+		w.column(path)
+		w.put(" IS NULL")
+		return true
+	case *ir.In:
+		write = func() {
+			if o.typ == ir.String && w.engine == postgresEngine {
+				w.column(path) // every deterministic collation agrees on equality
+			} else {
+				w.comparable(o)
+			}
+			w.among(o, e.Values, true)
+		}
+		if e.IgnoreCase {
+			return false
+		}
+	case *ir.Range:
+		write = func() {
+			w.compare(o, " <", ir.Bound{Value: e.Lower.Value, Inclusive: !e.Lower.Inclusive})
+			w.putIf(!e.Lower.Value.IsZero() && !e.Upper.Value.IsZero(), " OR ")
+			w.compare(o, " >", ir.Bound{Value: e.Upper.Value, Inclusive: !e.Upper.Inclusive})
+		}
+	default:
+		return false
+	}
+	_, single := e.(*ir.In)
+	single = single && path.Required()
+	w.putIf(!single, "(")
+	if write(); !path.Required() {
+		w.put(" OR ")
+		w.column(path)
+		w.put(" IS NULL")
+	}
+	w.putIf(!single, ")")
+	return true
+}
+
+// pathIn is tree.PathOf without the copy. It returns nil for a node that is no test.
+func pathIn(e ir.Expr) *ir.Path {
+	switch e := e.(type) {
+	case *ir.Exists:
+		return &e.Path
+	case *ir.In:
+		return &e.Path
+	case *ir.ContainsAll:
+		return &e.Path
+	case *ir.Range:
+		return &e.Path
+	case *ir.Match:
+		return &e.Path
+	case *ir.Partition:
+		return &e.Path
+	default:
+		return nil
+	}
+}
+
+// isJSON reports whether a path's column holds JSON.
+func isJSON(w *writer, path *ir.Path) bool {
+	isList := path.Root.Shape == ir.List || path.Reach == ir.AnyElement
+	return path.InDocument() || isList && (w.engine != postgresEngine || path.Root.Stored == ir.AsJSON)
+}
+
+// respelled returns an equal condition on only the values that the engine can hold.
+func (w *writer) respelled(leaf ir.Expr, path *ir.Path) ir.Expr {
+	switch typ := tree.TypeOf(leaf); {
+	case w.lacksNUL && slices.ContainsFunc(path.Keys, tree.HasNUL):
+		return &ir.Const{}
+	case w.lacksNUL && typ == ir.String:
+		return withoutNUL(leaf)
+	case typ == ir.Time && isJSON(w, path):
+		return ir.RoundTimes(leaf, time.Millisecond)
+	}
+	return leaf
+}
+
+func withoutNUL(leaf ir.Expr) ir.Expr {
+	hasNUL := func(v ir.Value) bool { return tree.HasNUL(v.Text()) }
+	switch e := leaf.(type) {
+	case *ir.In:
+		if slices.ContainsFunc(e.Values, hasNUL) {
+			return new(tree.Builder).In(e.Span, e.Path, slices.DeleteFunc(slices.Clone(e.Values), hasNUL), e.IgnoreCase)
+		}
+	case *ir.Range:
+		if !hasNUL(e.Lower.Value) && !hasNUL(e.Upper.Value) {
+			break
+		}
+		// No string without a NUL lies between a bound and its part before the NUL.
+		cut := *e
+		if before, _, found := strings.Cut(e.Lower.Value.Text(), "\x00"); found {
+			cut.Lower = ir.Bound{Value: ir.ValueOf(before)}
+		}
+		if before, _, found := strings.Cut(e.Upper.Value.Text(), "\x00"); found {
+			cut.Upper = ir.Bound{Value: ir.ValueOf(before), Inclusive: true}
+		}
+		return &cut
+	default:
+		if slices.ContainsFunc(tree.ValuesOf(e), hasNUL) {
+			return &ir.Const{}
+		}
+	}
+	return leaf
+}
+
+func (w *writer) leaf(e ir.Expr) {
+	path := pathIn(e)
+	if respelled := w.respelled(e, path); respelled != e {
+		w.condition(respelled)
+		return
+	}
+	if w.at = e.Where(); w.shortcut(w, e, path) {
+		return
+	}
+	switch e := e.(type) {
+	case *ir.ContainsAll:
+		w.enclosed(tree.Each(e))
+		return
+	case *ir.Exists:
+		if isJSON(w, path) {
+			w.present(w, path)
+		} else {
+			w.column(path)
+			w.put(" IS NOT NULL")
+		}
+		return
+	}
+	o := operand{path: path, typ: tree.StoredType(path, tree.TypeOf(e)), element: path.Reach != ir.Whole}
+	if o.element {
+		w.put("EXISTS (SELECT 1 FROM ")
+		w.elements(w, path)
+		w.put(" WHERE ")
+	}
+	w.test(o, e)
+	w.putIf(o.element, ")")
+}
+
+func (w *writer) test(o operand, leaf ir.Expr) {
+	switch e := leaf.(type) {
+	case *ir.In:
+		w.in(o, e)
+	case *ir.Range:
+		w.compare(o, " >", e.Lower)
+		w.putIf(!e.Lower.Value.IsZero() && !e.Upper.Value.IsZero(), " AND ")
+		w.compare(o, " <", e.Upper)
+	case *ir.Match:
+		if e.IgnoreCase && fold.Matters(e.Text) {
+			w.foldedMatch(w, o, e)
+		} else {
+			w.textMatch(w, o, e)
+		}
+	case *ir.Partition:
+		w.put("abs(")
+		if o.typ == ir.String {
+			w.lastCharacter(w, o)
+		} else {
+			w.operand(o)
+		}
+		w.put(" % ")
+		w.putInt(e.Count)
+		w.put(") = ")
+		w.putInt(e.Index)
+	}
+}
+
+func (w *writer) in(o operand, e *ir.In) {
+	switch {
+	case o.typ == ir.String && e.IgnoreCase:
+		w.foldedIn(w, o, e)
+	case o.typ == ir.String:
+		w.textIn(w, o, e.Values)
+	case o.isColumn() || !slices.ContainsFunc(e.Values, isWide):
+		w.operand(o)
+		w.among(o, e.Values, false)
+	default:
+		wide := o
+		wide.wide = true
+		w.put("(")
+		w.operand(wide)
+		w.among(wide, slices.DeleteFunc(slices.Clone(e.Values), func(v ir.Value) bool { return !isWide(v) }), false)
+		if others := slices.DeleteFunc(slices.Clone(e.Values), isWide); len(others) > 0 {
+			w.put(" OR ")
+			w.operand(o)
+			w.among(o, others, false)
+		}
+		w.put(")")
+	}
+}
+
+// compare writes one side of a range, or nothing if that side is open.
+func (w *writer) compare(o operand, operator string, bound ir.Bound) {
+	if bound.Value.IsZero() {
+		return
+	}
+	o.wide = !o.isColumn() && isWide(bound.Value)
+	w.comparable(o)
+	w.put(operator)
+	w.putIf(bound.Inclusive, "=")
+	w.put(" ")
+	w.stored(o, bound.Value)
+}
+
+// asciiSpellings returns every way to write the texts in another case, with A
+// to Z in lower case. If a text has more than most, it returns those of a
+// prefix, and whole is false.
+func asciiSpellings(texts []ir.Value, normal func(rune) rune, most int) (spellings []ir.Value, whole bool) {
+	whole = true
+	for _, text := range texts {
+		found, complete := fold.Spellings(text.Text(), normal, most)
+		for _, spelling := range found {
+			spellings = append(spellings, ir.ValueOf(spelling))
+		}
+		whole = whole && complete
+	}
+	return spellings, whole
+}

@@ -1,0 +1,268 @@
+package sql
+
+import (
+	"encoding/hex"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+var mysqlEngine = &engine{
+	spelling: mysql{}, name: "MySQL", precision: time.Microsecond,
+	mostArgs: math.MaxUint16, mostLevels: 150, mostInChain: 1 << 15, mostMembers: math.MaxInt, buildObject: "JSON_OBJECT",
+}
+
+// caseless is a collation that both servers have, and that ignores the case of A to Z.
+const caseless = "utf8mb4_general_ci"
+
+// mysql compares strings as bytes, since no collation that both servers have
+// counts trailing spaces. On a column it first makes the looser test that the
+// column's own index can answer.
+type mysql struct{}
+
+func (mysql) identifier(w *writer, name string) { w.putQuoted('`', name) }
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+}
+
+// quote writes no backslash, whose meaning depends on NO_BACKSLASH_ESCAPES.
+func (mysql) quote(w *writer, text string) {
+	if strings.ContainsFunc(text, isEscaped) {
+		w.put("_utf8mb4 X'" + hex.EncodeToString([]byte(text)) + "'")
+		return
+	}
+	w.putIf(!isASCII(text), "_utf8mb4")
+	w.putQuoted('\'', text)
+}
+
+func (mysql) literal(w *writer, o operand, v ir.Value) {
+	switch {
+	case v.Type() == ir.Time && isJSON(w, o.path):
+		w.bind(timeText(v))
+	case v.Type() == ir.Time: // as text, so that the driver's time zone does not matter
+		w.bindText(v.Time().Format("2006-01-02 15:04:05.999999"))
+	case o.wide && v.Type() == ir.Float: // as a DECIMAL
+		w.put(strconv.FormatFloat(v.Float(), 'f', 0, 64))
+	default:
+		w.bind(v)
+	}
+}
+
+func (m mysql) document(w *writer, path *ir.Path) {
+	if len(path.Keys) == 0 {
+		w.column(path)
+		return
+	}
+	steps, plain := "$", true
+	for _, key := range path.Keys {
+		steps, plain = steps+"."+string(jsonx.Quote(key)), plain && isPlainKey(key)
+	}
+	w.put("JSON_EXTRACT(")
+	w.column(path)
+	if w.put(", "); plain {
+		m.quote(w, steps)
+	} else {
+		w.bindText(steps)
+	}
+	w.put(")")
+}
+
+// elementName differs from the column's name, which the subquery also uses.
+func elementName(path *ir.Path) string {
+	if strings.EqualFold(path.Root.Column, "v") {
+		return "x"
+	}
+	return "v"
+}
+
+func (m mysql) json(w *writer, o operand) {
+	if o.element {
+		w.put("e." + elementName(o.path))
+	} else {
+		m.document(w, o.path)
+	}
+}
+
+func (m mysql) value(w *writer, o operand) {
+	types, before, after := "= 'STRING'", "", ""
+	switch {
+	case o.typ.IsNumber():
+		types, before, after = "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')", "CAST(", " AS DOUBLE)"
+		if o.wide {
+			after = " AS DECIMAL(65, 30))"
+		}
+	case o.typ == ir.Bool:
+		types, after = "= 'BOOLEAN'", " = 'true'"
+	}
+	w.put("CASE WHEN JSON_TYPE(")
+	m.json(w, o)
+	w.put(") " + types + " THEN " + before + "JSON_UNQUOTE(")
+	m.json(w, o)
+	w.put(")" + after + " END")
+}
+
+func (mysql) ordered(w *writer, o operand) {
+	w.put("CAST(")
+	w.operand(o)
+	w.put(" AS BINARY)")
+}
+
+func (m mysql) present(w *writer, path *ir.Path) {
+	w.put("JSON_TYPE(")
+	m.document(w, path)
+	w.put(") <> 'NULL'")
+}
+
+func (m mysql) elements(w *writer, path *ir.Path) {
+	w.put("JSON_TABLE(")
+	if len(path.Keys) > 0 { // [*] would take a single value for a list of one
+		w.put("CASE WHEN JSON_TYPE(")
+		m.document(w, path)
+		w.put(") = 'ARRAY' THEN ")
+	}
+	m.document(w, path)
+	w.putIf(len(path.Keys) > 0, " END")
+	w.putIf(path.Reach == ir.AnyElement, ", '$[*]'")
+	w.putIf(path.Reach == ir.AnyValue, ", '$.*'")
+	w.put(" COLUMNS (" + elementName(path) + " JSON PATH '$')) AS e")
+}
+
+func (mysql) shortcut(*writer, ir.Expr, *ir.Path) bool { return false }
+
+func (m mysql) textIn(w *writer, o operand, values []ir.Value) {
+	if o.isColumn() {
+		w.operand(o)
+		w.among(o, values, false)
+		w.put(" AND ")
+	}
+	m.ordered(w, o)
+	w.among(o, values, false)
+}
+
+func (m mysql) textMatch(w *writer, o operand, e *ir.Match) {
+	if o.isColumn() && e.Placement == ir.Prefix {
+		w.operand(o)
+		w.like(ir.Prefix, e.Text)
+		w.put(" AND ")
+	}
+	m.ordered(w, o)
+	w.like(e.Placement, e.Text)
+}
+
+// narrowFolded makes the looser test that an index in the caseless collation
+// can answer: that the column is, or starts with, one of a few spellings.
+func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
+	if !o.isColumn() {
+		return
+	}
+	spellings, whole := asciiSpellings(texts, caselessForm, 4)
+	w.anyOf(len(spellings), func(i int) {
+		text, operator := spellings[i].Text(), " = "
+		if !whole || !equal {
+			text, operator = likeEscapes.Replace(text)+"%", " LIKE "
+		}
+		w.operand(o)
+		w.put(operator)
+		w.putIf(w.style == inline && isASCII(text) && !strings.ContainsFunc(text, isEscaped), "_utf8mb4")
+		w.bindText(text)
+		w.put(" COLLATE " + caseless)
+		w.putIf(!whole || !equal, " ESCAPE '!'")
+	})
+	w.put(" AND ")
+}
+
+// caselessForm is as much of that collation as the looser test relies on.
+func caselessForm(r rune) rune {
+	if r == 'ſ' {
+		return 's'
+	}
+	return fold.LowerASCII(r)
+}
+
+// A regular expression of more letters than this is too large for MariaDB's PCRE.
+const mostFoldedLetters = 1000
+
+// regexp spells out each letter's cases, and turns off the collation's own folding.
+func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
+	if utf8.RuneCountInString(text) > mostFoldedLetters {
+		w.refuse(ir.CodeTargetLimit, "cannot ignore case in more than %d characters", mostFoldedLetters)
+	}
+	pattern := fold.Pattern(text, func(r rune) string {
+		if strings.ContainsRune(".*+?(){}|$", r) {
+			return "[" + string(r) + "]" // needs no backslash
+		}
+		return fold.Regexp(r)
+	})
+	if atStart {
+		pattern = "^" + pattern
+	}
+	if atEnd {
+		pattern += "(?!.)" // a $ would also match before a final line break
+	}
+	w.operand(o)
+	w.put(" REGEXP ")
+	w.bindText("(?s-i)" + pattern)
+}
+
+func (m mysql) foldedIn(w *writer, o operand, e *ir.In) {
+	m.narrowFolded(w, o, e.Values, true)
+	w.anyOf(len(e.Values), func(i int) { m.regexp(w, o, e.Values[i].Text(), true, true) })
+}
+
+func (m mysql) foldedMatch(w *writer, o operand, e *ir.Match) {
+	if e.Placement == ir.Prefix {
+		m.narrowFolded(w, o, []ir.Value{ir.ValueOf(e.Text)}, false)
+	}
+	m.regexp(w, o, e.Text, e.Placement == ir.Prefix, e.Placement == ir.Suffix)
+}
+
+func (mysql) lastCharacter(w *writer, o operand) {
+	w.put("LEAST(ASCII(RIGHT(")
+	w.operand(o)
+	w.put(", 1)), 128)")
+}
+
+func (m mysql) sortTerms(w *writer, o operand, end func()) {
+	if o.typ == ir.Untyped { // only text is cast, and the column's type is not known
+		name := w.columnName(o.path)
+		w.put("CASE WHEN CHARSET(" + name + ") <> 'binary' THEN CAST(" + name + " AS BINARY) END")
+		end()
+	}
+	w.comparable(o)
+	end()
+	if o.typ.IsNumber() && !o.isColumn() { // integers that one double stands for
+		o.wide = true
+		m.value(w, o)
+		end()
+	}
+}
+
+func (mysql) columnType(f *ir.Field, isKey bool) string {
+	switch {
+	case f.Shape != ir.Single:
+		return "json"
+	case f.Stored == ir.AsMillis:
+		return "bigint"
+	case f.Type == ir.String && isKey: // keys that differ only in case are not the same
+		return "varchar(255) COLLATE utf8mb4_bin"
+	}
+	return [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double", ir.Bool: "tinyint(1)", ir.Time: "datetime(3)"}[f.Type]
+}
+
+func (mysql) indexes(w *writer, path *ir.Path) []index {
+	switch {
+	case path.Root.Shape != ir.Single:
+		return nil
+	case path.Root.Type == ir.String && !slices.ContainsFunc(w.query.Schema.Key(), path.Equal):
+		return []index{{"", "(" + w.columnName(path) + "(191))"}}
+	}
+	return []index{{"", "(" + w.columnName(path) + ")"}}
+}

@@ -1,0 +1,87 @@
+package sql
+
+import (
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// PostgreSQL's lower and ILIKE depend on the collation and on the C library.
+// Under "C", lower folds A to Z alone, and translate does the rest by a list.
+
+// folded writes an operand with A to Z in lower case, and each other case of a
+// letter in text replaced by its canonical one.
+func (p postgres) folded(w *writer, o operand, text string) {
+	var from, to []rune
+	seen := map[rune]bool{}
+	for _, r := range text {
+		for _, other := range fold.Orbit(r) {
+			if canonical := fold.Canonical(r); other >= utf8.RuneSelf && other != canonical && !seen[other] {
+				seen[other], from, to = true, append(from, other), append(to, canonical)
+			}
+		}
+	}
+	w.putIf(from != nil, "translate(")
+	w.put("lower(")
+	p.ordered(w, o)
+	w.put(")")
+	if from != nil {
+		w.put(", '" + string(from) + "', '" + string(to) + "')") // nothing but letters
+	}
+}
+
+// indexedLetters are the two of A to Z that have a case outside ASCII. The
+// index is on the value folded for these, so that ASCII text has one spelling.
+const indexedLetters = "ks"
+
+func indexedForm(r rune) rune {
+	if canonical := fold.Canonical(r); canonical < utf8.RuneSelf {
+		return canonical
+	}
+	return r
+}
+
+const mostIndexedSpellings = 8
+
+func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
+	if o.isColumn() {
+		spellings, whole := asciiSpellings(e.Values, indexedForm, mostIndexedSpellings)
+		if whole {
+			p.folded(w, o, indexedLetters)
+			w.among(o, spellings, false)
+			return
+		}
+		p.indexedPrefixes(w, o, spellings)
+		w.put(" AND ")
+	}
+	var letters strings.Builder
+	canonical := slices.Clone(e.Values)
+	for i, v := range canonical {
+		letters.WriteString(v.Text())
+		canonical[i] = ir.ValueOf(strings.Map(fold.Canonical, v.Text()))
+	}
+	p.folded(w, o, letters.String())
+	w.among(o, canonical, false)
+}
+
+func (p postgres) foldedMatch(w *writer, o operand, e *ir.Match) {
+	if o.isColumn() && e.Placement == ir.Prefix {
+		spellings, whole := asciiSpellings([]ir.Value{ir.ValueOf(e.Text)}, indexedForm, mostIndexedSpellings)
+		if p.indexedPrefixes(w, o, spellings); whole {
+			return
+		}
+		w.put(" AND ")
+	}
+	p.folded(w, o, e.Text)
+	w.like(e.Placement, strings.Map(fold.Canonical, e.Text))
+}
+
+func (p postgres) indexedPrefixes(w *writer, o operand, prefixes []ir.Value) {
+	w.anyOf(len(prefixes), func(i int) {
+		p.folded(w, o, indexedLetters)
+		w.like(ir.Prefix, prefixes[i].Text())
+	})
+}

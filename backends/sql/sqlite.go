@@ -1,0 +1,257 @@
+package sql
+
+import (
+	"encoding/hex"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Before 3.46 the parser's stack holds 100 entries, and a group takes three. An
+// expression may be 1,000 deep, and a chain is as deep as it is long.
+var sqliteEngine = &engine{
+	spelling: sqlite{}, name: "SQLite", precision: time.Millisecond, placesNulls: true,
+	mostArgs: 32766, mostLevels: 18, mostInChain: 24, mostMembers: 63, buildObject: "json_object",
+}
+
+type sqlite struct{}
+
+// identifier uses backticks: a name in double quotes that is no column would be read as a string.
+func (sqlite) identifier(w *writer, name string) { w.putQuoted('`', name) }
+
+func (sqlite) quote(w *writer, text string) {
+	if strings.ContainsFunc(text, func(r rune) bool { return r != '\\' && isEscaped(r) }) {
+		w.put("CAST(X'" + hex.EncodeToString([]byte(text)) + "' AS TEXT)")
+	} else {
+		w.putQuoted('\'', text)
+	}
+}
+
+func (sqlite) literal(w *writer, _ operand, v ir.Value) {
+	switch {
+	case v.Type() == ir.Time:
+		v = timeText(v)
+	case v.Bool():
+		v = ir.ValueOf(1)
+	case v.Type() == ir.Bool:
+		v = ir.ValueOf(0)
+	}
+	w.bind(v)
+}
+
+// place is a value inside JSON, of which SQLite can give the type and the content.
+type place struct{ jsonType, content string }
+
+// at writes what use makes of the place that a path leads to.
+//
+// A JSON path is compared with a key as it is stored, escapes and all, and
+// cannot hold a quote. Any key that is not plain is therefore found with json_each.
+func (s sqlite) at(w *writer, path *ir.Path, use func(place) string) {
+	if !slices.ContainsFunc(path.Keys, func(key string) bool { return !isPlainKey(key) }) {
+		arguments := w.columnName(path)
+		if len(path.Keys) > 0 {
+			arguments += `, '$."` + strings.Join(path.Keys, `"."`) + `"'`
+		}
+		w.put(use(place{"json_type(" + arguments + ")", "json_extract(" + arguments + ")"}))
+		return
+	}
+	step := func(i int) string { return "k" + strconv.Itoa(i+1) }
+	last := step(len(path.Keys) - 1)
+	w.put("(SELECT " + use(place{last + ".type", last + ".value"}) + " FROM (SELECT " + w.columnName(path) + " AS doc) AS d, json_each(d.doc) AS k1")
+	for i := 1; i < len(path.Keys); i++ {
+		w.put(", json_each(" + only(place{step(i-1) + ".type", step(i-1) + ".value"}, "= 'object'") + ") AS " + step(i))
+	}
+	for i, key := range path.Keys {
+		w.putIf(i == 0, " WHERE ")
+		w.putIf(i > 0, " AND ")
+		w.put(step(i) + ".key = ")
+		w.key(key)
+	}
+	w.put(")")
+}
+
+func only(p place, types string) string {
+	return "CASE WHEN " + p.jsonType + " " + types + " THEN " + p.content + " END"
+}
+
+func (s sqlite) value(w *writer, o operand) {
+	types := "= 'text'"
+	if o.typ.IsNumber() {
+		types = "IN ('integer', 'real')"
+	} else if o.typ == ir.Bool {
+		types = "IN ('true', 'false')"
+	}
+	switch {
+	case !o.path.InDocument():
+		w.put("e.value")
+	case o.element:
+		w.put(only(place{"e.type", "e.value"}, types))
+	default:
+		s.at(w, o.path, func(p place) string { return only(p, types) })
+	}
+}
+
+func (sqlite) ordered(w *writer, o operand) {
+	w.operand(o)
+	w.putIf(o.isColumn(), " COLLATE BINARY")
+}
+
+func (s sqlite) present(w *writer, path *ir.Path) {
+	s.at(w, path, func(p place) string { return p.jsonType })
+	w.put(" <> 'null'")
+}
+
+// eachColumns are json_each's own, which would hide a table's column in its argument.
+var eachColumns = []string{"key", "value", "type", "atom", "id", "parent", "fullkey", "path", "json", "root"}
+
+func (s sqlite) elements(w *writer, path *ir.Path) {
+	hidden := slices.Contains(eachColumns, strings.ToLower(path.Root.Column))
+	w.putIf(hidden, "(SELECT ")
+	w.putIf(!hidden, "json_each(")
+	if len(path.Keys) == 0 {
+		w.column(path)
+	} else {
+		s.at(w, path, func(p place) string { return only(p, "= 'array'") })
+	}
+	w.putIf(hidden, " AS doc) AS d, json_each(d.doc")
+	w.put(") AS e")
+}
+
+func (s sqlite) document(w *writer, path *ir.Path) {
+	w.put("json(")
+	s.at(w, path, func(p place) string {
+		return "CASE WHEN " + p.jsonType + " IN ('true', 'false') THEN " + p.jsonType + " ELSE json_quote(" + p.content + ") END"
+	})
+	w.put(")")
+}
+
+func (sqlite) shortcut(*writer, ir.Expr, *ir.Path) bool { return false }
+
+func (s sqlite) textIn(w *writer, o operand, values []ir.Value) {
+	s.ordered(w, o)
+	w.among(o, values, false)
+}
+
+// textMatch avoids LIKE, which ignores the case of A to Z.
+func (s sqlite) textMatch(w *writer, o operand, e *ir.Match) {
+	switch e.Placement {
+	case ir.Prefix:
+		s.startsWith(w, e.Text, func() { s.ordered(w, o) })
+	case ir.Substring:
+		w.put("instr(")
+		w.operand(o)
+		w.put(", ")
+		w.bindText(e.Text)
+		w.put(") > 0")
+	case ir.Suffix: // in bytes, since substr on text stops at a NUL
+		w.put("substr(CAST(")
+		w.operand(o)
+		w.put(" AS BLOB), -" + strconv.Itoa(len(e.Text)) + ") = CAST(")
+		w.bindText(e.Text)
+		w.put(" AS BLOB)")
+	}
+}
+
+func (sqlite) startsWith(w *writer, prefix string, subject func()) {
+	subject()
+	w.put(" >= ")
+	w.bindText(prefix)
+	if next, found := fold.Successor(prefix); found {
+		w.put(" AND ")
+		subject()
+		w.put(" < ")
+		w.bindText(next)
+	}
+}
+
+func nocase(w *writer, o operand) {
+	w.operand(o)
+	w.put(" COLLATE NOCASE")
+}
+
+const mostNocaseSpellings = 8
+
+// narrowFolded makes the looser test that a NOCASE index can answer.
+func (s sqlite) narrowFolded(w *writer, o operand, texts []ir.Value) {
+	if o.isColumn() {
+		prefixes, _ := asciiSpellings(texts, fold.LowerASCII, mostNocaseSpellings/2)
+		w.anyOf(len(prefixes), func(i int) { s.startsWith(w, prefixes[i].Text(), func() { nocase(w, o) }) })
+		w.put(" AND ")
+	}
+}
+
+const longestGlob = 50_000
+
+func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) {
+	pattern := wrap(fold.Pattern(text, func(r rune) string {
+		if strings.ContainsRune("*?[", r) {
+			return "[" + string(r) + "]"
+		}
+		return string(r)
+	}))
+	if tree.HasNUL(text) {
+		w.refuse(ir.CodeInexpressible, "cannot ignore case in a text that holds U+0000")
+	} else if len(pattern) > longestGlob {
+		w.refuse(ir.CodeTargetLimit, "cannot ignore case in so long a text: its pattern has more than %d bytes", longestGlob)
+	}
+	w.operand(o)
+	w.put(" GLOB ")
+	w.bindText(pattern)
+}
+
+func (s sqlite) foldedIn(w *writer, o operand, e *ir.In) {
+	spellings, whole := asciiSpellings(e.Values, fold.LowerASCII, mostNocaseSpellings)
+	if whole && !slices.ContainsFunc(spellings, func(v ir.Value) bool { return tree.HasNUL(v.Text()) }) {
+		nocase(w, o)
+		w.among(o, spellings, false)
+		return
+	}
+	s.narrowFolded(w, o, e.Values)
+	w.anyOf(len(e.Values), func(i int) { s.glob(w, o, e.Values[i].Text(), func(p string) string { return p }) })
+}
+
+func (s sqlite) foldedMatch(w *writer, o operand, e *ir.Match) {
+	if e.Placement == ir.Prefix {
+		s.narrowFolded(w, o, []ir.Value{ir.ValueOf(e.Text)})
+	}
+	s.glob(w, o, e.Text, func(pattern string) string { return around(e.Placement, pattern, "*") })
+}
+
+func (sqlite) lastCharacter(w *writer, o operand) {
+	name := w.columnName(o.path)
+	w.put("CASE length(" + name + ") WHEN 0 THEN 0 ELSE min(unicode(substr(" + name + ", -1)), 128) END")
+}
+
+func (s sqlite) sortTerms(w *writer, o operand, end func()) {
+	if o.typ == ir.Untyped {
+		o.typ = ir.String // a collation does no harm to a number
+	}
+	w.comparable(o)
+	end()
+}
+
+func (sqlite) columnType(f *ir.Field, _ bool) string {
+	switch {
+	case f.Shape != ir.Single:
+		return "TEXT"
+	case f.Stored == ir.AsMillis:
+		return "INTEGER"
+	}
+	return [...]string{ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT"}[f.Type]
+}
+
+func (sqlite) indexes(w *writer, path *ir.Path) []index {
+	name := w.columnName(path)
+	switch {
+	case path.Root.Shape != ir.Single:
+		return nil
+	case path.Root.Type == ir.String:
+		return []index{{"", "(" + name + ")"}, {"_folded", "(" + name + " COLLATE NOCASE)"}}
+	}
+	return []index{{"", "(" + name + ")"}}
+}

@@ -1,0 +1,110 @@
+package sql
+
+import (
+	"math"
+	"slices"
+
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func (w *writer) statement() {
+	table := w.query.Schema.Table()
+	if table != "" {
+		w.put("SELECT ")
+		w.columns()
+		w.put(" FROM ")
+		w.table(table)
+	}
+	if table == "" || !tree.IsConst(w.plan.Where, true) {
+		w.putIf(table != "", " ")
+		w.put("WHERE ")
+		w.condition(w.plan.Where)
+	}
+	start := len(w.buf)
+	if w.put(" ORDER BY "); !w.order() {
+		w.buf = w.buf[:start]
+	}
+	if limit := w.limit(); limit > 0 {
+		w.put(" LIMIT ")
+		w.putInt(limit)
+	}
+	if w.plan.Offset > 0 {
+		w.put(" OFFSET ")
+		w.putInt(w.plan.Offset)
+	}
+}
+
+func (w *writer) limit() int {
+	if w.plan.Limit == 0 && w.plan.Offset > 0 && w.engine != postgresEngine {
+		return math.MaxInt // these have no OFFSET without a LIMIT
+	}
+	return w.plan.Limit
+}
+
+// order writes the terms of ORDER BY, and reports whether there are any.
+func (w *writer) order() bool {
+	start := len(w.buf)
+	for i := range w.plan.Order {
+		key := &w.plan.Order[i]
+		if w.lacksNUL && slices.ContainsFunc(key.Path.Keys, tree.HasNUL) {
+			continue // no row has such a key
+		}
+		w.at = key.Span
+		o := operand{path: &key.Path, typ: tree.StoredType(&key.Path, key.Type)}
+		moved := !key.Path.Required() && key.AbsentFirst != (key.Descending == w.nullsLargest)
+		if moved && !w.placesNulls {
+			w.operand(o)
+			w.put(" IS NULL")
+			w.putIf(key.AbsentFirst, " DESC")
+			w.put(", ")
+		}
+		w.sortTerms(w, o, func() {
+			w.putIf(key.Descending, " DESC")
+			w.putIf(moved && w.placesNulls && key.AbsentFirst, " NULLS FIRST")
+			w.putIf(moved && w.placesNulls && !key.AbsentFirst, " NULLS LAST")
+			w.put(", ")
+		})
+	}
+	if len(w.buf) == start {
+		return false
+	}
+	w.buf = w.buf[:len(w.buf)-len(", ")]
+	return true
+}
+
+// columns writes each selected column under its own name. A JSON column of
+// which only parts are selected is built anew from those.
+func (w *writer) columns() {
+	selection := tree.Select(w.plan.Select, func(path ir.Path) []string { return append([]string{path.Root.Column}, path.Keys...) })
+	w.putIf(len(selection) == 0, "*")
+	for i, column := range selection {
+		w.putIf(i > 0, ", ")
+		if column.Inner != nil {
+			w.object(column.Inner)
+			w.put(" AS ")
+		}
+		w.identifier(w, column.Key)
+	}
+}
+
+func (w *writer) object(members []tree.Selection) {
+	members = slices.DeleteFunc(members, func(m tree.Selection) bool { return w.lacksNUL && tree.HasNUL(m.Key) })
+	if w.at = (ir.Span{}); len(members) > w.mostMembers {
+		w.refuse(ir.CodeTargetLimit, "can select at most %d keys of one object", w.mostMembers)
+	}
+	w.put(w.buildObject)
+	w.open(w.at)
+	for i := range members {
+		w.putIf(i > 0, ", ")
+		w.key(members[i].Key)
+		w.putIf(w.numbered && w.style != inline && !isPlainKey(members[i].Key), "::text")
+		w.put(", ")
+		if members[i].Inner != nil {
+			w.object(members[i].Inner)
+		} else {
+			w.document(w, &members[i].Path)
+		}
+	}
+	w.close()
+}

@@ -1,0 +1,234 @@
+package sql
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// style is how values are written.
+type style uint8
+
+const (
+	native style = iota // the engine's own placeholders
+	questionMarks
+	inline
+)
+
+// writer puts SQL straight into one buffer. It keeps its first refusal and writes on.
+type writer struct {
+	*engine
+	query *ir.Query
+	plan  ir.Plan
+	style style
+	buf   []byte
+	args  []any
+	bound int // placeholders in all fragments so far
+	level int
+	at    ir.Span // the clause being written
+	err   error
+}
+
+var writers = sync.Pool{New: func() any { return new(writer) }}
+
+const largestPooledBuffer = 64 << 10
+
+func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
+	engine, err := d.engine()
+	if err != nil {
+		return nil, err
+	}
+	plan, err := q.Plan(engine.precision)
+	if err != nil {
+		return nil, err
+	}
+	w, _ := writers.Get().(*writer)
+	w.engine, w.query, w.plan, w.style = engine, q, plan, style
+	return w, nil
+}
+
+func (w *writer) release() {
+	if cap(w.buf) <= largestPooledBuffer {
+		*w = writer{buf: w.buf[:0]}
+		writers.Put(w)
+	}
+}
+
+// take returns what was written since the last call.
+func (w *writer) take() fragment {
+	taken := fragment{string(w.buf), w.args}
+	w.buf, w.args = w.buf[:0], nil
+	return taken
+}
+
+// capture returns what write writes, and leaves it out of the buffer.
+func (w *writer) capture(write func()) string {
+	start := len(w.buf)
+	write()
+	text := string(w.buf[start:])
+	w.buf = w.buf[:start]
+	return text
+}
+
+func (w *writer) refuse(code ir.Code, format string, args ...any) {
+	if w.err == nil {
+		w.err = w.query.Errorf(code, w.at, w.name+" "+format, args...)
+	}
+}
+
+func (w *writer) put(text string) { w.buf = append(w.buf, text...) }
+
+func (w *writer) putInt(n int) { w.buf = strconv.AppendInt(w.buf, int64(n), 10) }
+
+// putIf writes text where it separates one item from an earlier one, or is otherwise needed.
+func (w *writer) putIf(needed bool, text string) {
+	if needed {
+		w.put(text)
+	}
+}
+
+// putQuoted writes text between marks, with each mark in it doubled.
+func (w *writer) putQuoted(mark byte, text string) {
+	w.buf = append(w.buf, mark)
+	for i := strings.IndexByte(text, mark); i >= 0; i = strings.IndexByte(text, mark) {
+		w.buf, text = append(append(w.buf, text[:i+1]...), mark), text[i+1:]
+	}
+	w.buf = append(append(w.buf, text...), mark)
+}
+
+func (w *writer) column(path *ir.Path) { w.identifier(w, path.Root.Column) }
+
+func (w *writer) table(name string) {
+	for part := range strings.SplitSeq(name, ".") {
+		w.identifier(w, part)
+		w.put(".")
+	}
+	w.buf = w.buf[:len(w.buf)-1]
+}
+
+// bind writes a value as a placeholder, or in place. An engine that has no
+// time or boolean type converts those first.
+func (w *writer) bind(v ir.Value) {
+	switch {
+	case w.style != inline:
+		w.placeholder(v)
+	case v.Type() == ir.String:
+		w.quote(w, v.Text())
+	case v.Type() == ir.Time:
+		w.quote(w, v.String())
+	case v.Type() == ir.Bool:
+		w.put(strings.ToUpper(v.String()))
+	default:
+		w.put(v.String())
+	}
+}
+
+func (w *writer) bindText(text string) { w.bind(ir.ValueOf(text)) }
+
+func (w *writer) placeholder(v ir.Value) {
+	if w.args == nil {
+		w.args = make([]any, 0, 8)
+	}
+	w.args = append(w.args, v.Native())
+	if w.bound++; w.bound > w.mostArgs {
+		w.refuse(ir.CodeTargetLimit, "takes at most %d parameters in a statement", w.mostArgs)
+	}
+	if w.numbered && w.style == native {
+		w.put("$")
+		w.putInt(w.bound)
+	} else {
+		w.put("?")
+	}
+}
+
+// isPlainKey reports whether a key needs no escape in SQL, in a JSON path or in stored JSON.
+func isPlainKey(key string) bool {
+	return key != "" && !strings.ContainsFunc(key, func(r rune) bool {
+		return (r|0x20 < 'a' || r|0x20 > 'z') && (r < '0' || r > '9') && !strings.ContainsRune("_-.: ", r)
+	})
+}
+
+// key writes a plain key in place, so that an index on the expression applies,
+// and binds any other.
+func (w *writer) key(key string) {
+	if isPlainKey(key) {
+		w.quote(w, key)
+	} else {
+		w.bindText(key)
+	}
+}
+
+// operand writes an operand as an SQL value.
+func (w *writer) operand(o operand) {
+	if o.isColumn() {
+		w.column(o.path)
+	} else {
+		w.value(w, o)
+	}
+}
+
+// comparable writes an operand for use with < and >.
+func (w *writer) comparable(o operand) {
+	if o.typ == ir.String {
+		w.ordered(w, o)
+	} else {
+		w.operand(o)
+	}
+}
+
+func (w *writer) stored(o operand, v ir.Value) { w.literal(w, o, tree.Stored(o.path, v)) }
+
+// among writes " = v" or " IN (v, …)", or their opposites.
+func (w *writer) among(o operand, values []ir.Value, negated bool) {
+	switch {
+	case len(values) > 1 && negated:
+		w.put(" NOT IN (")
+	case len(values) > 1:
+		w.put(" IN (")
+	case negated:
+		w.put(" <> ")
+	default:
+		w.put(" = ")
+	}
+	for i, v := range values {
+		w.putIf(i > 0, ", ")
+		w.stored(o, v)
+	}
+	w.putIf(len(values) > 1, ")")
+}
+
+var likeEscapes = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
+
+// like writes " LIKE pattern". Its escape is no backslash, whose meaning in a
+// literal depends on the server's settings.
+func (w *writer) like(placement ir.Placement, text string) {
+	escaped := strings.ContainsAny(text, "%_\\")
+	if escaped {
+		text = likeEscapes.Replace(text)
+	}
+	w.put(" LIKE ")
+	w.bindText(around(placement, text, "%"))
+	w.putIf(escaped, " ESCAPE '!'")
+}
+
+// around puts a wildcard where a placement lets other text stand.
+func around(placement ir.Placement, text, wildcard string) string {
+	switch placement {
+	case ir.Prefix:
+		return text + wildcard
+	case ir.Suffix:
+		return wildcard + text
+	default:
+		return wildcard + text + wildcard
+	}
+}
+
+// isWide reports whether a number may equal the float of an integer that it differs from.
+func isWide(v ir.Value) bool {
+	size := math.Abs(v.Float())
+	return size >= 1<<53 && size <= 1<<63
+}

@@ -1,0 +1,166 @@
+// Package cursor writes and reads a position in an order.
+//
+// A cursor is URL-safe base64 of a version byte, the last record's value for
+// each key of the order, and a tag. The tag is an HMAC over those bytes and
+// over the query's table, filter and order, which the cursor does not carry.
+package cursor
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"time"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/frontends/irjson"
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+const (
+	version = 1
+	tagSize = 16
+)
+
+var encoding = base64.RawURLEncoding.Strict()
+
+// Order returns the order that a cursor for q is a position in. It is empty if
+// the schema has no key, since ties would then make a position ambiguous.
+func Order(q *ir.Query) []ir.OrderKey {
+	if len(q.Schema.Key()) == 0 {
+		return nil
+	}
+	paged := *q
+	paged.Limit = 1
+	return paged.Order()
+}
+
+func tag(key []byte, q *ir.Query, payload []byte) []byte {
+	// What a look-up stands for may change between two pages; the question does not.
+	filter := ir.MapLeaves(q.Filter, func(leaf ir.Expr) ir.Expr {
+		if lookup, ok := leaf.(*ir.Lookup); ok {
+			return &ir.Lookup{Name: lookup.Name, IDs: lookup.IDs, ExternalIDs: lookup.ExternalIDs}
+		}
+		return leaf
+	})
+	text := fmt.Appendf(nil, "%q %q %q", payload, q.Schema.Table(), irjson.Filter(filter))
+	for _, k := range Order(q) {
+		text = fmt.Appendf(text, " %q %q %t %t", k.Path.Root.Name, k.Path.Keys, k.Descending, k.AbsentFirst)
+	}
+	mac := hmac.New(sha256.New, key)
+	mac.Write(text)
+	return mac.Sum(nil)[:tagSize]
+}
+
+// Encode returns the cursor for the place after the given values.
+func Encode(key []byte, q *ir.Query, values []ir.Value) string {
+	payload := []byte{version}
+	for _, v := range values {
+		payload = append(payload, byte(v.Type()))
+		switch v.Type() {
+		case ir.String:
+			payload = append(binary.AppendVarint(payload, int64(len(v.Text()))), v.Text()...)
+		case ir.Int:
+			payload = binary.AppendVarint(payload, v.Int())
+		case ir.Float:
+			payload = binary.AppendVarint(payload, int64(math.Float64bits(v.Float())))
+		case ir.Bool:
+			payload = binary.AppendVarint(payload, map[bool]int64{true: 1}[v.Bool()])
+		case ir.Time:
+			payload = binary.AppendVarint(binary.AppendVarint(payload, v.Time().Unix()), int64(v.Time().Nanosecond()))
+		default:
+		}
+	}
+	return encoding.EncodeToString(append(payload, tag(key, q, payload)...))
+}
+
+func bad(message string) *ir.Error {
+	return &ir.Error{Code: ir.CodeBadCursor, Message: message, Hint: "send the cursor as you got it, with the same filter and sort, or start again without one"}
+}
+
+// Decode returns the values in a cursor that Encode made for the same query.
+func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
+	raw, err := encoding.DecodeString(cursor)
+	if err != nil || len(raw) <= tagSize {
+		return nil, bad("this is not a cursor that polyfilter made")
+	}
+	payload, order := raw[:len(raw)-tagSize], Order(q)
+	if payload[0] != version {
+		return nil, bad("this cursor was not made by this version of polyfilter or an earlier one")
+	}
+	if len(order) == 0 || !hmac.Equal(raw[len(payload):], tag(key, q, payload)) {
+		return nil, bad("the cursor was changed, or belongs to another filter or order")
+	}
+	// With no key anyone can make a tag, so the values are still a caller's input.
+	r := reader{rest: payload[1:]}
+	values := make([]ir.Value, len(order))
+	for i := range values {
+		if values[i] = r.value(); r.failed || !Suits(order[i], values[i]) {
+			return nil, bad("the cursor holds a value that does not suit its field")
+		}
+	}
+	if len(r.rest) > 0 {
+		return nil, bad("the cursor holds too many values")
+	}
+	return values, nil
+}
+
+// Suits reports whether a stored record can have a value for a key.
+func Suits(key ir.OrderKey, v ir.Value) bool {
+	switch {
+	case v.IsZero():
+		return !key.Path.Required()
+	case math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0) || !utf8.ValidString(v.Text()):
+		return false
+	case v.Type() == ir.Time:
+		whole := key.Path.Field.Stored != ir.AsMillis || v.Time().Nanosecond()%int(time.Millisecond) == 0
+		return key.Type == ir.Time && isotime.InRange(v.Time()) && whole
+	case key.Path.InDocument():
+		return v.Type().ComparesWith(key.Type)
+	}
+	return key.Type == ir.Untyped || key.Type == v.Type()
+}
+
+type reader struct {
+	rest   []byte
+	failed bool
+}
+
+func (r *reader) take(n int64) []byte {
+	if n < 0 || n > int64(len(r.rest)) {
+		r.failed = true
+		return []byte{0}
+	}
+	taken := r.rest[:n]
+	r.rest = r.rest[n:]
+	return taken
+}
+
+func (r *reader) number() int64 {
+	n, size := binary.Varint(r.rest)
+	r.failed = r.failed || size <= 0
+	r.take(int64(size))
+	return n
+}
+
+func (r *reader) value() ir.Value {
+	switch ir.Type(r.take(1)[0]) {
+	case ir.Untyped:
+	case ir.String:
+		return ir.ValueOf(string(r.take(r.number())))
+	case ir.Int:
+		return ir.ValueOf(r.number())
+	case ir.Float:
+		return ir.ValueOf(math.Float64frombits(uint64(r.number())))
+	case ir.Bool:
+		return ir.ValueOf(r.number() != 0)
+	case ir.Time:
+		return ir.ValueOf(time.Unix(r.number(), r.number()))
+	default:
+		r.failed = true
+	}
+	return ir.Value{}
+}

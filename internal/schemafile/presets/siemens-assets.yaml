@@ -1,0 +1,17 @@
+table: assets
+key: assetId
+order: [name]
+unknownFields: ignore
+fields:
+  assetId: string
+  tenantId: string
+  name: string
+  externalId: string
+  t2tenant: string
+  subTenant: string
+  timezone: string
+  twinType: string
+  parentId: string
+  typeId: string
+  fileId: string
+  deleted: time

@@ -1,0 +1,272 @@
+// Package schemafile reads schemas from YAML and JSON, and holds the presets.
+package schemafile
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/polyfilter/polyfilter/internal/dialects"
+	"github.com/polyfilter/polyfilter/internal/phrase"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Parse reads a schema file. A mistake is an *ir.Error with its line.
+func Parse(text string) (*ir.Schema, error) {
+	root, failure := parseTree(text)
+	if failure != nil {
+		return nil, failure
+	}
+	var r reader
+	r.file(root)
+	if r.failure != nil {
+		return nil, r.failure
+	}
+	schema, err := ir.NewSchema(r.spec)
+	if mistake, ok := errors.AsType[*ir.Error](err); ok {
+		place := root.find(mistake.Pointer)
+		mistake.Line, mistake.Column = place.line, place.column
+	}
+	return schema, err
+}
+
+// reader keeps the first mistake that it finds, and reads on harmlessly.
+type reader struct {
+	spec    ir.SchemaSpec
+	failure *ir.Error
+}
+
+func (r *reader) fail(n *node, hint, format string, args ...any) {
+	if r.failure == nil {
+		r.failure = n.errorf(hint, format, args...)
+	}
+}
+
+// The keys of a schema file.
+var (
+	FileKeys      = []string{"$schema", "version", "extends", "table", "columns", "key", "order", "search", "unknownFields", "dialect", "keywordSubfields", "fields", "hierarchies"}
+	FieldKeys     = []string{"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath"}
+	HierarchyKeys = []string{"field", "parents", "ancestors", "externalIds"}
+)
+
+// members calls read for each member of a mapping. With known keys, it allows no others.
+func (r *reader) members(n *node, what string, known []string, read func(key string, value *node)) {
+	if n.kind != mapping {
+		r.fail(n, "write one key: value a line, with a space after the colon", "%s must be a mapping", what)
+		return
+	}
+	seen := map[string]bool{}
+	for i, key := range n.keys {
+		switch {
+		case r.failure != nil:
+			return
+		case seen[key.text]:
+			r.fail(key, "", "%s is given twice", phrase.Quote(key.text))
+		case known != nil && !slices.Contains(known, key.text):
+			r.fail(key, phrase.Choose(key.text, known), "%s has no key %s", what, phrase.Quote(key.text))
+		default:
+			seen[key.text] = true
+			read(key.text, n.values[i])
+		}
+	}
+}
+
+func (r *reader) text(n *node, what string) string {
+	if n.kind != scalar || n.text == "" {
+		r.fail(n, "", "%s needs a single value", what)
+	}
+	return n.text
+}
+
+// texts reads a list, or one value as a list of one.
+func (r *reader) texts(n *node, what string) (texts []string) {
+	if n.kind != sequence {
+		return []string{r.text(n, what)}
+	}
+	for _, item := range n.values {
+		texts = append(texts, r.text(item, "an entry of "+what))
+	}
+	return texts
+}
+
+func (r *reader) textMap(n *node, what string, known []string) map[string]string {
+	texts := map[string]string{}
+	r.members(n, what, known, func(key string, value *node) { texts[key] = r.text(value, "an entry of "+what) })
+	return texts
+}
+
+func (r *reader) choice(n *node, what string, choices ...string) int {
+	i := slices.Index(choices, r.text(n, what))
+	if i < 0 {
+		r.fail(n, phrase.Choose(n.text, choices), "%s cannot be %s", what, phrase.Quote(n.text))
+	}
+	return max(i, 0)
+}
+
+func (r *reader) flag(n *node, what string) bool { return r.choice(n, what, "false", "true") == 1 }
+
+func (r *reader) file(root *node) {
+	given := map[string]*node{}
+	r.members(root, "a schema", FileKeys, func(key string, value *node) { given[key] = value })
+	for _, key := range FileKeys { // in this order, so that a preset is read before what overrides it
+		if given[key] != nil && r.failure == nil {
+			r.setting(key, given[key])
+		}
+	}
+	if len(r.spec.Fields) == 0 && r.spec.UnknownFields != ir.Allow {
+		r.fail(root, "list them under fields, as in name: string", "the schema has no fields")
+	}
+	if given["columns"] != nil {
+		r.snakeCaseColumns()
+	}
+}
+
+func (r *reader) setting(key string, n *node) {
+	switch key {
+	case "version":
+		if r.text(n, key) != "1" {
+			r.fail(n, "this polyfilter reads version 1", "the schema has version %s", phrase.Quote(n.text))
+		}
+	case "extends":
+		names := PresetNames()
+		r.spec = Preset(names[r.choice(n, key, names...)]).Spec()
+	case "table":
+		r.spec.Table = r.text(n, key)
+	case "columns":
+		r.choice(n, key, "snake_case")
+	case "key":
+		r.spec.Key = r.texts(n, key)
+	case "order":
+		r.spec.Order = r.texts(n, key)
+	case "search":
+		r.spec.Search = r.texts(n, key)
+	case "unknownFields":
+		r.spec.UnknownFields = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow"))
+	case "dialect":
+		r.spec.Dialect = dialects.Names()[r.choice(n, key, dialects.Names()...)]
+	case "keywordSubfields":
+		r.spec.KeywordSubfields = r.flag(n, key)
+	case "fields":
+		inherited := len(r.spec.Fields)
+		r.members(n, key, nil, func(name string, value *node) {
+			i := slices.IndexFunc(r.spec.Fields[:inherited], func(f ir.Field) bool { return f.Name == name })
+			if i < 0 {
+				i, r.spec.Fields = len(r.spec.Fields), append(r.spec.Fields, ir.Field{Name: name})
+			}
+			r.field(&r.spec.Fields[i], value)
+		})
+	case "hierarchies":
+		r.spec.Hierarchies = map[string]ir.Hierarchy{}
+		r.members(n, key, nil, func(name string, value *node) { r.spec.Hierarchies[name] = r.hierarchy(value) })
+	}
+}
+
+func (r *reader) field(f *ir.Field, n *node) {
+	if n.kind != mapping {
+		r.fieldType(f, n)
+		return
+	}
+	path := func(key string, n *node) []string {
+		if n.kind == sequence {
+			return r.texts(n, key)
+		}
+		return strings.Split(r.text(n, key), ".")
+	}
+	r.members(n, "a field", FieldKeys, func(key string, n *node) {
+		switch key {
+		case "type":
+			stored := f.Stored
+			if r.fieldType(f, n); stored != ir.Native && (f.Type == ir.Time || stored == ir.AsJSON) {
+				f.Stored = stored
+			}
+		case "column":
+			f.Column = r.text(n, key)
+		case "names":
+			f.Names = r.textMap(n, key, Namings())
+		case "ignoreCase":
+			f.IgnoreCase = r.flag(n, key)
+		case "required":
+			f.Required = r.flag(n, key)
+		case "hidden":
+			f.Hidden = r.flag(n, key)
+		case "path":
+			f.Path = path(key, n)
+		case "mongoPath":
+			f.MongoPath = path(key, n)
+		case "elasticsearchPath":
+			f.ElasticsearchPath = path(key, n)
+		}
+	})
+	if i := slices.IndexFunc(n.keys, func(key *node) bool { return key.text == "stored" }); i >= 0 {
+		f.Stored = ir.Storage(r.choice(n.values[i], "stored", "native", "millis", "json"))
+	}
+}
+
+// Namings lists the keys of a field's names.
+func Namings() (namings []string) {
+	for _, d := range dialects.All {
+		if d.General == "" && d.Presets != nil {
+			namings = append(namings, d.Target.Naming)
+		}
+	}
+	return namings
+}
+
+// fieldType also resets the storage that a preset gave the field.
+func (r *reader) fieldType(f *ir.Field, n *node) {
+	name := strings.ReplaceAll(r.text(n, "a field's type"), " ", "")
+	candidates := []ir.Field{{Shape: ir.JSON}}
+	for shape := ir.Single; shape < ir.JSON; shape++ {
+		for typ := ir.String; typ <= ir.Time; typ++ {
+			candidates = append(candidates, ir.Field{Type: typ, Shape: shape})
+		}
+	}
+	for _, candidate := range candidates {
+		if candidate.TypeName() == name {
+			f.Type, f.Shape, f.Stored = candidate.Type, candidate.Shape, ir.Native
+			return
+		}
+	}
+	r.fail(n, "the types are string, int, float, bool, time, list<T>, map<T> and json", "unknown type %s", phrase.Quote(name))
+}
+
+func (r *reader) hierarchy(n *node) (h ir.Hierarchy) {
+	r.members(n, "a hierarchy", HierarchyKeys, func(key string, n *node) {
+		switch key {
+		case "field":
+			h.Field = r.text(n, key)
+		case "parents":
+			h.Parents = r.textMap(n, key, nil)
+		case "ancestors":
+			h.Ancestors = r.text(n, key)
+		case "externalIds":
+			h.ExternalIDs = r.textMap(n, key, nil)
+		}
+	})
+	return h
+}
+
+func (r *reader) snakeCaseColumns() {
+	for i := range r.spec.Fields {
+		f := &r.spec.Fields[i]
+		inside := func(outer ir.Field) bool { return strings.HasPrefix(f.Name, outer.Name+".") }
+		if f.Column == "" && !slices.ContainsFunc(r.spec.Fields, inside) {
+			f.Column = snakeCase(f.Name)
+		}
+	}
+}
+
+// snakeCase keeps an acronym in one piece: deviceID is device_id.
+func snakeCase(name string) string {
+	var snake strings.Builder
+	runes := []rune(strings.ReplaceAll(name, ".", "_"))
+	for i, r := range runes {
+		if i > 0 && unicode.IsUpper(r) && runes[i-1] != '_' &&
+			(!unicode.IsUpper(runes[i-1]) || i+1 < len(runes) && unicode.IsLower(runes[i+1])) {
+			snake.WriteByte('_')
+		}
+		snake.WriteRune(unicode.ToLower(r))
+	}
+	return snake.String()
+}

@@ -1,0 +1,118 @@
+// Package polyfilter reads the filter formats of Cognite, Akenza, Siemens
+// Insights Hub and EVRYTHNG into one form, an [ir.Query], and writes a query in
+// any of them. The packages under backends turn a query into SQL, a MongoDB
+// find, an Elasticsearch search, or a predicate in memory.
+//
+// One filter selects the same records on every target, or the translation
+// fails with an [*ir.Error] that says which clause is at fault and why.
+package polyfilter
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/polyfilter/polyfilter/internal/dialects"
+	"github.com/polyfilter/polyfilter/internal/parse"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Translator reads and writes queries over one schema. It is safe for concurrent use.
+type Translator struct {
+	config    *parse.Config
+	cursorKey []byte
+}
+
+// Option configures a [Translator].
+type Option func(*Translator) error
+
+// New returns a translator for a schema.
+func New(schema *ir.Schema, options ...Option) (*Translator, error) {
+	if schema == nil {
+		return nil, errors.New("polyfilter: the schema is nil")
+	}
+	t := &Translator{config: parse.NewConfig(schema)}
+	t.config.Resume = t.resume
+	if name := t.config.Endpoint; name != "" && dialects.Find(name) == nil {
+		return nil, unknownDialect(name)
+	}
+	for _, option := range options {
+		if err := option(t); err != nil {
+			return nil, fmt.Errorf("polyfilter: %w", err)
+		}
+	}
+	return t, nil
+}
+
+// WithLimits replaces the default limits on an input.
+func WithLimits(limits ir.Limits) Option {
+	return func(t *Translator) error {
+		l := limits.WithDefaults()
+		if min(l.InputBytes, l.Depth, l.Nodes, l.Values, l.StringBytes, l.Expansion, l.PageSize) < 0 {
+			return errors.New("a limit is negative")
+		}
+		t.config.Limits = l
+		return nil
+	}
+}
+
+// WithStrict makes every warning an error.
+func WithStrict() Option {
+	return func(t *Translator) error {
+		t.config.Strict = true
+		return nil
+	}
+}
+
+const shortestCursorKey = 16
+
+// WithCursorKey signs cursors with a secret of at least 16 bytes. Without one a
+// changed cursor is still refused, but a caller can make a cursor of their own.
+func WithCursorKey(key []byte) Option {
+	return func(t *Translator) error {
+		if len(key) < shortestCursorKey {
+			return fmt.Errorf("a cursor key needs at least %d bytes", shortestCursorKey)
+		}
+		t.cursorKey = slices.Clone(key)
+		return nil
+	}
+}
+
+// Resolver answers a look-up from outside the schema. It returns every value of
+// the look-up's field that matches: for a hierarchy, the nodes that are named
+// and all below them. With no values, nothing matches.
+type Resolver func(ctx context.Context, lookup *ir.Lookup) ([]ir.Value, error)
+
+// WithResolver answers the look-ups with a name: "hasType", "assetSubtreeIds"
+// or "dataSetIds". It takes the place of the schema's data for that name.
+func WithResolver(name string, resolve Resolver) Option {
+	return func(t *Translator) error {
+		if resolve == nil {
+			return fmt.Errorf("the resolver for %q is nil", name)
+		}
+		t.config.Resolvers[name] = resolve
+		return nil
+	}
+}
+
+// Schema returns the translator's schema.
+func (t *Translator) Schema() *ir.Schema { return t.config.Schema }
+
+// Limits returns the limits in force.
+func (t *Translator) Limits() ir.Limits { return t.config.Limits }
+
+// Parse reads a bare filter or a whole request, and checks it against the
+// schema. The input must be UTF-8. The context is passed to resolvers.
+//
+// A fault in the input is an [*ir.Error]. Any other error is a resolver's.
+func (t *Translator) Parse(ctx context.Context, dialect Dialect, input []byte) (*ir.Query, error) {
+	d := dialects.Find(string(dialect))
+	if d == nil {
+		return nil, unknownDialect(string(dialect))
+	}
+	if endpoint := dialects.Find(t.config.Endpoint); endpoint != nil && endpoint.General == d.Name {
+		d = endpoint
+	}
+	return t.config.Run(ctx, d.Target.Naming, input, d.Read)
+}

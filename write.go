@@ -1,0 +1,72 @@
+package polyfilter
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/polyfilter/polyfilter/internal/dialects"
+	"github.com/polyfilter/polyfilter/internal/rewrite"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Mode says what [Translator.Write] does with a clause that the dialect cannot say.
+type Mode uint8
+
+// The modes of writing.
+const (
+	// Exact refuses each such clause.
+	Exact Mode = iota
+	// Approximate writes the nearest form, and warns of each change.
+	Approximate
+	// Split writes a filter that excludes no matching record, and returns the
+	// rest as a residual to apply to the vendor's response.
+	Split
+)
+
+// WriteOptions configures [Translator.Write]. The zero value writes exactly.
+type WriteOptions struct {
+	Mode Mode
+	// URL asks for a percent-encoded query string, which Siemens and Evrythng have.
+	URL bool
+}
+
+// Output is a query in a dialect.
+type Output struct {
+	// Text is what the vendor's API takes. A request with both a URL and a body
+	// has the URL on its first line. Under Split it is empty if the vendor can
+	// exclude nothing.
+	Text string
+	// Residual is what Split leaves to do, with the sort and paging, or nil if
+	// Text says it all.
+	Residual *ir.Query
+	// Warnings lists where Text may differ from what the input meant.
+	Warnings []*ir.Error
+}
+
+// Write spells a query in a dialect, with its scope and its cursor's position
+// as conditions. Where several clauses are refused, the error joins an
+// [*ir.Error] for each.
+func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (Output, error) {
+	d := dialects.Find(string(dialect))
+	switch {
+	case d == nil:
+		return Output{}, unknownDialect(string(dialect))
+	case options.URL && !d.Target.InURL:
+		return Output{}, fmt.Errorf("polyfilter: a %s filter does not travel in a URL", dialect)
+	case options.Mode > Split:
+		return Output{}, errors.New("polyfilter: unknown mode")
+	}
+	if err := t.owns(q); err != nil {
+		return Output{}, err
+	}
+	request := rewrite.Request{Config: t.config, Target: d.Target, Query: q, URL: options.URL}
+	result, err := [...]func() (rewrite.Result, error){Exact: request.Exact, Approximate: request.Approximate, Split: request.Split}[options.Mode]()
+	return Output{Text: result.Text, Residual: result.Residual, Warnings: result.Warnings}, err
+}
+
+func (t *Translator) owns(q *ir.Query) error {
+	if q == nil || q.Schema != t.config.Schema {
+		return errors.New("polyfilter: the query was not parsed under this translator's schema")
+	}
+	return nil
+}
