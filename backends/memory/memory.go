@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/predicate"
 	"github.com/polyfilter/polyfilter/internal/record"
 	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
@@ -20,7 +21,7 @@ import (
 // Filter is a compiled query. It is safe for concurrent use.
 type Filter struct {
 	plan      ir.Plan
-	holds     condition
+	holds     predicate.Condition
 	selection []tree.Selection
 }
 
@@ -30,7 +31,7 @@ func Compile(q *ir.Query) (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Filter{plan, compile(plan.Where), tree.Select(plan.Select, record.Keys)}, nil
+	return &Filter{plan, predicate.Compile(plan.Where), tree.Select(plan.Select, record.Keys)}, nil
 }
 
 // Match reports whether a decoded record meets the query's condition. It does

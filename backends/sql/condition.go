@@ -114,7 +114,7 @@ func (w *writer) not(e ir.Expr) {
 // opposite negates a simple test on a column with its opposite operator, which
 // an index can serve. It reports false for any other condition.
 func (w *writer) opposite(e ir.Expr) bool {
-	path := pathIn(e)
+	path := tree.PathIn(e)
 	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || w.respelled(e, path) != e {
 		return false
 	}
@@ -157,26 +157,6 @@ func (w *writer) opposite(e ir.Expr) bool {
 	}
 	w.putIf(!single, ")")
 	return true
-}
-
-// pathIn is tree.PathOf without the copy. It returns nil for a node that is no test.
-func pathIn(e ir.Expr) *ir.Path {
-	switch e := e.(type) {
-	case *ir.Exists:
-		return &e.Path
-	case *ir.In:
-		return &e.Path
-	case *ir.ContainsAll:
-		return &e.Path
-	case *ir.Range:
-		return &e.Path
-	case *ir.Match:
-		return &e.Path
-	case *ir.Partition:
-		return &e.Path
-	default:
-		return nil
-	}
 }
 
 // isJSON reports whether a path's column holds JSON.
@@ -227,7 +207,7 @@ func withoutNUL(leaf ir.Expr) ir.Expr {
 }
 
 func (w *writer) leaf(e ir.Expr) {
-	path := pathIn(e)
+	path := tree.PathIn(e)
 	if respelled := w.respelled(e, path); respelled != e {
 		w.condition(respelled)
 		return

@@ -213,7 +213,7 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 			j.Refuse(at, "%s has no NOT, and no opposite of this test", j.Target.Vendor)
 			return nil
 		}
-		lower, upper = prefixBounds(e.Text)
+		lower, upper = tree.PrefixBounds(e.Text)
 	default:
 		return j.Tree.Not(at, leaf)
 	}
@@ -236,11 +236,3 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 }
 
 func flip(b ir.Bound) ir.Bound { return ir.Bound{Value: b.Value, Inclusive: !b.Inclusive} }
-
-// prefixBounds returns the range of the strings with a prefix.
-func prefixBounds(prefix string) (lower, upper ir.Bound) {
-	if next, found := fold.Successor(prefix); found {
-		upper.Value = ir.ValueOf(next)
-	}
-	return ir.Bound{Value: ir.ValueOf(prefix), Inclusive: true}, upper
-}

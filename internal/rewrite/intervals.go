@@ -90,7 +90,7 @@ func (j *Job) WithoutOr(at ir.Span, alternatives []ir.Expr) ir.Expr {
 }
 
 func (j *Job) gap(e *ir.Range) ir.Expr {
-	if lower, upper := prefixBounds(e.Lower.Value.Text()); lower == e.Lower && upper == e.Upper && !e.Path.Field.IgnoreCase {
+	if lower, upper := tree.PrefixBounds(e.Lower.Value.Text()); lower == e.Lower && upper == e.Upper && !e.Path.Field.IgnoreCase {
 		return &ir.Match{Span: e.Span, Path: e.Path, Text: lower.Value.Text()}
 	}
 	if closed, ok := Closed(e); ok {
@@ -158,7 +158,7 @@ func rangesOf(leaf ir.Expr) (ranges []ir.Range, ordered bool) {
 	case *ir.Range:
 		return []ir.Range{*e}, true
 	case *ir.Match:
-		lower, upper := prefixBounds(e.Text)
+		lower, upper := tree.PrefixBounds(e.Text)
 		return []ir.Range{{Lower: lower, Upper: upper}}, e.Placement == ir.Prefix && !e.IgnoreCase
 	case *ir.In:
 		for _, v := range e.Values {

@@ -2,6 +2,8 @@ package tree
 
 import (
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/polyfilter/polyfilter/internal/fold"
 	"github.com/polyfilter/polyfilter/ir"
@@ -74,25 +76,33 @@ func (b *Builder) Match(at ir.Span, path ir.Path, placement ir.Placement, text s
 
 // PathOf returns the path that a leaf tests.
 func PathOf(leaf ir.Expr) ir.Path {
+	if path := PathIn(leaf); path != nil {
+		return *path
+	}
+	return ir.Path{}
+}
+
+// PathIn is PathOf without the copy. It returns nil for a node that is no test.
+func PathIn(leaf ir.Expr) *ir.Path {
 	switch e := leaf.(type) {
 	case *ir.Exists:
-		return e.Path
+		return &e.Path
 	case *ir.In:
-		return e.Path
+		return &e.Path
 	case *ir.ContainsAll:
-		return e.Path
+		return &e.Path
 	case *ir.Range:
-		return e.Path
+		return &e.Path
 	case *ir.Match:
-		return e.Path
+		return &e.Path
 	case *ir.Partition:
-		return e.Path
+		return &e.Path
 	case *ir.Search:
-		return e.Path
+		return &e.Path
 	case *ir.Lookup:
-		return e.Path
+		return &e.Path
 	default:
-		return ir.Path{}
+		return nil
 	}
 }
 
@@ -137,4 +147,33 @@ func Each(e *ir.ContainsAll) *ir.And {
 		all.Operands = append(all.Operands, &ir.In{Span: e.Span, Path: e.Path, Values: e.Values[i : i+1 : i+1]})
 	}
 	return all
+}
+
+// PrefixBounds returns the range of the strings with a prefix.
+func PrefixBounds(prefix string) (lower, upper ir.Bound) {
+	if next, found := fold.Successor(prefix); found {
+		upper.Value = ir.ValueOf(next)
+	}
+	return ir.Bound{Value: ir.ValueOf(prefix), Inclusive: true}, upper
+}
+
+// PartitionEndings returns a character class of the last characters of the
+// strings in a partition, or "" if there are none.
+func PartitionEndings(e *ir.Partition, quote func(rune) string) string {
+	beyondASCII := e.Contains(ir.ValueOf("\u0080"))
+	var listed strings.Builder
+	for r := range rune(utf8.RuneSelf) {
+		if e.Contains(ir.ValueOf(string(r))) != beyondASCII {
+			listed.WriteString(quote(r))
+		}
+	}
+	switch {
+	case beyondASCII && listed.Len() == 0:
+		return "([^a]|a)"
+	case beyondASCII:
+		return "[^" + listed.String() + "]"
+	case listed.Len() == 0:
+		return ""
+	}
+	return "[" + listed.String() + "]"
 }

@@ -63,3 +63,15 @@ func JSON(v ir.Value) jsonx.Raw {
 		return jsonx.Raw(v.String())
 	}
 }
+
+// AppendPlain appends v.String() of a number or a boolean. For the common
+// values it does not allocate.
+func AppendPlain(dst []byte, v ir.Value) []byte {
+	if v.Type() == ir.Int {
+		return strconv.AppendInt(dst, v.Int(), 10)
+	}
+	if whole := int32(v.Float()); v.Type() == ir.Float && float64(whole) == v.Float() {
+		return strconv.AppendInt(dst, int64(whole), 10)
+	}
+	return append(dst, v.String()...)
+}

@@ -44,7 +44,7 @@ func (r *reader) node(n jsonx.Node, depth int) ir.Expr {
 	var body jsonx.Node
 	for key, value := range n.Members() {
 		if body.Kind() != jsonx.Missing {
-			r.FailHint(ir.CodeUnknownKey, r.At(key), `join several conditions with "and"`, "a filter has exactly one key")
+			r.FailHint(ir.CodeConflict, r.At(key), `join several conditions with "and"`, "a filter has exactly one key")
 		}
 		body = value
 	}

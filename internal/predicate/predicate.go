@@ -1,4 +1,6 @@
-package memory
+// Package predicate compiles a condition to Go functions. It is the executable
+// form of what a filter means.
+package predicate
 
 import (
 	"slices"
@@ -11,11 +13,14 @@ import (
 )
 
 type (
-	condition func(record.Datum) bool
-	test      func(ir.Value) bool
+	// Condition reports whether a record matches.
+	Condition func(record.Datum) bool
+	// Test reports whether one value passes.
+	Test func(ir.Value) bool
 )
 
-func compile(e ir.Expr) condition {
+// Compile takes the condition of a plan.
+func Compile(e ir.Expr) Condition {
 	switch e := e.(type) {
 	case *ir.Const:
 		return func(record.Datum) bool { return e.Value }
@@ -24,26 +29,26 @@ func compile(e ir.Expr) condition {
 	case *ir.Or:
 		return group(e.Operands, false)
 	case *ir.Not:
-		operand := compile(e.Operand)
+		operand := Compile(e.Operand)
 		return func(r record.Datum) bool { return !operand(r) }
 	case *ir.ContainsAll:
-		return compile(tree.Each(e))
+		return Compile(tree.Each(e))
 	case *ir.Exists:
 		keys := record.Keys(e.Path)
 		return func(r record.Datum) bool { return r.At(keys).Present() }
 	}
 	path := tree.PathOf(e)
-	keys, reach, reading, passes := record.Keys(path), path.Reach, record.ReadingFor(path, tree.TypeOf(e)), testOf(e)
+	keys, reach, reading, passes := record.Keys(path), path.Reach, record.ReadingFor(path, tree.TypeOf(e)), Of(e)
 	if reach == ir.Whole {
 		return func(r record.Datum) bool { return passes(r.At(keys).Value(reading)) }
 	}
 	return func(r record.Datum) bool { return r.At(keys).Any(reach, reading, passes) }
 }
 
-func group(operands []ir.Expr, all bool) condition {
-	conditions := make([]condition, len(operands))
+func group(operands []ir.Expr, all bool) Condition {
+	conditions := make([]Condition, len(operands))
 	for i, operand := range operands {
-		conditions[i] = compile(operand)
+		conditions[i] = Compile(operand)
 	}
 	return func(r record.Datum) bool {
 		for _, holds := range conditions {
@@ -55,7 +60,8 @@ func group(operands []ir.Expr, all bool) condition {
 	}
 }
 
-func testOf(leaf ir.Expr) test {
+// Of returns the test of an In, a Range, a Match or a Partition.
+func Of(leaf ir.Expr) Test {
 	switch e := leaf.(type) {
 	case *ir.In:
 		return among(e)
@@ -76,11 +82,11 @@ func testOf(leaf ir.Expr) test {
 			return v.Type() == e.Path.Field.Type && e.Contains(v)
 		}
 	default:
-		panic("memory: a plan holds no " + leaf.String())
+		panic("predicate: a plan holds no " + leaf.String())
 	}
 }
 
-func among(e *ir.In) test {
+func among(e *ir.In) Test {
 	if e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
 		var texts []string
 		for _, v := range e.Values {

@@ -1,0 +1,132 @@
+// Package elasticsearch turns a query into a search body for Elasticsearch or
+// OpenSearch. Every clause is in filter context, so nothing is scored.
+//
+// [Mapping] gives the index that the queries expect. For an index made by
+// dynamic mapping, set keywordSubfields in the schema.
+package elasticsearch
+
+import (
+	"encoding/json"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Request is a search.
+type Request struct {
+	// Body is the whole search body. With no limit it has no size, and the
+	// server then returns its default of 10 hits.
+	Body json.RawMessage
+	// Query is the value of the body's "query", for a count, an aggregation or a body of your own.
+	Query json.RawMessage
+	// Warnings lists the query's warnings, and those of the translation.
+	Warnings []*ir.Error
+}
+
+// resultWindow is the default of index.max_result_window.
+const resultWindow = 10_000
+
+// Search translates a query.
+func Search(q *ir.Query) (Request, error) {
+	plan, err := q.Plan(time.Millisecond)
+	if err != nil {
+		return Request{}, err
+	}
+	w := writer{query: q, buf: make([]byte, 0, 384), warnings: slices.Clip(q.Warnings)}
+	w.put(`{"query":`)
+	start := len(w.buf)
+	w.root(plan.Where)
+	end := len(w.buf)
+	w.sort(plan.Order)
+	w.page(plan.Offset, plan.Limit)
+	w.source(plan.Select)
+	w.put("}")
+	switch {
+	case w.err != nil:
+		return Request{}, w.err
+	case q.Strict && len(w.warnings) > 0:
+		return Request{}, w.warnings[0]
+	}
+	return Request{Body: w.buf, Query: w.buf[start:end:end], Warnings: w.warnings}, nil
+}
+
+func (w *writer) page(offset, limit int) {
+	if w.at = w.query.PageSpan; offset+max(limit, 1) > resultWindow || offset > 0 && limit == 0 {
+		w.refuseHint(ir.CodeTargetLimit, "page with a cursor instead", "pages through only the first %d hits by number", resultWindow)
+	}
+	if offset > 0 {
+		w.put(`,"from":` + strconv.Itoa(offset))
+	}
+	if limit > 0 {
+		w.put(`,"size":` + strconv.Itoa(limit))
+	}
+}
+
+func (w *writer) source(paths []ir.Path) {
+	if w.at = (ir.Span{}); len(paths) == 0 {
+		return
+	}
+	w.put(`,"_source":` + string(jsonx.ArrayOf(paths, func(path ir.Path) jsonx.Raw {
+		name := w.name(&path)
+		if strings.Contains(name, "*") {
+			w.refuse(ir.CodeInexpressible, "cannot select %s, since it reads a * as a wildcard", path)
+		}
+		return jsonx.Quote(name)
+	})))
+}
+
+func (w *writer) sort(order []ir.OrderKey) {
+	if len(order) > 0 {
+		w.put(`,"sort":` + string(jsonx.ArrayOf(order, w.sortKey)))
+	}
+}
+
+func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
+	w.at = key.Span
+	direction := jsonx.M("order", map[bool]jsonx.Raw{false: `"asc"`, true: `"desc"`}[key.Descending])
+	if key.Path.Shape() == ir.JSON {
+		return w.sortByScript(key, direction)
+	}
+	options := []jsonx.Member{direction}
+	if !key.Path.Required() {
+		options = append(options, jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst]))
+	}
+	if key.Path.InDocument() { // no record may have had the key yet
+		options = append(options, jsonx.M("unmapped_type", jsonx.Quote(fieldType(key.Path.Field))))
+	}
+	return jsonx.Wrap(w.field(&key.Path, tree.StoredType(&key.Path, key.Type)), jsonx.ObjectOf(options...))
+}
+
+// valueScript finds the value at a path in a json field, with its own type.
+const valueScript = "def v = null; for (f in params.fields) { if (doc.containsKey(f) && doc[f].size() > 0) { v = doc[f].value; break } } " +
+	"if (v == 'true' || v == 'false') { v = v == 'true' } "
+
+// sortByScript orders the values of one type, where a field may hold several.
+func (w *writer) sortByScript(key ir.OrderKey, direction jsonx.Member) jsonx.Raw {
+	name := w.name(&key.Path)
+	fields := []string{name + numberSubfield, name + keywordSubfield, name}
+	absentIsLeast := key.AbsentFirst != key.Descending
+	absent := map[bool]string{false: "Double.POSITIVE_INFINITY", true: "Double.NEGATIVE_INFINITY"}[absentIsLeast]
+	sortType, result := "number", "return v instanceof Number ? v.doubleValue() : "+absent
+	switch key.Type {
+	case ir.String:
+		sortType, result = "string", "return v instanceof String ? '1' + v : "+map[bool]string{false: "'2'", true: "'0'"}[absentIsLeast]
+	case ir.Bool:
+		result = "return v instanceof Boolean ? (v ? 1.0 : 0.0) : " + absent
+	default:
+	}
+	return jsonx.Wrap("_script", jsonx.ObjectOf(
+		jsonx.M("type", jsonx.Quote(sortType)),
+		jsonx.M("script", script(valueScript+result, jsonx.M("fields", jsonx.ArrayOf(fields, jsonx.Quote)))),
+		direction))
+}
+
+// script keeps its source constant, so that it is compiled once and holds no caller's text.
+func script(source string, parameters ...jsonx.Member) jsonx.Raw {
+	return jsonx.ObjectOf(jsonx.M("source", jsonx.Quote(source)), jsonx.M("params", jsonx.ObjectOf(parameters...)))
+}

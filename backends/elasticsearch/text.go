@@ -1,0 +1,179 @@
+package elasticsearch
+
+import (
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Lucene makes an automaton of a prefix, a range or a pattern, and bounds its
+// size and the work of making it. These limits, in bytes, stay inside that.
+const (
+	longestAutomaton = 900
+	longestFloating  = 250 // of a text that may start anywhere
+	longestRegexp    = 1000
+	fewSpellings     = 4
+)
+
+func (w *writer) checkLength(text string, most int) {
+	if len(text) > most {
+		w.refuse(ir.CodeTargetLimit, "takes at most %d bytes of text in this test", most)
+	}
+}
+
+var wildcardEscapes = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`)
+
+func (w *writer) match(field string, e *ir.Match) {
+	atStart, atEnd := e.Placement == ir.Prefix, e.Placement == ir.Suffix
+	if e.IgnoreCase {
+		w.folded(field, []ir.Value{ir.ValueOf(e.Text)}, atStart, atEnd)
+		return
+	}
+	kind, text := w.simplest(e.Text, atStart, atEnd)
+	w.on(kind, field)
+	w.quote(text)
+	w.put("}},")
+}
+
+// simplest returns the kind of query that finds text at a place, and its value.
+func (w *writer) simplest(text string, atStart, atEnd bool) (kind, value string) {
+	w.checkPlaced(text, atStart)
+	switch {
+	case atStart && atEnd:
+		return "term", text
+	case atStart:
+		return "prefix", text
+	case atEnd:
+		return "wildcard", "*" + wildcardEscapes.Replace(text)
+	}
+	return "wildcard", "*" + wildcardEscapes.Replace(text) + "*"
+}
+
+func (w *writer) checkPlaced(text string, atStart bool) {
+	if w.checkLength(text, longestAutomaton); !atStart {
+		w.checkLength(text, longestFloating)
+	}
+}
+
+// folded matches any of the texts, ignoring case. The case_insensitive option
+// knows only A to Z, so each other spelling is a clause of its own, and a text
+// with many is a regular expression.
+func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
+	var spellings, patterns []string
+	for _, text := range texts {
+		found, whole := fold.Spellings(text.Text(), fold.LowerASCII, fewSpellings)
+		if whole {
+			spellings = append(spellings, found...)
+		} else {
+			patterns = append(patterns, w.pattern(text.Text(), true, atStart, atEnd))
+		}
+	}
+	w.anyOf(len(spellings)+len(patterns), func(i int) {
+		if i >= len(spellings) {
+			w.regexp(field, patterns[i-len(spellings)])
+			return
+		}
+		kind, value := w.simplest(spellings[i], atStart, atEnd)
+		w.on(kind, field)
+		w.put(string(jsonx.ObjectOf(jsonx.M("value", jsonx.Quote(value)), jsonx.M("case_insensitive", "true"))) + "}},")
+	})
+}
+
+// escape makes a character literal in a regular expression and in a query
+// string. An escaped letter may be a class.
+func escape(r rune) string {
+	if r >= utf8.RuneSelf || r|0x20 >= 'a' && r|0x20 <= 'z' || r >= '0' && r <= '9' {
+		return string(r)
+	}
+	return `\` + string(r)
+}
+
+func escapeAll(text string) string {
+	var escaped strings.Builder
+	for _, r := range text {
+		escaped.WriteString(escape(r))
+	}
+	return escaped.String()
+}
+
+func (w *writer) pattern(text string, ignoreCase, atStart, atEnd bool) string {
+	w.checkPlaced(text, atStart)
+	pattern := escapeAll(text)
+	if ignoreCase {
+		pattern = fold.Pattern(text, escape)
+	}
+	if !atStart {
+		pattern = ".*" + pattern
+	}
+	if !atEnd {
+		pattern += ".*"
+	}
+	if len(utf16.Encode([]rune(pattern))) > longestRegexp {
+		w.refuse(ir.CodeTargetLimit, "takes a regular expression of at most %d characters, and this text needs more", longestRegexp)
+	}
+	return pattern
+}
+
+func (w *writer) regexp(field, pattern string) {
+	w.on("regexp", field)
+	w.quote(pattern)
+	w.put("}},")
+}
+
+// anyValue tests every value of a map. Only multi_match and query_string take
+// a pattern of fields.
+func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
+	over := func(kind string, query jsonx.Raw) {
+		w.raw(kind, jsonx.ObjectOf(jsonx.M("query", query), jsonx.M("fields", jsonx.List(jsonx.Quote(fields)))))
+	}
+	matching := func(text string, ignoreCase, atStart, atEnd bool) {
+		// The parser ends the expression at a slash that follows an escaped backslash; a class keeps those apart.
+		pattern := strings.ReplaceAll(w.pattern(text, ignoreCase, atStart, atEnd), `\\`, `[\\]`)
+		over("query_string", jsonx.Quote("/"+pattern+"/"))
+	}
+	switch e := leaf.(type) {
+	case *ir.In:
+		w.anyOf(len(e.Values), func(i int) {
+			if v := e.Values[i]; e.IgnoreCase && fold.Matters(v.Text()) {
+				matching(v.Text(), true, true, true)
+			} else {
+				over("multi_match", jsonx.Quote(plainText(path, v)))
+			}
+		})
+	case *ir.Match:
+		matching(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)
+	case *ir.Range:
+		start, end := map[bool]string{true: "[", false: "{"}, map[bool]string{true: "]", false: "}"}
+		over("query_string", jsonx.Quote(start[e.Lower.Inclusive]+w.rangeEnd(path, e.Lower)+" TO "+w.rangeEnd(path, e.Upper)+end[e.Upper.Inclusive]))
+	}
+}
+
+func plainText(path *ir.Path, v ir.Value) string {
+	switch v = tree.Stored(path, v); v.Type() {
+	case ir.String:
+		return v.Text()
+	case ir.Time:
+		return v.Time().Format(isotime.Millis)
+	default:
+		return v.String()
+	}
+}
+
+var rangeEscapes = strings.NewReplacer(`\`, `\u005c`, `"`, `\u0022`)
+
+func (w *writer) rangeEnd(path *ir.Path, b ir.Bound) string {
+	if b.Value.IsZero() {
+		return "*"
+	}
+	text := plainText(path, b.Value)
+	if w.checkLength(text, longestAutomaton); text == "" || text == "*" {
+		w.refuse(ir.CodeInexpressible, "cannot compare every value of a map with %q", text)
+	}
+	return `"` + rangeEscapes.Replace(text) + `"`
+}

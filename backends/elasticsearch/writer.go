@@ -1,0 +1,200 @@
+package elasticsearch
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// writer puts a query straight into one buffer. It keeps its first refusal and writes on.
+type writer struct {
+	query    *ir.Query
+	buf      []byte
+	at       ir.Span // the clause being written
+	depth    int
+	clauses  int
+	warnings []*ir.Error
+	err      error
+}
+
+// The defaults of indices.query.bool.max_nested_depth, max_clause_count at its
+// lowest, and index.max_terms_count.
+const (
+	mostDepth   = 30
+	mostClauses = 1024
+	mostTerms   = 65_536
+)
+
+func (w *writer) refuse(code ir.Code, format string, args ...any) {
+	w.refuseHint(code, "", format, args...)
+}
+
+func (w *writer) refuseHint(code ir.Code, hint, format string, args ...any) {
+	if w.err == nil {
+		refusal := w.query.Errorf(code, w.at, "Elasticsearch "+format, args...)
+		refusal.Hint, w.err = hint, refusal
+	}
+}
+
+func (w *writer) put(text string)   { w.buf = append(w.buf, text...) }
+func (w *writer) quote(text string) { w.buf = jsonx.AppendQuoted(w.buf, text) }
+
+// open starts a bool query with one kind of clause, each of which ends with a comma.
+func (w *writer) open(kind string) {
+	if w.depth++; w.depth >= mostDepth {
+		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", mostDepth)
+	}
+	w.put(`{"bool":{"`)
+	w.put(kind)
+	w.put(`":[`)
+}
+
+// next goes on to another kind of clause in the same bool query.
+func (w *writer) next(kind string) {
+	w.buf[len(w.buf)-1] = ']'
+	w.put(`,"` + kind + `":[`)
+}
+
+func (w *writer) close(kind string) {
+	if w.buf[len(w.buf)-1] = ']'; kind == should {
+		w.put(`,"minimum_should_match":1`)
+	}
+	w.put("}},")
+	w.depth--
+}
+
+const (
+	filter  = "filter"
+	should  = "should"
+	mustNot = "must_not"
+)
+
+// clause starts a query that holds no others.
+func (w *writer) clause(kind string) {
+	if w.clauses++; w.clauses > mostClauses {
+		w.refuse(ir.CodeTargetLimit, "takes at most %d clauses in a query", mostClauses)
+	}
+	w.put(`{"`)
+	w.put(kind)
+	w.put(`":`)
+}
+
+// on starts a query on one field. Write its value, then "}},".
+func (w *writer) on(kind, field string) {
+	w.clause(kind)
+	w.put("{")
+	w.quote(field)
+	w.put(":")
+}
+
+func (w *writer) raw(kind string, body jsonx.Raw) {
+	w.clause(kind)
+	w.put(string(body))
+	w.put("},")
+}
+
+// anyOf writes n alternatives as one query.
+func (w *writer) anyOf(n int, write func(i int)) {
+	switch n {
+	case 0:
+		w.raw("match_none", "{}")
+	case 1:
+		write(0)
+	default:
+		w.open(should)
+		for i := 0; i < n && w.err == nil; i++ {
+			write(i)
+		}
+		w.close(should)
+	}
+}
+
+func (w *writer) root(e ir.Expr) {
+	if _, constant := e.(*ir.Const); constant {
+		w.condition(e)
+	} else {
+		w.all(tree.Members(e, true))
+	}
+	w.buf = w.buf[:len(w.buf)-1]
+}
+
+func (w *writer) condition(e ir.Expr) {
+	w.at = e.Where()
+	switch e := e.(type) {
+	case *ir.Const:
+		w.raw(map[bool]string{true: "match_all", false: "match_none"}[e.Value], "{}")
+	case *ir.And:
+		w.all(e.Operands)
+	case *ir.Or:
+		w.anyOf(len(e.Operands), func(i int) { w.condition(e.Operands[i]) })
+	case *ir.Not:
+		w.all([]ir.Expr{e})
+	case *ir.ContainsAll:
+		w.all(tree.Each(e).Operands)
+	default:
+		w.leaf(e, tree.PathIn(e))
+	}
+}
+
+func (w *writer) all(operands []ir.Expr) {
+	kind := ""
+	start := func(wanted string) {
+		if kind == "" {
+			w.open(wanted)
+		} else if kind != wanted {
+			w.next(wanted)
+		}
+		kind = wanted
+	}
+	for _, operand := range operands {
+		if _, negated := operand.(*ir.Not); !negated {
+			start(filter)
+			w.condition(operand)
+		}
+	}
+	for _, operand := range operands {
+		if not, negated := operand.(*ir.Not); negated {
+			start(mustNot)
+			for _, alternative := range tree.Members(not.Operand, false) {
+				w.condition(alternative)
+			}
+		}
+	}
+	w.close(kind)
+}
+
+// The subfields of a value in a json field, as Mapping makes them. Only a number has the first.
+const (
+	numberSubfield  = "._number"
+	keywordSubfield = ".keyword"
+)
+
+// name returns a path's dotted name, or refuses a path that it would confuse with another.
+func (w *writer) name(path *ir.Path) string {
+	name := strings.Join(path.Root.ElasticsearchPath, ".")
+	if path.Root.Shape == ir.JSON && len(path.Keys) > 0 {
+		isSubfield := slices.Contains([]string{numberSubfield, keywordSubfield}, "."+path.Keys[len(path.Keys)-1])
+		if isSubfield && len(path.Keys) > 1 || slices.ContainsFunc(path.Keys, func(key string) bool { return strings.Contains(key, ".") }) {
+			w.refuse(ir.CodeInexpressible, "cannot tell %s from another path with the same dotted name", *path)
+		}
+	}
+	for _, key := range path.Keys {
+		name += "." + key
+	}
+	return name
+}
+
+// field returns the field that holds a path's exact values of a type.
+func (w *writer) field(path *ir.Path, typ ir.Type) string {
+	name := w.name(path)
+	if path.Reach == ir.AnyValue {
+		name += ".*"
+	}
+	if typ == ir.String && w.query.Schema.KeywordSubfields() {
+		return name + keywordSubfield
+	}
+	return name
+}

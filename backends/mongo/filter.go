@@ -1,0 +1,326 @@
+package mongo
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// builder makes a filter. It keeps its first refusal and builds on.
+type builder struct {
+	query  *ir.Query
+	at     ir.Span // the clause being built
+	levels int     // of BSON around it
+	size   int     // roughly, the bytes that paths and patterns add to the input's
+	err    error
+}
+
+const (
+	// BSON nests 100 levels, of which a command takes a few and a test up to 16.
+	mostLevels = 80
+	// A command holds 16 MiB.
+	mostBytes = 12 << 20
+)
+
+func (b *builder) refuse(code ir.Code, format string, args ...any) {
+	if b.err == nil {
+		b.err = b.query.Errorf(code, b.at, "MongoDB "+format, args...)
+	}
+}
+
+func (b *builder) checkDepth(more int) {
+	if b.levels+more > mostLevels {
+		b.refuse(ir.CodeTargetLimit, "nests at most 100 levels, and this clause lies too deep for that")
+	}
+}
+
+// grow reports whether there is room for so many more bytes.
+func (b *builder) grow(bytes int) bool {
+	if b.size += bytes; b.size > mostBytes {
+		b.refuse(ir.CodeTargetLimit, "takes a command of at most 16 MiB")
+	}
+	return b.size <= mostBytes
+}
+
+func never() bson.D { return doc("_id", doc("$in", bson.A{})) }
+
+func (b *builder) condition(e ir.Expr) bson.D {
+	switch e := e.(type) {
+	case *ir.Const:
+		if e.Value {
+			return bson.D{}
+		}
+		return never()
+	case *ir.And:
+		return allOf(b.each(e.Operands))
+	case *ir.Or:
+		return doc("$or", b.each(e.Operands))
+	case *ir.Not:
+		if opposite := b.opposite(e.Operand); opposite != nil {
+			return opposite
+		}
+		return doc("$nor", b.each(tree.Members(e.Operand, false)))
+	default:
+		b.at = e.Where()
+		b.checkDepth(0)
+		return b.leaf(e, tree.PathIn(e))
+	}
+}
+
+func (b *builder) each(operands []ir.Expr) bson.A {
+	b.levels += 2
+	filters := make(bson.A, len(operands))
+	for i, operand := range operands {
+		filters[i] = b.condition(operand)
+	}
+	b.levels -= 2
+	return filters
+}
+
+const mostToMerge = 32
+
+// allOf merges filters into one document, unless two share a key.
+func allOf(filters bson.A) bson.D {
+	merged := make(bson.D, 0, min(len(filters), mostToMerge))
+	for _, filter := range filters {
+		members, _ := filter.(bson.D)
+		for _, member := range members {
+			if len(merged) == mostToMerge || slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key }) {
+				return doc("$and", filters)
+			}
+			merged = append(merged, member)
+		}
+	}
+	return merged
+}
+
+func isPlainKey(key string) bool {
+	return key != "" && key[0] != '$' && strings.IndexByte(key, '.') < 0 && !tree.HasNUL(key)
+}
+
+func keysOf(path *ir.Path) []string {
+	if len(path.Keys) == 0 {
+		return path.Root.MongoPath
+	}
+	return slices.Concat(path.Root.MongoPath, path.Keys)
+}
+
+// dotted returns a path's name, and whether that name leads to it.
+func dotted(path *ir.Path) (name string, plain bool) {
+	keys := keysOf(path)
+	return strings.Join(keys, "."), !slices.ContainsFunc(keys, func(key string) bool { return !isPlainKey(key) })
+}
+
+// opposite negates a simple test with its own operator, or returns nil.
+func (b *builder) opposite(e ir.Expr) bson.D {
+	path := tree.PathIn(e)
+	if path == nil || path.InDocument() {
+		return nil
+	}
+	name, plain := dotted(path)
+	if _, exists := e.(*ir.Exists); exists && plain && path.Shape() == ir.Single {
+		return doc(name, nil)
+	}
+	in, isSet := e.(*ir.In)
+	switch {
+	case !isSet || !plain || in.IgnoreCase:
+		return nil
+	case len(in.Values) == 1:
+		return doc(name, doc("$ne", native(path, in.Values[0])))
+	}
+	return doc(name, doc("$nin", natives(path, in.Values)))
+}
+
+func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
+	name, plain := dotted(path)
+	if !plain || path.Reach == ir.AnyValue {
+		if slices.ContainsFunc(path.Keys, tree.HasNUL) {
+			return never() // no BSON key holds one
+		}
+		return doc("$expr", b.expression(e, path))
+	}
+	var filter bson.D
+	switch e := e.(type) {
+	case *ir.Exists:
+		filter = doc(name, doc("$ne", nil))
+		if path.Shape() == ir.List || len(path.Keys) > 0 { // $ne fails on an array that holds a null
+			filter = doc("$or", bson.A{filter, doc(name, doc("$type", "array"))})
+		}
+	case *ir.ContainsAll:
+		if path.InDocument() {
+			return b.condition(tree.Each(e))
+		}
+		filter = doc(name, doc("$all", natives(path, e.Values)))
+	default:
+		filter = b.anyTest(name, path, b.tests(e, path))
+	}
+	if len(path.Keys) < 2 {
+		return filter
+	}
+	// A dotted name also leads through arrays, where a path does not.
+	for end := len(name) - len(path.Keys[len(path.Keys)-1]) - 1; len(filter) < len(path.Keys) && b.grow(end); end = strings.LastIndexByte(name[:end], '.') {
+		filter = append(filter, bson.E{Key: name[:end], Value: bson.D{noArray()}})
+	}
+	return filter
+}
+
+func noArray() bson.E { return bson.E{Key: "$not", Value: doc("$type", "array")} }
+
+// anyTest applies alternative sets of operators to the values that a path reaches.
+func (b *builder) anyTest(name string, path *ir.Path, tests []bson.D) bson.D {
+	apply := func(operators bson.D) bson.D {
+		switch {
+		case path.Reach == ir.AnyElement && (path.InDocument() || len(operators) > 1):
+			operators = doc("$elemMatch", operators)
+		case path.InDocument(): // an operator also matches the elements of an array
+			operators = append(operators, noArray())
+		case operators[0].Key == "$eq":
+			return doc(name, operators[0].Value)
+		}
+		return doc(name, operators)
+	}
+	switch len(tests) {
+	case 0:
+		return never()
+	case 1:
+		return apply(tests[0])
+	}
+	alternatives := make(bson.A, len(tests))
+	for i, operators := range tests {
+		b.grow(len(name))
+		alternatives[i] = apply(operators)
+	}
+	return doc("$or", alternatives)
+}
+
+// tests returns the sets of operators of which a value must meet one.
+func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return b.among(e)
+	case *ir.Range:
+		return []bson.D{between(path, e.Lower, e.Upper)}
+	case *ir.Match:
+		if e.Placement == ir.Prefix && !e.IgnoreCase {
+			lower, upper := tree.PrefixBounds(e.Text)
+			return []bson.D{between(path, lower, upper)}
+		}
+		return []bson.D{b.regex(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)}
+	case *ir.Partition:
+		return partition(e)
+	default:
+		return nil
+	}
+}
+
+const fewSpellings = 4
+
+func (b *builder) among(e *ir.In) (tests []bson.D) {
+	values := e.Values
+	if e.IgnoreCase && values[0].Type() == ir.String {
+		values = nil
+		for _, v := range e.Values {
+			spellings, whole := fold.Spellings(v.Text(), fold.Exact, fewSpellings)
+			if !whole {
+				tests = append(tests, b.regex(v.Text(), true, true, true))
+				continue
+			}
+			for _, spelling := range spellings {
+				values = append(values, ir.ValueOf(spelling))
+			}
+		}
+	}
+	switch len(values) {
+	case 0:
+		return tests
+	case 1:
+		return append(tests, doc("$eq", native(&e.Path, values[0])))
+	}
+	return append(tests, doc("$in", natives(&e.Path, values)))
+}
+
+func between(path *ir.Path, lower, upper ir.Bound) bson.D {
+	operators := make(bson.D, 0, 2)
+	add := func(bound ir.Bound, strict, inclusive string) {
+		if bound.Inclusive {
+			strict = inclusive
+		}
+		if !bound.Value.IsZero() {
+			operators = append(operators, bson.E{Key: strict, Value: native(path, bound.Value)})
+		}
+	}
+	add(lower, "$gt", "$gte")
+	add(upper, "$lt", "$lte")
+	return operators
+}
+
+// PCRE compiles a pattern into at most 64 KiB, and a class of cases takes 33 bytes.
+const (
+	mostFoldedLetters = 1000
+	longestPattern    = 16_000
+)
+
+// regex spells out each letter's cases, since the i option depends on the server's PCRE.
+func (b *builder) regex(text string, ignoreCase, atStart, atEnd bool) bson.D {
+	var pattern strings.Builder
+	if atStart {
+		pattern.WriteString("^")
+	}
+	if ignoreCase {
+		pattern.WriteString(fold.Pattern(text, fold.Regexp))
+	} else {
+		for _, r := range text {
+			pattern.WriteString(fold.Regexp(r))
+		}
+	}
+	if atEnd {
+		pattern.WriteString(`\z`) // a $ would also match before a final line break
+	}
+	if b.grow(pattern.Len()); pattern.Len() > longestPattern || ignoreCase && utf8.RuneCountInString(text) > mostFoldedLetters {
+		b.refuse(ir.CodeTargetLimit, "cannot look for so long a text with a regular expression")
+	}
+	return doc("$regex", pattern.String())
+}
+
+func partition(e *ir.Partition) []bson.D {
+	if e.Path.Field.Type == ir.Int {
+		tests := []bson.D{doc("$mod", bson.A{e.Count, e.Index})}
+		if e.Index > 0 {
+			tests = append(tests, doc("$mod", bson.A{e.Count, -e.Index}))
+		}
+		return tests
+	}
+	var endings []string
+	if class := tree.PartitionEndings(e, func(r rune) string { return fmt.Sprintf(`\x%02x`, r) }); class != "" {
+		endings = append(endings, class+`\z`)
+	}
+	if e.Index == 0 {
+		endings = append(endings, `^\z`)
+	}
+	if endings == nil {
+		return nil
+	}
+	return []bson.D{doc("$regex", strings.Join(endings, "|"))}
+}
+
+func native(path *ir.Path, v ir.Value) any {
+	if v = tree.Stored(path, v); v.Type() == ir.Time {
+		return bson.DateTime(v.Time().UnixMilli())
+	}
+	return v.Native()
+}
+
+func natives(path *ir.Path, values []ir.Value) bson.A {
+	array := make(bson.A, len(values))
+	for i, v := range values {
+		array[i] = native(path, v)
+	}
+	return array
+}

@@ -1,0 +1,133 @@
+package random
+
+import (
+	"encoding/json"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type object = map[string]any
+
+// Tenants holds the values of the hidden field "tenant".
+var Tenants = []string{"north", "North", "north "}
+
+// Records returns the same n records for the same seed.
+func (s Storage) Records(seed, n int) (records []json.RawMessage) {
+	fields := Schema().Fields()
+	for i := range n {
+		records = append(records, rapid.Custom(func(t *rapid.T) json.RawMessage {
+			record := object{}
+			for _, path := range fields {
+				switch f := path.Root; {
+				case len(path.Keys) > 0, !f.Required && chance(t, 6):
+				case !f.Required && chance(t, 10):
+					record[f.Name] = nil
+				default:
+					record[f.Name] = s.field(t, f)
+				}
+			}
+			record["id"], record["tenant"] = (i*37)%n-n/3, pick(t, Tenants)
+			return encode(record)
+		}).Example(seed*n+i))
+	}
+	return records
+}
+
+func (s Storage) field(t *rapid.T, f *ir.Field) any {
+	switch f.Shape {
+	case ir.List:
+		return several(t, func() any { return s.single(t, f) })
+	case ir.Map:
+		members := object{}
+		for range below(t, 4) {
+			if key := s.key(t); !s.Mapped && chance(t, 6) {
+				members[key] = s.anything(t)
+			} else {
+				members[key] = s.single(t, f)
+			}
+		}
+		return members
+	case ir.JSON:
+		return s.document(t)
+	default:
+		return s.single(t, f)
+	}
+}
+
+func several(t *rapid.T, draw func() any) []any {
+	items := make([]any, below(t, 4))
+	for i := range items {
+		items[i] = draw()
+	}
+	return items
+}
+
+func (s Storage) single(t *rapid.T, f *ir.Field) any {
+	switch f.Type {
+	case ir.Int:
+		return s.integer(t)
+	case ir.Float:
+		return pick(t, floats)
+	case ir.Bool:
+		return chance(t, 2)
+	case ir.Time:
+		text := pick(t, instants)
+		if instant, _ := time.Parse(time.RFC3339, text); f.Stored == ir.AsMillis {
+			return instant.UnixMilli()
+		}
+		return text
+	default:
+		return s.word().Draw(t, "word")
+	}
+}
+
+// scalar draws a value for a json field.
+func (s Storage) scalar(t *rapid.T, typ ir.Type) any {
+	s.SmallIntegers = s.SmallIntegers || s.Mapped
+	value := s.single(t, &ir.Field{Type: typ})
+	if s.Mapped && value == "true" {
+		return "truer"
+	}
+	return value
+}
+
+var jsonTypes = []ir.Type{ir.String, ir.Int, ir.Float, ir.Bool, ir.String}
+
+func (s Storage) anything(t *rapid.T) any {
+	scalar := func() any {
+		if chance(t, 10) {
+			return nil
+		}
+		return s.scalar(t, pick(t, jsonTypes))
+	}
+	switch {
+	case s.Mapped || !chance(t, 3):
+		return scalar()
+	case chance(t, 2):
+		return several(t, scalar)
+	case chance(t, 2):
+		return []any{object{s.key(t): scalar()}}
+	}
+	return object{s.key(t): scalar()}
+}
+
+func (s Storage) document(t *rapid.T) object {
+	typ := pick(t, jsonTypes)
+	document := object{
+		s.key(t): s.anything(t),
+		"when":   s.single(t, &ir.Field{Type: ir.Time, Stored: ir.AsMillis}),
+		"inner":  object{s.key(t): s.anything(t), s.key(t): s.anything(t)},
+		"list":   several(t, func() any { return s.scalar(t, typ) }),
+	}
+	for _, key := range []string{"when", "inner", "list"} {
+		if chance(t, 6) {
+			delete(document, key)
+		} else if !s.Mapped && key != "when" && chance(t, 4) {
+			document[key] = s.anything(t)
+		}
+	}
+	return document
+}
