@@ -86,20 +86,30 @@ func (w *writer) sort(order []ir.OrderKey) {
 	}
 }
 
+func direction(descending bool) jsonx.Member {
+	return jsonx.M("order", map[bool]jsonx.Raw{false: `"asc"`, true: `"desc"`}[descending])
+}
+
 func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	w.at = key.Span
-	direction := jsonx.M("order", map[bool]jsonx.Raw{false: `"asc"`, true: `"desc"`}[key.Descending])
 	if key.Path.Shape() == ir.JSON {
-		return w.sortByScript(key, direction)
+		return w.sortByScript(key)
 	}
-	options := []jsonx.Member{direction}
+	options := []jsonx.Member{direction(key.Descending)}
 	if !key.Path.Required() {
 		options = append(options, jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst]))
 	}
 	if key.Path.InDocument() { // no record may have had the key yet
 		options = append(options, jsonx.M("unmapped_type", jsonx.Quote(fieldType(key.Path.Field))))
 	}
-	return jsonx.Wrap(w.field(&key.Path, tree.StoredType(&key.Path, key.Type)), jsonx.ObjectOf(options...))
+	field := w.field(&key.Path, tree.StoredType(&key.Path, key.Type))
+	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
+	if key.Type == ir.Int && !key.Path.Required() {
+		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.
+		options[0] = direction(!key.Descending)
+		sort += "," + jsonx.Wrap(field, jsonx.ObjectOf(options...))
+	}
+	return sort
 }
 
 // valueScript finds the value at a path in a json field, with its own type.
@@ -107,7 +117,7 @@ const valueScript = "def v = null; for (f in params.fields) { if (doc.containsKe
 	"if (v == 'true' || v == 'false') { v = v == 'true' } "
 
 // sortByScript orders the values of one type, where a field may hold several.
-func (w *writer) sortByScript(key ir.OrderKey, direction jsonx.Member) jsonx.Raw {
+func (w *writer) sortByScript(key ir.OrderKey) jsonx.Raw {
 	name := w.name(&key.Path)
 	fields := []string{name + numberSubfield, name + keywordSubfield, name}
 	absentIsLeast := key.AbsentFirst != key.Descending
@@ -123,7 +133,7 @@ func (w *writer) sortByScript(key ir.OrderKey, direction jsonx.Member) jsonx.Raw
 	return jsonx.Wrap("_script", jsonx.ObjectOf(
 		jsonx.M("type", jsonx.Quote(sortType)),
 		jsonx.M("script", script(valueScript+result, jsonx.M("fields", jsonx.ArrayOf(fields, jsonx.Quote)))),
-		direction))
+		direction(key.Descending)))
 }
 
 // script keeps its source constant, so that it is compiled once and holds no caller's text.

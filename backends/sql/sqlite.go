@@ -151,7 +151,7 @@ func (s sqlite) textMatch(w *writer, o operand, e *ir.Match) {
 	case ir.Suffix: // in bytes, since substr on text stops at a NUL
 		w.put("substr(CAST(")
 		w.operand(o)
-		w.put(" AS BLOB), -" + strconv.Itoa(len(e.Text)) + ") = CAST(")
+		w.put(" AS BLOB), -" + strconv.Itoa(len(e.Text)) + ") IS CAST(") // = would give NULL for the empty string
 		w.bindText(e.Text)
 		w.put(" AS BLOB)")
 	}

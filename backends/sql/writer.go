@@ -206,7 +206,7 @@ var likeEscapes = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
 // like writes " LIKE pattern". Its escape is no backslash, whose meaning in a
 // literal depends on the server's settings.
 func (w *writer) like(placement ir.Placement, text string) {
-	escaped := strings.ContainsAny(text, "%_\\")
+	escaped := strings.ContainsAny(text, "%_\\\x00") // under NO_BACKSLASH_ESCAPES, MariaDB's default escape is NUL
 	if escaped {
 		text = likeEscapes.Replace(text)
 	}

@@ -1,0 +1,164 @@
+// Package servers starts engines on Linux, each on a loopback port with its
+// data in a temporary folder. It runs from conformance/engines, where the
+// install script puts what it needs.
+package servers
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+
+	"github.com/FerretDB/FerretDB/ferretdb"
+	_ "github.com/go-sql-driver/mysql" // to see that MariaDB is up
+	_ "github.com/jackc/pgx/v5/stdlib" // to see that PostgreSQL is up
+)
+
+// Server is a running engine.
+type Server struct {
+	// Address is a URL, or a DSN for MariaDB.
+	Address string
+
+	dir, port string
+	account   *syscall.Credential
+	stop      func()
+}
+
+var starters = map[string]func(*Server, context.Context) error{
+	"postgres":   (*Server).postgres,
+	"mariadb":    (*Server).mariaDB,
+	"ferretdb":   (*Server).ferretDB,
+	"mingo":      (*Server).mingo,
+	"opensearch": (*Server).openSearch,
+}
+
+// Names lists the engines that can be started.
+func Names() []string { return slices.Sorted(maps.Keys(starters)) }
+
+// Start returns once the engine answers.
+func Start(ctx context.Context, name string) (*Server, error) {
+	start := starters[name]
+	if start == nil {
+		return nil, fmt.Errorf("no engine is called %q; there are %v", name, Names())
+	}
+	s := &Server{stop: func() {}}
+	var err error
+	if s.port, err = freePort(ctx); err != nil {
+		return nil, err
+	}
+	if s.dir, err = os.MkdirTemp("", "polyfilter-"+name+"-"); err != nil {
+		return nil, err
+	}
+	if err := start(s, ctx); err != nil {
+		return nil, errors.Join(err, s.Stop())
+	}
+	return s, nil
+}
+
+// Stop ends the engine, and removes its data.
+func (s *Server) Stop() error {
+	s.stop()
+	return os.RemoveAll(s.dir)
+}
+
+func pings(driver, address string) func(context.Context) error {
+	return func(ctx context.Context) error {
+		db, err := sql.Open(driver, address)
+		if err != nil {
+			return err
+		}
+		return errors.Join(db.PingContext(ctx), db.Close())
+	}
+}
+
+func answers(url string) func(context.Context) error {
+	return func(ctx context.Context) error {
+		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
+		if err != nil {
+			return err
+		}
+		response, err := http.DefaultClient.Do(request)
+		if err != nil {
+			return err
+		}
+		if response.StatusCode != http.StatusOK {
+			err = errors.New(response.Status)
+		}
+		return errors.Join(err, response.Body.Close())
+	}
+}
+
+func (s *Server) postgres(ctx context.Context) error {
+	found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb") // the pattern is well-formed
+	if len(found) == 0 {
+		return errors.New("PostgreSQL is not installed")
+	}
+	initdb := found[len(found)-1]
+	if err := s.runAs("postgres"); err != nil {
+		return err
+	}
+	if err := s.run(ctx, initdb, "-D", "data", "-U", "postgres", "--auth=trust", "--encoding=UTF8", "--locale=C.UTF-8", "--no-sync"); err != nil {
+		return err
+	}
+	s.Address = "postgres://postgres@127.0.0.1:" + s.port + "/postgres?sslmode=disable"
+	return s.serve(ctx, pings("pgx", s.Address), syscall.SIGINT, filepath.Join(filepath.Dir(initdb), "postgres"),
+		"-D", "data", "-h", "127.0.0.1", "-p", s.port, "-k", "", "-F", "-c", "shared_buffers=1GB", "-c", "maintenance_work_mem=512MB")
+}
+
+func (s *Server) mariaDB(ctx context.Context) error {
+	if err := s.runAs("mysql"); err != nil {
+		return err
+	}
+	data := "--datadir=" + filepath.Join(s.dir, "data")
+	if err := s.run(ctx, "mariadb-install-db", "--no-defaults", data, "--auth-root-authentication-method=normal", "--skip-test-db"); err != nil {
+		return err
+	}
+	s.Address = "root@tcp(127.0.0.1:" + s.port + ")/"
+	return s.serve(ctx, pings("mysql", s.Address), syscall.SIGKILL, "/usr/sbin/mariadbd", "--no-defaults", data,
+		"--bind-address=127.0.0.1", "--port="+s.port, "--socket="+filepath.Join(s.dir, "socket"), "--character-set-server=utf8mb4",
+		"--innodb-buffer-pool-size=1G", "--innodb-flush-log-at-trx-commit=0")
+}
+
+func (s *Server) ferretDB(ctx context.Context) error {
+	server, err := ferretdb.New(&ferretdb.Config{
+		Listener: ferretdb.ListenerConfig{TCP: "127.0.0.1:" + s.port},
+		Logger:   slog.New(slog.DiscardHandler), Handler: "sqlite", SQLiteURL: "file:" + s.dir + "/",
+	})
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	ended := make(chan error)
+	go func() { ended <- server.Run(ctx) }()
+	s.Address, s.stop = server.MongoDBURI(), func() {
+		cancel()
+		<-ended
+	}
+	return nil
+}
+
+func (s *Server) mingo(ctx context.Context) error {
+	script, err := filepath.Abs("node/mingo.js")
+	if err != nil {
+		return err
+	}
+	s.Address = "http://127.0.0.1:" + s.port
+	return s.serve(ctx, answers(s.Address), syscall.SIGKILL, "node", script, s.port)
+}
+
+func (s *Server) openSearch(ctx context.Context) error {
+	home, err := filepath.Abs("opensearch")
+	if err != nil {
+		return err
+	}
+	s.Address = "http://127.0.0.1:" + s.port
+	return s.serve(ctx, answers(s.Address+"/_cluster/health?wait_for_status=yellow"), syscall.SIGKILL, "java", "-Xmx1g", "-XX:TieredStopAtLevel=1",
+		"-cp", filepath.Join(home, "lib", "*"), filepath.Join(home, "Launcher.java"), s.dir, s.port)
+}
