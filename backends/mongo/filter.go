@@ -292,7 +292,9 @@ func (b *builder) regex(text string, ignoreCase, atStart, atEnd bool) bson.D {
 func partition(e *ir.Partition) []bson.D {
 	if e.Path.Field.Type == ir.Int {
 		tests := []bson.D{doc("$mod", bson.A{e.Count, e.Index})}
-		if e.Index > 0 {
+		if e.Index == 0 && !e.Path.Required() {
+			tests[0] = append(tests[0], bson.E{Key: "$ne", Value: nil})
+		} else if e.Index > 0 {
 			tests = append(tests, doc("$mod", bson.A{e.Count, -e.Index}))
 		}
 		return tests

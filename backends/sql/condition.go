@@ -253,6 +253,10 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 			w.textMatch(w, o, e)
 		}
 	case *ir.Partition:
+		if !o.path.Required() { // PostgreSQL's least passes over a null
+			w.operand(o)
+			w.put(" IS NOT NULL AND ")
+		}
 		w.put("abs(")
 		if o.typ == ir.String {
 			w.lastCharacter(w, o)

@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/polyfilter/polyfilter/internal/fold"
-	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -56,23 +55,36 @@ func (mysql) literal(w *writer, o operand, v ir.Value) {
 	}
 }
 
-func (m mysql) document(w *writer, path *ir.Path) {
+// document finds a key that is not plain among the stored ones, and builds the
+// path from those: MariaDB compares a key as it is stored, escapes and all.
+func (mysql) document(w *writer, path *ir.Path) {
+	column := w.columnName(path)
 	if len(path.Keys) == 0 {
-		w.column(path)
+		w.put(column)
 		return
 	}
-	steps, plain := "$", true
+	steps, each := "'$", elementName(path)
+	var tables, keys []string
 	for _, key := range path.Keys {
-		steps, plain = steps+"."+string(jsonx.Quote(key)), plain && isPlainKey(key)
+		if isPlainKey(key) {
+			steps += `."` + key + `"`
+			continue
+		}
+		table := "k" + strconv.Itoa(len(tables))
+		tables = append(tables, "JSON_TABLE(JSON_KEYS("+column+", CONCAT("+steps+"')), '$[*]' COLUMNS ("+each+" JSON PATH '$')) AS "+table)
+		steps, keys = steps+".', "+table+"."+each+", '", append(keys, key)
 	}
-	w.put("JSON_EXTRACT(")
-	w.column(path)
-	if w.put(", "); plain {
-		m.quote(w, steps)
-	} else {
-		w.bindText(steps)
+	if w.put("JSON_EXTRACT(" + column + ", "); tables == nil {
+		w.put(steps + "')")
+		return
 	}
-	w.put(")")
+	w.put("(SELECT CONCAT(" + strings.TrimSuffix(steps+"'", ", ''") + ") FROM " + strings.Join(tables, ", ") + " WHERE ")
+	for i, key := range keys {
+		w.putIf(i > 0, " AND ")
+		w.put("CAST(JSON_UNQUOTE(k" + strconv.Itoa(i) + "." + each + ") AS BINARY) = ")
+		w.bindText(key)
+	}
+	w.put(" LIMIT 1))")
 }
 
 // elementName differs from the column's name, which the subquery also uses.

@@ -54,7 +54,7 @@ func Detect(input string) (candidates []*frontends.Dialect, best frontends.Confi
 	if !strings.HasPrefix(body.S, "{") && url.Path.S != "" {
 		url, _ = parse.CutURL(text)
 	}
-	sample := frontends.Sample{Text: text.S, URL: url}
+	sample := frontends.Sample{Text: text.S, URL: url, HasBody: strings.HasPrefix(body.S, "{")}
 	if root, err := new(jsonx.Document).Parse(body.S, jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true}); err == nil {
 		sample.JSON = root
 	}

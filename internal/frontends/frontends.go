@@ -30,6 +30,8 @@ type Sample struct {
 	URL parse.URL
 	// JSON is the input's JSON, alone or after a URL, if it has any that is well-formed.
 	JSON jsonx.Node
+	// HasBody reports that something like JSON follows the URL, or a comment.
+	HasBody bool
 }
 
 // Confidence is how sure a dialect is that a sample is its own.

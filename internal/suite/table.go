@@ -162,7 +162,13 @@ func (t *Table) Check(ctx context.Context, q *ir.Query, want Expected) (Outcome,
 		slices.Sort(ids)
 	}
 	if !slices.Equal(got, ids) {
-		return Wrong, fmt.Errorf("got ids %v, want %v", got, ids)
+		only := func(these, those []string) []string {
+			return slices.DeleteFunc(slices.Clone(these), func(id string) bool { return slices.Contains(those, id) })
+		}
+		if want.Ordered {
+			return Wrong, fmt.Errorf("got the ids %v, want %v", got, ids)
+		}
+		return Wrong, fmt.Errorf("got %d ids, want %d: %v too many, %v missing", len(got), len(ids), only(got, ids), only(ids, got))
 	}
 	for i, row := range want.Rows {
 		if got, want := pruned(rows[i], false), pruned(row, false); string(got) != string(want) {

@@ -42,7 +42,7 @@ var Dialect = &frontends.Dialect{
 
 func recognize(s frontends.Sample) frontends.Confidence {
 	switch {
-	case s.JSON.Kind() != jsonx.Missing || strings.ContainsAny(s.Text[:1], `{["'`):
+	case s.JSON.Kind() != jsonx.Missing || strings.ContainsAny(s.Text[:1], `{["'`) || s.HasBody:
 		return frontends.No
 	case s.URL.Path.S != "" || strings.ContainsAny(s.Text, "=<>") || isEncoded(s.Text):
 		return frontends.Possible
