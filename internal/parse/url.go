@@ -74,7 +74,7 @@ func (param Parameter) Word() Literal {
 func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 	var parameters []Parameter
 	for query.S != "" {
-		end := parameterEnd(query.S)
+		end := ParameterEnd(query.S)
 		part := query.Slice(0, end)
 		query = query.From(min(end+1, len(query.S)))
 		if part.S == "" {
@@ -99,8 +99,8 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 	return parameters
 }
 
-// parameterEnd finds the next &, but not inside a string of raw JSON.
-func parameterEnd(query string) int {
+// ParameterEnd finds the next &, but not inside a string of raw JSON.
+func ParameterEnd(query string) int {
 	raw, quoted := false, false
 	for i := 0; i < len(query); i++ {
 		switch c := query[i]; {

@@ -2,6 +2,7 @@ package rewrite
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
@@ -69,3 +70,20 @@ func CanSortDotted(j *Job, path ir.Path) bool { return j.CanNameDotted(path) }
 
 // CanNameDotted is a Target.CanName for dialects with dotted names.
 func CanNameDotted(j *Job, leaf ir.Expr) bool { return j.CanNameDotted(tree.PathOf(leaf)) }
+
+// Limit returns the limit to write, or 0 if the source and the target have the same default.
+func (j *Job) Limit() int {
+	if q := j.Query; !q.DefaultLimit || q.Limit != j.Target.Paging.DefaultLimit {
+		return q.Limit
+	}
+	return 0
+}
+
+// Sort is Limit for the order.
+func (j *Job) Sort() []ir.SortKey {
+	name, descending := strings.CutPrefix(j.Target.Paging.DefaultOrder, "-")
+	if q := j.Query; !q.DefaultSort || len(q.Sort) != 1 || q.Sort[0].Descending != descending || j.Name(q.Sort[0].Path) != name {
+		return q.Sort
+	}
+	return nil
+}

@@ -22,10 +22,10 @@ func (s *QueryString) AddPaging(j *Job) {
 	if q.Offset > 0 {
 		s.Add("page", strconv.Itoa(q.Offset/q.Limit))
 	}
-	if q.Limit > 0 {
+	if j.Limit() > 0 {
 		s.Add("size", strconv.Itoa(q.Limit))
 	}
-	for _, key := range q.Sort {
+	for _, key := range j.Sort() {
 		direction := ",asc"
 		if key.Descending {
 			direction = ",desc"

@@ -60,6 +60,10 @@ type Target struct {
 type Paging struct {
 	// MostLimit is the largest limit, or 0 if there is no place for one.
 	MostLimit int
+	// DefaultLimit and DefaultOrder are what the vendor documents for a request
+	// that names neither. The order is a field's name, after a minus if descending.
+	DefaultLimit int
+	DefaultOrder string
 	// Numbered means that an offset can be a page number.
 	Numbered     bool
 	MostSortKeys int

@@ -38,6 +38,7 @@ const (
 var (
 	mostSortKeys = map[endpoint]int{sequences: 2, records: 5}
 	defaultLimit = map[endpoint]int{sequences: 100, records: 10}
+	defaultOrder = map[endpoint]string{sequences: "createdTime", records: "lastUpdatedTime"}
 	// unsortable lists the properties of a sequence that its endpoint cannot sort by.
 	unsortable = []string{"id", "assetRootId", "accessCategories"}
 	searchable = []string{"name", "description"}

@@ -27,6 +27,7 @@ func (e endpoint) target() *rewrite.Target {
 		t.Write, t.Vendor = writeTree, "a bare Cognite tree"
 		t.Paging.Hint = "write a whole request with cognite-sequences or cognite-records; or "
 	}
+	t.Paging.DefaultLimit, t.Paging.DefaultOrder = defaultLimit[e], defaultOrder[e]
 	return t
 }
 

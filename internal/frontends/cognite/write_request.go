@@ -27,8 +27,8 @@ func writeSequences(j *rewrite.Job) string {
 	return string(jsonx.ObjectOf(
 		jsonx.M("filter", flat),
 		jsonx.M("advancedFilter", w.filter()),
-		jsonx.M("sort", jsonx.ArrayOf(j.Query.Sort, w.sortKey)),
-		jsonx.M("limit", rewrite.JSONCount(j.Query.Limit)),
+		jsonx.M("sort", jsonx.ArrayOf(j.Sort(), w.sortKey)),
+		jsonx.M("limit", rewrite.JSONCount(j.Limit())),
 		jsonx.M("partition", partition),
 	))
 }
@@ -79,8 +79,8 @@ func writeRecords(j *rewrite.Job) string {
 		jsonx.M("lastUpdatedTime", window),
 		jsonx.M("filter", w.filter()),
 		jsonx.M("sources", jsonx.ArrayOf(sourcesOf(j.Query.Select), source)),
-		jsonx.M("sort", jsonx.ArrayOf(j.Query.Sort, w.sortKey)),
-		jsonx.M("limit", rewrite.JSONCount(j.Query.Limit)),
+		jsonx.M("sort", jsonx.ArrayOf(j.Sort(), w.sortKey)),
+		jsonx.M("limit", rewrite.JSONCount(j.Limit())),
 		jsonx.M("includeTyping", jsonx.Raw(typing)),
 	))
 }

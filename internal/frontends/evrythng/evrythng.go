@@ -33,7 +33,7 @@ var Dialect = &frontends.Dialect{
 		Negation: rewrite.OnTests, Placements: []ir.Placement{ir.Prefix},
 		ListMembership: true, ListPatterns: true, CanName: rewrite.CanNameDotted,
 		Paging: rewrite.Paging{
-			MostLimit: mostPerPage, MostSortKeys: 1,
+			MostLimit: mostPerPage, MostSortKeys: 1, DefaultLimit: defaultPerPage, DefaultOrder: "-" + creationTime,
 			CanSort: func(j *rewrite.Job, path ir.Path) bool { return j.Name(path) == creationTime },
 		},
 		Options: options, InURL: true, Write: write,

@@ -31,10 +31,10 @@ func write(j *rewrite.Job) string {
 	if project != nil {
 		query.Add("project", plain(project[0]))
 	}
-	if j.Query.Limit > 0 {
-		query.Add("perPage", strconv.Itoa(j.Query.Limit))
+	if j.Limit() > 0 {
+		query.Add("perPage", strconv.Itoa(j.Limit()))
 	}
-	for _, key := range j.Query.Sort {
+	for _, key := range j.Sort() {
 		query.Add("sortOrder", map[bool]string{false: "ASCENDING", true: "DESCENDING"}[key.Descending])
 	}
 	query.AddOptions(j)
@@ -159,6 +159,9 @@ func (w writer) clause(e ir.Expr) string {
 	}
 	items := tree.Members(e, false)
 	path := tree.PathOf(items[0])
+	if path.Reach == ir.AnyElement && path.Shape() == ir.JSON {
+		w.Refuse(e.Where(), "EVRYTHNG tests a list as it does a single value, so the schema must declare %s as a list", w.Name(path))
+	}
 	if r, ok := e.(*ir.Range); ok {
 		return w.key(path) + w.comparison(r)
 	}

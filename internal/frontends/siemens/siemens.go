@@ -38,7 +38,10 @@ var Dialect = &frontends.Dialect{
 			lookup, ok := leaf.(*ir.Lookup)
 			return ok && lookup.Name == hasType && lookup.ExternalIDs == nil
 		},
-		Paging:  rewrite.Paging{MostLimit: math.MaxInt32, Numbered: true, MostSortKeys: math.MaxInt32, CanSort: rewrite.CanSortDotted},
+		Paging: rewrite.Paging{
+			MostLimit: math.MaxInt32, DefaultLimit: defaultSize, DefaultOrder: "name",
+			Numbered: true, MostSortKeys: math.MaxInt32, CanSort: rewrite.CanSortDotted,
+		},
 		Options: options, InURL: true, Write: write,
 	},
 }

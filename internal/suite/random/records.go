@@ -43,7 +43,7 @@ func (s Storage) field(t *rapid.T, f *ir.Field) any {
 	case ir.Map:
 		members := object{}
 		for range below(t, 4) {
-			if key := s.key(t); !s.Mapped && chance(t, 6) {
+			if key := s.key(t); !s.Mapped && !s.TypedMaps && chance(t, 6) {
 				members[key] = s.anything(t)
 			} else {
 				members[key] = s.single(t, f)

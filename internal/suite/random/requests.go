@@ -12,11 +12,6 @@ import (
 
 var fields = slices.DeleteFunc(slices.Clone(Schema().Fields()), func(path ir.Path) bool { return path.Root.Hidden })
 
-// Filter draws a bare filter, as IR JSON.
-func (s Storage) Filter(t *rapid.T) []byte {
-	return encode(object{"version": 1, "filter": s.node(t, 3)})
-}
-
 // Request draws a filter that may have a sort and a page, as IR JSON.
 func (s Storage) Request(t *rapid.T) []byte {
 	request := object{"version": 1, "filter": s.node(t, 3)}

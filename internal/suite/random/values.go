@@ -22,6 +22,8 @@ type Storage struct {
 	UTF16 bool
 	// PlainKeys leaves out keys that are empty, hold a dot or start with a dollar sign.
 	PlainKeys bool
+	// TypedMaps keeps each map to its declared type.
+	TypedMaps bool
 	// Mapped keeps each path to one shape and each map to its type, as a search index must.
 	Mapped bool
 }

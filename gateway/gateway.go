@@ -1,0 +1,135 @@
+// Package gateway reads queries from HTTP requests as each vendor's clients
+// send them, and answers errors as RFC 9457 problem details. It uses only
+// net/http, so it fits any router.
+package gateway
+
+import (
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/internal/parse"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// CursorParameter is the query parameter that carries a cursor for Akenza,
+// Siemens and EVRYTHNG. It is polyfilter's own: Cognite has a key in its body.
+const CursorParameter = "cursor"
+
+// Endpoint is one route that takes a vendor's list request.
+type Endpoint struct {
+	Translator *polyfilter.Translator
+	// Dialect is any but IR.
+	Dialect polyfilter.Dialect
+	// HostParameters names the query parameters that are your own. Any other
+	// that the vendor lacks is an error.
+	HostParameters []string
+}
+
+// Read returns the query in a request, always with a limit. Add your own
+// conditions with [ir.Query.Restrict].
+//
+// For Cognite and Akenza it reads the body, plain or gzipped, up to the
+// translator's InputBytes. For Siemens and EVRYTHNG it leaves the body alone.
+// A position in an error counts the request's URL as line 1, and the body from line 2.
+func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
+	if e.Translator == nil || e.Dialect == polyfilter.IR || !slices.Contains(polyfilter.Dialects(), e.Dialect) {
+		return nil, errors.New("gateway: an endpoint needs a translator and a vendor's dialect")
+	}
+	input, cursor, err := e.target(r.URL)
+	if err != nil {
+		return nil, err
+	}
+	if e.Dialect != polyfilter.Siemens && e.Dialect != polyfilter.Evrythng {
+		body, err := readBody(r, e.Translator.Limits().InputBytes-len(input)-1)
+		if err != nil {
+			return nil, err
+		}
+		input += "\n" + string(body)
+	}
+	q, err := e.Translator.Parse(r.Context(), e.Dialect, []byte(input))
+	if err != nil || cursor.text == "" {
+		return q, err
+	}
+	q, err = e.Translator.Resume(q, cursor.text)
+	if fault, ok := errors.AsType[*ir.Error](err); ok {
+		fault.Span, fault.Line, fault.Column = cursor.at, 1, cursor.at.Start+1
+	}
+	return q, err
+}
+
+type cursorParameter struct {
+	text string
+	at   ir.Span
+}
+
+var spaces = strings.NewReplacer(" ", "%20", "\n", "%0A", "\r", "%0D", "\t", "%09")
+
+// target returns the path and query string, with ampersands over the parameters
+// that are not the vendor's, so that the others keep their columns.
+func (e Endpoint) target(u *url.URL) (target string, cursor cursorParameter, err error) {
+	var kept strings.Builder
+	kept.WriteString("/" + strings.TrimPrefix(u.EscapedPath(), "/") + "?")
+	used := kept.Len()
+	takesCursor := !strings.HasPrefix(string(e.Dialect), string(polyfilter.Cognite))
+	for query := spaces.Replace(u.RawQuery); query != ""; {
+		end := parse.ParameterEnd(query)
+		part, at := query[:min(end+1, len(query))], ir.Span{Start: kept.Len(), End: kept.Len() + end}
+		name, value, _ := strings.Cut(query[:end], "=")
+		query = query[len(part):]
+		name, _ = url.QueryUnescape(name) // the parser reports a bad escape
+		switch isHosts := slices.Contains(e.HostParameters, name); {
+		case !isHosts && (name != CursorParameter || !takesCursor):
+			kept.WriteString(part)
+			used = at.End
+			continue
+		case isHosts:
+		case cursor.at != ir.Span{}:
+			twice := &ir.Error{Code: ir.CodeDuplicateKey, Span: at, Message: fmt.Sprintf("the parameter %q is given twice", name)}
+			return "", cursor, twice.Locate(kept.String())
+		default:
+			cursor = cursorParameter{value, at}
+		}
+		kept.WriteString(strings.Repeat("&", len(part)))
+	}
+	return kept.String()[:used], cursor, nil
+}
+
+// tooLarge marks the error for a body past the limit.
+type tooLarge struct{ error }
+
+func (e tooLarge) Unwrap() error { return e.error }
+
+func readBody(r *http.Request, most int) ([]byte, error) {
+	if r.Body == nil {
+		return nil, nil
+	}
+	unreadable := &ir.Error{Code: ir.CodeEncoding, Message: "the body cannot be read", Hint: "send it whole, either plain or with Content-Encoding: gzip"}
+	sent := &io.LimitedReader{R: r.Body, N: int64(most) + 1}
+	var content io.Reader = sent
+	switch strings.ToLower(r.Header.Get("Content-Encoding")) {
+	case "", "identity":
+	case "gzip":
+		unpacked, err := gzip.NewReader(sent)
+		if err != nil {
+			return nil, unreadable
+		}
+		content = io.LimitReader(unpacked, int64(most)+1)
+	default:
+		return nil, unreadable
+	}
+	body, err := io.ReadAll(content)
+	if _, hostsLimit := errors.AsType[*http.MaxBytesError](err); hostsLimit || len(body) > most || sent.N <= 0 {
+		return nil, tooLarge{&ir.Error{Code: ir.CodeLimit, Message: "the request is too large", Hint: "the limit is Limits.InputBytes"}}
+	}
+	if err != nil {
+		return nil, unreadable
+	}
+	return body, nil
+}
