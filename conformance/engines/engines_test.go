@@ -54,6 +54,7 @@ func TestCases(t *testing.T) {
 			t.Errorf("neither stand-in for MongoDB ran %s", result.Name)
 		}
 	}
+	checkSupportTable(t, reports)
 }
 
 func TestPaging(t *testing.T) {

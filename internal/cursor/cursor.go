@@ -12,6 +12,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -74,7 +75,12 @@ func Encode(key []byte, q *ir.Query, values []ir.Value) string {
 		default:
 		}
 	}
-	return encoding.EncodeToString(append(payload, tag(key, q, payload)...))
+	return Seal(key, q, payload)
+}
+
+// Seal returns a payload with its tag, as text.
+func Seal(key []byte, q *ir.Query, payload []byte) string {
+	return encoding.EncodeToString(slices.Concat(payload, tag(key, q, payload)))
 }
 
 func bad(message string) *ir.Error {

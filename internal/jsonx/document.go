@@ -4,10 +4,10 @@
 package jsonx
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -51,15 +51,26 @@ type token struct {
 	start, end int32
 	next       int32 // the index after this value and all that is inside it
 	kind       Kind
+	escaped    bool // a string with a backslash in it
+}
+
+// text returns a string's content.
+func (t *token) text(source string) string {
+	if t.escaped {
+		return unquote(source[t.start:t.end])
+	}
+	return source[t.start+1 : t.end-1]
+}
+
+func unquote(raw string) string {
+	text, _ := jsontext.AppendUnquote(nil, raw) // the scanner has checked it
+	return string(text)
 }
 
 // Document is parsed JSON. Parsing into it again reuses its memory.
 type Document struct {
-	text    string
-	tokens  []token
-	open    []int32
-	input   bytes.Buffer
-	decoder jsontext.Decoder
+	text   string
+	tokens []token
 }
 
 // Options says what Parse accepts.
@@ -74,36 +85,23 @@ func (d *Document) Parse(text string, options Options) (Node, *Error) {
 	if len(text) > math.MaxInt32 {
 		return Node{}, &Error{Message: "the JSON is larger than 2 GiB"}
 	}
-	d.text, d.tokens, d.open = text, d.tokens[:0], d.open[:0]
-	d.input.Reset()
-	d.input.WriteString(text)
-	d.decoder.Reset(&d.input, jsontext.AllowDuplicateNames(options.AllowDuplicates))
-	for end := 0; ; {
-		read, err := d.decoder.ReadToken()
-		if err != nil {
-			return Node{}, explainDecoder(text, err)
+	s := scanner{options, text, d.tokens[:0]}
+	end := s.value(0, 0)
+	if d.text, d.tokens = text, s.tokens; end == malformed {
+		return Node{}, diagnose(text, options)
+	}
+	return Node{d, 0}, checkEnd(text, end)
+}
+
+// diagnose finds the fault in a text that does not start with a well-formed value.
+func diagnose(text string, options Options) *Error {
+	decoder := jsontext.NewDecoder(strings.NewReader(text), jsontext.AllowDuplicateNames(options.AllowDuplicates))
+	for {
+		if _, err := decoder.ReadToken(); err != nil {
+			return explainDecoder(text, err)
 		}
-		start := end
-		for text[start] <= ' ' || text[start] == ',' || text[start] == ':' {
-			start++
-		}
-		end = int(d.decoder.InputOffset())
-		switch kind := Kind(read.Kind()); kind {
-		case '}', ']':
-			container := &d.tokens[d.open[len(d.open)-1]]
-			container.end, container.next = int32(end), int32(len(d.tokens))
-			d.open = d.open[:len(d.open)-1]
-		case Object, Array:
-			if len(d.open) >= options.MaxDepth {
-				return Node{}, &Error{Offset: start, Message: "the JSON is nested too deep", TooDeep: true}
-			}
-			d.open = append(d.open, int32(len(d.tokens)))
-			fallthrough
-		default:
-			d.tokens = append(d.tokens, token{int32(start), int32(end), int32(len(d.tokens) + 1), kind})
-		}
-		if len(d.open) == 0 {
-			return Node{d, 0}, checkEnd(text, end)
+		if decoder.StackDepth() > options.MaxDepth {
+			return &Error{Offset: int(decoder.InputOffset()) - 1, Message: "the JSON is nested too deep", TooDeep: true}
 		}
 	}
 }

@@ -5,8 +5,6 @@ import (
 	"iter"
 	"strconv"
 	"strings"
-
-	"github.com/go-json-experiment/json/jsontext"
 )
 
 // Node is a value in a Document, valid until that is parsed into again. The
@@ -41,15 +39,11 @@ func (n Node) Raw() string {
 
 // Text returns a string's content, or any other value as it is written.
 func (n Node) Text() string {
-	raw := n.Raw()
-	switch {
-	case raw[0] != '"':
-		return raw
-	case strings.IndexByte(raw, '\\') < 0:
-		return raw[1 : len(raw)-1]
+	t := &n.doc.tokens[n.index]
+	if t.kind != String {
+		return n.doc.text[t.start:t.end]
 	}
-	text, _ := jsontext.AppendUnquote(nil, raw) // Parse has checked it
-	return string(text)
+	return t.text(n.doc.text)
 }
 
 // Items yields the elements of an array.
@@ -99,9 +93,13 @@ func (n Node) Len() int {
 
 // Get returns the value of an object's key.
 func (n Node) Get(name string) (found Node) {
-	for key, value := range n.Members() {
-		if key.Text() == name {
-			found = value
+	if n.Kind() != Object {
+		return Node{}
+	}
+	text, tokens := n.doc.text, n.doc.tokens
+	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
+		if key := &tokens[i]; (key.escaped || int(key.end-key.start) == len(name)+2) && key.text(text) == name {
+			found = Node{n.doc, i + 1}
 		}
 	}
 	return found

@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -21,7 +22,7 @@ type loss struct {
 // fitPaging returns the query with only the sort, paging, selection and
 // options that the target has.
 func (r Request) fitPaging() (*ir.Query, []loss) {
-	q, paging, vendor := *r.Query, r.Target.Paging, r.Target.Vendor
+	q, paging, vendor := *r.Query, r.Target.Paging, cmp.Or(r.Target.Paging.Form, r.Target.Vendor)
 	if r.Target.Complete {
 		return &q, nil
 	}

@@ -72,6 +72,8 @@ type Paging struct {
 	CanSort      func(j *Job, path ir.Path) bool
 	// CanSelect may be nil.
 	CanSelect func(j *Job, paths []ir.Path) bool
+	// Form names what is written, where that has less than the vendor's requests do.
+	Form string
 	// Hint names another way to carry paging, and may be empty.
 	Hint string
 }

@@ -24,7 +24,7 @@ func (e endpoint) target() *rewrite.Target {
 		t.Write, t.Options = writeRecords, []string{"includeTyping", "streamId"}
 		t.Paging = rewrite.Paging{MostLimit: mostLimit, MostSortKeys: mostSortKeys[e], CanSort: e.canSort, CanSelect: canSelect}
 	default:
-		t.Write, t.Vendor = writeTree, "a bare Cognite tree"
+		t.Write, t.Paging.Form = writeTree, "a bare Cognite tree"
 		t.Paging.Hint = "write a whole request with cognite-sequences or cognite-records; or "
 	}
 	t.Paging.DefaultLimit, t.Paging.DefaultOrder = defaultLimit[e], defaultOrder[e]
@@ -89,7 +89,10 @@ func (e endpoint) keeps(j *rewrite.Job, leaf ir.Expr) bool {
 	if !ok || e == records || longerThan(search.Text, mostSearchChars) {
 		return false
 	}
-	return search.Path.IsZero() || e.segments(j, search.Path) != nil && (e == anyEndpoint || slices.Contains(searchable, j.Name(search.Path)))
+	if search.Path.IsZero() {
+		return len(j.Query.Schema.Search()) > 0
+	}
+	return e.segments(j, search.Path) != nil && (e == anyEndpoint || slices.Contains(searchable, j.Name(search.Path)))
 }
 
 func (e endpoint) canSort(j *rewrite.Job, path ir.Path) bool {

@@ -7,7 +7,6 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/polyfilter/polyfilter/internal/parse"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -17,12 +16,10 @@ type reader struct{ *parse.Parser }
 func (r reader) filter(text parse.Text) {
 	all := r.Gather(text.Where())
 	for _, clause := range r.syntax(text).Clauses {
-		at := spanOf(text, clause.Key, clause.Operator)
-		if len(clause.Items) > 0 {
-			at = tree.Cover(at, spanOf(text, clause.Items...))
-		}
-		test := r.test(text, r.field(text, clause), clause, at)
-		if clause.Negated {
+		negated, operator, values := clause.parts()
+		at := spanOf(text, clause.Key, clause.Tokens[len(clause.Tokens)-1])
+		test := r.test(text, r.field(text, clause.Key), operator.Value, values, at)
+		if negated {
 			at.Start = text.Span(clause.Key.Pos.Offset-1, clause.Key.Pos.Offset).Start
 			test = r.Tree.Not(at, test)
 		}
@@ -31,16 +28,17 @@ func (r reader) filter(text parse.Text) {
 	r.Require(r.Gathered(all, true))
 }
 
-func (r reader) field(text parse.Text, clause clauseSyntax) parse.Field {
-	key := text.Slice(clause.Key.Pos.Offset, clause.Operator.Pos.Offset)
+func (r reader) field(text parse.Text, name lexer.Token) parse.Field {
+	key := text.Slice(name.Pos.Offset, name.Pos.Offset+len(name.Value))
 	if key.Trim().S != key.S {
 		r.FailHint(ir.CodeSyntax, key.Where(), "remove it; spaces around an operator count as part of the name or value", "this field name has a space at one end")
 	}
 	return r.Field(unescape(key.S), key.Where())
 }
 
-func (r reader) test(text parse.Text, f parse.Field, clause clauseSyntax, at ir.Span) ir.Expr {
-	operator, items := clause.Operator.Value, clause.Items
+func (r reader) test(text parse.Text, f parse.Field, operator string, values lexer.Token, at ir.Span) ir.Expr {
+	var room [3]lexer.Token
+	items := slices.AppendSeq(room[:0], items(values))
 	if operator != "=" {
 		if len(items) != 1 || items[0].Type != tokenValue {
 			r.FailHint(ir.CodeSyntax, at, `lists, ranges and wildcards need =; a backslash makes , .. and * literal`, "%s takes one value", operator)

@@ -10,19 +10,29 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// The grammar finds the clauses and their items. It accepts any run of value
-// tokens as an item, so that item can say what is wrong with one.
+// The grammar finds the clauses, and leaves their values whole: it works by
+// reflection, so each token and each capture costs.
 type (
 	filterSyntax struct {
 		Clauses []clauseSyntax `parser:"@@ (And @@)*"`
 	}
 	clauseSyntax struct {
-		Negated  bool          `parser:"@Not?"`
-		Key      lexer.Token   `parser:"@Key"`
-		Operator lexer.Token   `parser:"@Operator"`
-		Items    []lexer.Token `parser:"@((Value | Comma | Range | Wildcard)*)"`
+		Tokens []lexer.Token
+		Key    lexer.Token `parser:"Not? @Key Operator Values?"`
 	}
 )
+
+// parts returns the tokens around a clause's key. Values is empty if there are none.
+func (c *clauseSyntax) parts() (negated bool, operator, values lexer.Token) {
+	rest := c.Tokens[1:]
+	if negated = c.Tokens[0].Type == tokenNot; negated {
+		rest = rest[1:]
+	}
+	if len(rest) > 1 {
+		values = rest[1]
+	}
+	return negated, rest[0], values
+}
 
 var grammar = participle.MustBuild[filterSyntax](participle.Lexer(definition{}))
 
@@ -44,7 +54,7 @@ func (r reader) checkTokens(text parse.Text) {
 		r.FailHint(ir.CodeSyntax, text.Span(len(text.S)-1, len(text.S)), `write a backslash as \\`, "this backslash escapes nothing")
 	}
 	s, previous := scanner{text: text.S}, lexer.Token{Type: tokenAnd}
-	clauses, values := 0, 0
+	var size size
 	for previous.Type != lexer.EOF {
 		token, _ := s.Next()
 		at := spanOf(text, token)
@@ -59,17 +69,28 @@ func (r reader) checkTokens(text parse.Text) {
 		case token.Type != tokenKey && (previous.Type == tokenNot || previous.Type == tokenAnd && token.Type != tokenNot):
 			r.FailHint(ir.CodeSyntax, at, clauseHint, "a field name is missing here")
 		case token.Type == tokenKey:
-			if clauses++; clauses > r.Limits.Nodes {
-				r.Abort(parse.LimitError(at, "Nodes", "the filter has more than %d nodes", r.Limits.Nodes))
-			}
-		case token.Type == tokenWildcard && previous.Type == tokenWildcard:
+			size.nodes++
+		case token.Type == tokenValues:
+			r.checkItems(text, token, &size)
+		}
+		if size.nodes > r.Limits.Nodes {
+			r.Abort(parse.LimitError(at, "Nodes", "the filter has more than %d nodes", r.Limits.Nodes))
+		}
+		previous = token
+	}
+}
+
+type size struct{ nodes, items int }
+
+func (r reader) checkItems(text parse.Text, values lexer.Token, size *size) {
+	var previous lexer.Token
+	for token := range items(values) {
+		if previous.Type == tokenWildcard && (token.Type == tokenWildcard || token.Type == tokenValue) {
 			r.misplacedWildcard(spanOf(text, previous))
-		case s.inValues && token.Type != tokenValue && token.Type != tokenWildcard:
-			if values++; values > r.Limits.Values {
-				r.Abort(parse.LimitError(at, "Values", "the filter has more than %d values", r.Limits.Values))
-			}
-		case previous.Type == tokenWildcard && token.Type == tokenValue:
-			r.misplacedWildcard(spanOf(text, previous))
+		}
+		// A value brings at most a wildcard or a range, and a comma.
+		if size.items++; size.items > 3*r.Limits.Values {
+			r.Abort(parse.LimitError(spanOf(text, token), "Values", "the filter has more than %d values", r.Limits.Values))
 		}
 		previous = token
 	}

@@ -2,6 +2,7 @@ package evrythng
 
 import (
 	"io"
+	"iter"
 	"strings"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -13,11 +14,13 @@ const (
 	tokenNot lexer.TokenType = iota + 1
 	tokenKey
 	tokenOperator
+	tokenValues
+	tokenAnd
+	// The grammar takes all after an operator as one token, and items divides that into these.
 	tokenValue
 	tokenRange
 	tokenWildcard
 	tokenComma
-	tokenAnd
 )
 
 // definition is the lexer as participle wants it.
@@ -25,8 +28,7 @@ type definition struct{}
 
 func (definition) Symbols() map[string]lexer.TokenType {
 	return map[string]lexer.TokenType{
-		"EOF": lexer.EOF, "Not": tokenNot, "Key": tokenKey, "Operator": tokenOperator, "Value": tokenValue,
-		"Range": tokenRange, "Wildcard": tokenWildcard, "Comma": tokenComma, "And": tokenAnd,
+		"EOF": lexer.EOF, "Not": tokenNot, "Key": tokenKey, "Operator": tokenOperator, "Values": tokenValues, "And": tokenAnd,
 	}
 }
 
@@ -60,7 +62,7 @@ func (s *scanner) scan(rest string) (lexer.TokenType, int) {
 	case rest[0] == '&':
 		return tokenAnd, 1
 	case s.inValues:
-		return scanValue(rest)
+		return tokenValues, indexUnescaped(rest, "&")
 	case rest[0] == '!':
 		return tokenNot, 1
 	case strings.HasPrefix(rest, "<="), strings.HasPrefix(rest, ">="):
@@ -75,6 +77,19 @@ func (s *scanner) scan(rest string) (lexer.TokenType, int) {
 	return tokenKey, size
 }
 
+// items yields the values, commas, ranges and wildcards in a clause's values.
+func items(values lexer.Token) iter.Seq[lexer.Token] {
+	return func(yield func(lexer.Token) bool) {
+		for offset := 0; offset < len(values.Value); {
+			kind, size := scanValue(values.Value[offset:])
+			if !yield(lexer.Token{Type: kind, Value: values.Value[offset : offset+size], Pos: lexer.Position{Offset: values.Pos.Offset + offset}}) {
+				return
+			}
+			offset += size
+		}
+	}
+}
+
 func scanValue(rest string) (lexer.TokenType, int) {
 	switch {
 	case rest[0] == ',':
@@ -84,9 +99,9 @@ func scanValue(rest string) (lexer.TokenType, int) {
 	case strings.HasPrefix(rest, ".."):
 		return tokenRange, 2
 	}
-	size := indexUnescaped(rest, "&,*.")
+	size := indexUnescaped(rest, ",*.")
 	for strings.HasPrefix(rest[size:], ".") && !strings.HasPrefix(rest[size:], "..") {
-		size += 1 + indexUnescaped(rest[size+1:], "&,*.")
+		size += 1 + indexUnescaped(rest[size+1:], ",*.")
 	}
 	return tokenValue, size
 }

@@ -141,7 +141,8 @@ func (r reader) objectNotation(root jsonx.Node) {
 		} else {
 			literal := r.Literal(value)
 			text := parse.Standing("_="+literalAnd.Replace(literal.Text), literal.Span)
-			test = r.test(text, f, r.syntax(text).Clauses[0], at)
+			_, operator, values := r.syntax(text).Clauses[0].parts()
+			test = r.test(text, f, operator.Value, values, at)
 		}
 		if negated {
 			test = r.Tree.Not(at, test)

@@ -146,6 +146,13 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 			}}})
 		}
 	case *ir.Range:
+		if empty := ir.ValueOf(""); !negated && e.Path.Reach == ir.Whole && e.Lower == (ir.Bound{Value: empty}) {
+			rest := &ir.Range{Span: e.Span, Path: e.Path, Upper: e.Upper}
+			if e.Upper.Value.IsZero() {
+				rest.Lower = ir.Bound{Value: empty, Inclusive: true}
+			}
+			return &ir.And{Span: e.Span, Operands: []ir.Expr{rest, &ir.Not{Operand: &ir.In{Span: e.Span, Path: e.Path, Values: []ir.Value{empty}}}}}
+		}
 		if !negated && e.Path.Reach == ir.Whole && len(tree.ValuesOf(e)) == 2 && (!e.Lower.Inclusive || !e.Upper.Inclusive) {
 			return rewrite.Sides(e)
 		}

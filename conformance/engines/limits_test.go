@@ -1,0 +1,131 @@
+package engines
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/suite/random"
+)
+
+func repeat(n int, item func(i int) string) string {
+	items := make([]string, n)
+	for i := range items {
+		items[i] = item(i)
+	}
+	return strings.Join(items, ",")
+}
+
+func nested(depth int, leaf string) string {
+	for i := range depth {
+		if i%5 == 4 {
+			leaf = `{"op":"not","operand":` + leaf + `}`
+		} else {
+			leaf = fmt.Sprintf(`{"op":%q,"operands":[{"op":"range","path":["f"],"gt":%d},%s]}`, []string{"and", "or"}[i%2], i%11, leaf)
+		}
+	}
+	return leaf
+}
+
+// largeFilters lie at and around each engine's limits, and inside polyfilter's.
+func largeFilters() map[string]string {
+	filters := map[string]string{}
+	for depth := 4; depth < 64; depth += 1 + depth/30*5 {
+		filters[fmt.Sprint("depth ", depth)] = nested(depth, `{"op":"in","path":["j","größe","a"],"reach":"element","ignoreCase":true,"values":["ÄÖÜÉÑ"]}`)
+	}
+	for _, n := range []int{300, 1020, 9_900} {
+		filters[fmt.Sprint("clauses ", n)] = `{"op":"or","operands":[` + repeat(n, func(i int) string { return fmt.Sprintf(`{"op":"prefix","path":["s"],"text":"%d"}`, i) }) + `]}`
+	}
+	for _, n := range []int{500, 32_000, 50_000} {
+		numbers, words := repeat(n, func(i int) string { return fmt.Sprint(i) }), repeat(n, func(i int) string { return fmt.Sprintf(`"%d"`, i) })
+		filters[fmt.Sprint("numbers ", n)] = `{"op":"in","path":["n"],"values":[` + numbers + `]}`
+		filters[fmt.Sprint("words ", n)] = `{"op":"in","path":["s"],"values":[` + words + `]}`
+		filters[fmt.Sprint("map words ", n)] = `{"op":"in","path":["m","a"],"values":[` + words + `]}`
+	}
+	for _, n := range []int{50, 2000} {
+		filters[fmt.Sprint("folded words ", n)] = `{"op":"in","path":["folded"],"values":["a",` + repeat(n, func(i int) string { return fmt.Sprintf(`"kiosks äöüé%d"`, i) }) + `]}`
+		filters[fmt.Sprint("all of ", n)] = `{"op":"containsAll","path":["ints"],"reach":"element","values":[` + repeat(n, func(i int) string { return fmt.Sprint(i) }) + `]}`
+	}
+	for _, keys := range []int{8, 20, 32} {
+		for _, key := range []string{`"a"`, `"ö"`, `"$"`} {
+			filters[fmt.Sprint("keys ", keys, key)] = `{"op":"in","values":[1],"path":["j",` + repeat(keys, func(int) string { return key }) + `]}`
+		}
+	}
+	for _, size := range []int{120, 248, 896, 1000, 8000, 16 << 10} {
+		for _, unit := range []string{"ak", "ä", "%."} {
+			text := strings.Repeat(unit, size/2)
+			for _, path := range []string{"s", "folded"} {
+				name := fmt.Sprint(path, " ", size, " of ", unit, " ")
+				filters[name+"in"] = fmt.Sprintf(`{"op":"in","path":[%q],"values":["a",%q]}`, path, text)
+				filters[name+"range"] = fmt.Sprintf(`{"op":"range","path":[%q],"gt":%q}`, path, text)
+				for _, op := range []string{"prefix", "suffix", "substring"} {
+					filters[name+op] = fmt.Sprintf(`{"op":%q,"path":[%q],"text":%q}`, op, path, text)
+				}
+			}
+		}
+	}
+	return filters
+}
+
+func TestEnginesAcceptWhatBackendsDo(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, e engine) {
+		table, err := e.backend(t).NewTable(t.Context(), random.Schema(), e.storage.Records(1, 8))
+		require.NoError(t, err)
+		for name, filter := range largeFilters() {
+			q, err := table.Parse(t.Context(), polyfilter.IR, []byte(`{"version":1,"filter":`+filter+`}`))
+			require.NoError(t, err, name)
+			want, err := suite.Reference(q, table.Records)
+			require.NoError(t, err)
+			if outcome, err := table.Check(t.Context(), q, want); outcome == suite.Wrong {
+				text := err.Error()
+				t.Errorf("%s: %.200s … %s", name, text, text[max(0, len(text)-200):])
+			}
+		}
+	})
+}
+
+// TestAllowedNamesStayText queries columns that the schema does not declare, so a caller's text is their name.
+func TestAllowedNamesStayText(t *testing.T) {
+	names := []string{"it's", `a"b`, "a`b", `a\b`, "a?", "a??b", "a$1", "a%_", "a--", "a/*", "a;b", "a b", "ü", "select", "value"}
+	declared := map[string]any{"id": "int", "when": "time", "size": "int"}
+	records := []json.RawMessage{json.RawMessage(`{"id":100,"when":"2024-01-01T00:00:00.000Z","size":2}`), json.RawMessage(`{"id":101,"size":3}`)}
+	filters := []string{
+		`"filter":{"op":"range","path":["size"],"gt":2.5}`,
+		`"filter":{"op":"range","path":["when"],"lte":{"time":"2024-01-01T00:00:00Z"}}`,
+		`"filter":{"op":"true"},"sort":[{"path":["size"],"descending":true}]`,
+	}
+	for i, name := range names {
+		quoted, _ := json.Marshal(name)
+		declared[name] = "string"
+		records = append(records, fmt.Appendf(nil, `{"id":%d,%s:"a"}`, i, quoted), fmt.Appendf(nil, `{"id":%d,%s:"B"}`, 50+i, quoted))
+		filters = append(filters,
+			fmt.Sprintf(`"filter":{"op":"not","operand":{"op":"in","path":[%s],"values":["a"]}}`, quoted),
+			fmt.Sprintf(`"filter":{"op":"exists","path":[%s]},"sort":[{"path":[%[1]s],"absentFirst":true}]`, quoted))
+	}
+	text, _ := json.Marshal(map[string]any{"table": "allowed", "key": "id", "fields": declared})
+	schema, err := polyfilter.ParseSchema(text)
+	require.NoError(t, err)
+	onEachEngine(t, func(t *testing.T, e engine) {
+		table, err := e.backend(t).NewTable(t.Context(), schema, records)
+		require.NoError(t, err)
+		open, err := polyfilter.ParseSchema(fmt.Appendf(nil, "{table: %s, key: id, unknownFields: allow, keywordSubfields: %t, fields: {id: int}}",
+			table.Schema().Table(), table.Schema().KeywordSubfields()))
+		require.NoError(t, err)
+		tr, err := polyfilter.New(open)
+		require.NoError(t, err)
+		for _, filter := range filters {
+			q, err := tr.Parse(t.Context(), polyfilter.IR, []byte(`{"version":1,`+filter+`}`))
+			require.NoError(t, err)
+			want, err := suite.Reference(q, records)
+			require.NoError(t, err)
+			outcome, err := table.Check(t.Context(), q, want)
+			assert.NotEqual(t, suite.Wrong, outcome, "%s: %v", filter, err)
+		}
+	})
+}
