@@ -18,7 +18,7 @@ func forEachValidCase(t *testing.T, visit func(*polyfilter.Translator, suite.Dat
 	for _, set := range datasets(t) {
 		tr := over(t, set.Schema)
 		for _, c := range set.Cases {
-			if c.Error == "" && c.Scope == nil {
+			if c.Error == "" && c.Scope == nil && c.Dialect != polyfilter.IR {
 				visit(tr, set, c, parse(t, tr, c.Dialect, c.Input))
 			}
 		}

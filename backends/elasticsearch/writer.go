@@ -113,10 +113,16 @@ func (w *writer) anyOf(n int, write func(i int)) {
 }
 
 func (w *writer) root(e ir.Expr) {
-	if _, constant := e.(*ir.Const); constant {
+	operands := tree.Members(e, true)
+	switch {
+	case tree.IsConst(e, true), tree.IsConst(e, false):
 		w.condition(e)
-	} else {
-		w.all(tree.Members(e, true))
+	case slices.ContainsFunc(operands, isOr): // a should is scored, unless it lies in a filter
+		w.open(filter)
+		w.condition(e)
+		w.close(filter)
+	default:
+		w.all(operands)
 	}
 	w.buf = w.buf[:len(w.buf)-1]
 }
@@ -139,6 +145,8 @@ func (w *writer) condition(e ir.Expr) {
 	}
 }
 
+func isOr(e ir.Expr) bool { return tree.Operands(e, false) != nil }
+
 func (w *writer) all(operands []ir.Expr) {
 	kind := ""
 	start := func(wanted string) {
@@ -149,8 +157,10 @@ func (w *writer) all(operands []ir.Expr) {
 		}
 		kind = wanted
 	}
-	for _, operand := range operands {
-		if _, negated := operand.(*ir.Not); !negated {
+	// One set of alternatives needs no bool query of its own.
+	alternatives := slices.IndexFunc(operands, isOr)
+	for i, operand := range operands {
+		if _, negated := operand.(*ir.Not); !negated && i != alternatives {
 			start(filter)
 			w.condition(operand)
 		}
@@ -161,6 +171,12 @@ func (w *writer) all(operands []ir.Expr) {
 			for _, alternative := range tree.Members(not.Operand, false) {
 				w.condition(alternative)
 			}
+		}
+	}
+	if alternatives >= 0 {
+		start(should)
+		for _, alternative := range tree.Children(operands[alternatives]) {
+			w.condition(alternative)
 		}
 	}
 	w.close(kind)

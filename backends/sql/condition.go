@@ -212,7 +212,7 @@ func (w *writer) leaf(e ir.Expr) {
 		w.condition(respelled)
 		return
 	}
-	if w.at = e.Where(); w.shortcut(w, e, path) {
+	if w.at = e.Where(); w.special(w, e, path) {
 		return
 	}
 	switch e := e.(type) {

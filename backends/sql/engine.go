@@ -44,8 +44,8 @@ type spelling interface {
 	elements(w *writer, path *ir.Path)
 	// document writes the JSON at a path, for a member of a built object.
 	document(w *writer, path *ir.Path)
-	// shortcut writes a leaf in a form that an index serves, if there is one.
-	shortcut(w *writer, leaf ir.Expr, path *ir.Path) bool
+	// special writes a leaf for which the engine has a form of its own, if it is one.
+	special(w *writer, leaf ir.Expr, path *ir.Path) bool
 
 	textIn(w *writer, o operand, values []ir.Value)
 	textMatch(w *writer, o operand, e *ir.Match)

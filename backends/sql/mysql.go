@@ -147,7 +147,18 @@ func (m mysql) elements(w *writer, path *ir.Path) {
 	w.put(" COLUMNS (" + elementName(path) + " JSON PATH '$')) AS e")
 }
 
-func (mysql) shortcut(*writer, ir.Expr, *ir.Path) bool { return false }
+// special keeps an index out of equality with a time finer than a millisecond,
+// which a look-up in a datetime(3) index would cut short.
+func (mysql) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
+	in, isSet := leaf.(*ir.In)
+	if !isSet || isJSON(w, path) || ir.RoundTimes(in, time.Millisecond) == leaf {
+		return false
+	}
+	w.column(path)
+	w.put(" + INTERVAL 0 SECOND")
+	w.among(operand{path: path, typ: ir.Time}, in.Values, false)
+	return true
+}
 
 func (m mysql) textIn(w *writer, o operand, values []ir.Value) {
 	if o.isColumn() {

@@ -149,8 +149,8 @@ func (p postgres) elements(w *writer, path *ir.Path) {
 	w.put(" END) AS e")
 }
 
-// shortcut uses containment, which a GIN index serves.
-func (p postgres) shortcut(w *writer, leaf ir.Expr, path *ir.Path) bool {
+// special uses containment, which a GIN index serves.
+func (p postgres) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if path.Reach == ir.AnyValue || path.Reach == ir.Whole && !path.InDocument() {
 		return false
 	}

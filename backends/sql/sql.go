@@ -87,7 +87,7 @@ func (d Dialect) Where(q *ir.Query) (squirrel.Sqlizer, error) {
 		return nil, err
 	}
 	defer w.release()
-	w.enclosed(w.plan.Where)
+	w.where()
 	condition := w.take()
 	if w.err != nil {
 		return nil, w.err
@@ -110,7 +110,7 @@ func (d Dialect) Select(q *ir.Query) (squirrel.SelectBuilder, error) {
 	builder := squirrel.Select().Column(w.take())
 	w.table(q.Schema.Table())
 	builder = builder.From(w.take().sql)
-	w.enclosed(w.plan.Where)
+	w.where()
 	builder = builder.Where(w.take())
 	if w.order(); len(w.buf) > 0 {
 		builder = builder.OrderByClause(w.take())

@@ -130,7 +130,7 @@ func (s sqlite) document(w *writer, path *ir.Path) {
 	w.put(")")
 }
 
-func (sqlite) shortcut(*writer, ir.Expr, *ir.Path) bool { return false }
+func (sqlite) special(*writer, ir.Expr, *ir.Path) bool { return false }
 
 func (s sqlite) textIn(w *writer, o operand, values []ir.Value) {
 	s.ordered(w, o)

@@ -2,12 +2,14 @@ package sql_test
 
 import (
 	dbsql "database/sql"
+	"encoding/json"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	_ "modernc.org/sqlite"
 
+	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/internal/suite"
 	"github.com/polyfilter/polyfilter/internal/suite/random"
@@ -39,4 +41,13 @@ func TestSuiteOnCaselessColumns(t *testing.T) {
 
 func TestRandomRequestsOnSQLite(t *testing.T) {
 	random.Storage{}.Compare(t, sqlite(t).Backend(), 2000)
+}
+
+func TestAnEmptyStringEndsWithNothing(t *testing.T) {
+	table, err := sqlite(t).Backend().NewTable(t.Context(), random.Schema(), []json.RawMessage{[]byte(`{"id":1,"code":"","tenant":"a"}`)})
+	require.NoError(t, err)
+	q, err := table.Parse(t.Context(), polyfilter.Siemens, []byte(`{"not":{"code":{"endsWith":"a"}}}`))
+	require.NoError(t, err)
+	_, err = table.Check(t.Context(), q, suite.Expected{IDs: []string{"1"}})
+	require.NoError(t, err)
 }

@@ -35,6 +35,13 @@ func (w *writer) statement() {
 	}
 }
 
+// where writes the whole condition as one operand.
+func (w *writer) where() {
+	w.put("(")
+	w.condition(w.plan.Where)
+	w.put(")")
+}
+
 func (w *writer) limit() int {
 	if w.plan.Limit == 0 && w.plan.Offset > 0 && w.engine != postgresEngine {
 		return math.MaxInt // these have no OFFSET without a LIMIT

@@ -35,7 +35,7 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 		candidates = append(candidates, polyfilter.Dialect(d.Name))
 	}
 	if a.from != "" {
-		return a.readNamed(ctx, s, candidates, confidence == frontends.Certain)
+		return a.readNamed(ctx, s, candidates, confidence >= frontends.Certain)
 	}
 	if candidates == nil {
 		return reading{}, a.undetected(ctx, s)

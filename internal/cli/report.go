@@ -51,12 +51,21 @@ func (s source) details(faults []*ir.Error) []problem.Detail {
 	return details
 }
 
+// compact returns JSON on one line, with no character in it that a terminal would act on.
 func compact(value any) string {
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	_ = encoder.Encode(value) // the callers' values all have a JSON form
-	return strings.TrimSuffix(text.String(), "\n")
+	var shown strings.Builder
+	for _, r := range strings.TrimSuffix(text.String(), "\n") {
+		if r <= 0xFFFF && !unicode.IsGraphic(r) {
+			fmt.Fprintf(&shown, `\u%04x`, r)
+		} else {
+			shown.WriteRune(r)
+		}
+	}
+	return shown.String()
 }
 
 // report writes each fault as a compiler would. A hint and a code that several share come once, after the last.

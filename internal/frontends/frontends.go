@@ -30,7 +30,7 @@ type Sample struct {
 	URL parse.URL
 	// JSON is the input's JSON, alone or after a URL, if it has any that is well-formed.
 	JSON jsonx.Node
-	// HasBody reports that something like JSON follows the URL, or a comment.
+	// HasBody reports that something like JSON follows the URL.
 	HasBody bool
 }
 
@@ -44,6 +44,8 @@ const (
 	Possible
 	// Certain means that it has a mark of the dialect's own.
 	Certain
+	// Declared means that it says what it is.
+	Declared
 )
 
 // HasOnlyKeys reports whether n is an object with no keys but the given ones.

@@ -79,6 +79,9 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 	}()
 
 	text := Text{S: q.Source}
+	if len(input) > 1 && (input[0] == 0 || input[1] == 0) {
+		p.FailHint(ir.CodeEncoding, text.Span(0, 1), "encode it as UTF-8", "the input is UTF-16, or no text at all")
+	}
 	p.checkEncoding(text)
 	if text = text.Trim(); text.S == "" {
 		p.FailHint(ir.CodeSyntax, ir.Span{}, "", "the input is empty")

@@ -22,7 +22,8 @@ func CutURL(text Text) (url URL, found bool) {
 			text = text.Slice(0, len(text.S)-len(" HTTP/1.1"))
 		}
 	}
-	absolute := strings.HasPrefix(text.S, "/") || strings.HasPrefix(text.S, "http://") || strings.HasPrefix(text.S, "https://")
+	isComment := strings.HasPrefix(text.S, "//") || strings.HasPrefix(text.S, "/*")
+	absolute := strings.HasPrefix(text.S, "/") && !isComment || strings.HasPrefix(text.S, "http://") || strings.HasPrefix(text.S, "https://")
 	if !absolute && !strings.HasPrefix(text.S, "?") {
 		return URL{}, false
 	}

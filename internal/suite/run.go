@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -52,9 +53,9 @@ func Run(ctx context.Context, backend Backend) (report Report, err error) {
 // Parse reads the case's input, and adds its scope.
 func (c Case) Parse(ctx context.Context, t *polyfilter.Translator) (*ir.Query, error) {
 	q, err := t.Parse(ctx, c.Dialect, []byte(c.Input))
-	for field, value := range c.Scope {
+	for _, field := range slices.Sorted(maps.Keys(c.Scope)) {
 		if err == nil {
-			q, err = q.Restrict(ir.Equal(field, value))
+			q, err = q.Restrict(ir.Equal(field, c.Scope[field]))
 		}
 	}
 	return q, err

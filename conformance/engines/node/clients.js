@@ -32,7 +32,7 @@ async function thngs(filter) {
   const operator = new evrythng.Operator("north");
   await operator.init();
   const pages = [];
-  for await (const page of operator.thng().pages({ params: { filter, perPage: 3 } })) pages.push(ids(page));
+  for await (const page of operator.thng().pages({ params: { filter, perPage: 3, sortOrder: "DESCENDING" } })) pages.push(ids(page));
   return pages;
 }
 

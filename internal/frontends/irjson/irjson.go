@@ -28,7 +28,7 @@ var Dialect = &frontends.Dialect{
 
 func recognize(s frontends.Sample) frontends.Confidence {
 	if s.JSON.Get("version").Kind() == jsonx.Number && s.JSON.Get("filter").Get("op").Given() {
-		return frontends.Certain
+		return frontends.Declared
 	}
 	return frontends.No
 }

@@ -1,0 +1,66 @@
+package polyfilter_test
+
+import (
+	"errors"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+const lastRecord = `{"id":7,"name":"Pump 2","createdTime":1710748800000,"serial":"a"}`
+
+var cursorKey = polyfilter.WithCursorKey([]byte("sixteen or more bytes"))
+
+func cursorFor(t *testing.T, tr *polyfilter.Translator, request string) string {
+	cursor, err := tr.Cursor(parse(t, tr, polyfilter.Cognite, request), []byte(lastRecord))
+	require.NoError(t, err)
+	return cursor
+}
+
+func TestCursorInACogniteBody(t *testing.T) {
+	tr := devices(t, cursorKey)
+	cursor := cursorFor(t, tr, `{"filter":{"externalIdPrefix":"a"},"limit":5}`)
+	// The limit and the filter's spelling may change between pages.
+	q := parse(t, tr, polyfilter.Cognite, `{"advancedFilter":{"prefix":{"property":["externalId"],"value":"a"}},"limit":9,"cursor":"`+cursor+`"}`)
+	assert.Equal(t, `externalId STARTS WITH "a" AND createdTime >= 2024-03-18T08:00:00Z AND (createdTime > 2024-03-18T08:00:00Z OR id > 7)`, q.Condition().String())
+}
+
+func TestChangedAndForeignCursorsAreRefused(t *testing.T) {
+	const request = `{"filter":{"name":"a"},"sort":[{"property":["name"]}]}`
+	tr := devices(t, cursorKey)
+	cursor := cursorFor(t, tr, request)
+	refused := func(tr *polyfilter.Translator, request, cursor string) {
+		t.Helper()
+		_, err := tr.Resume(parse(t, tr, polyfilter.Cognite, request), cursor)
+		assert.Equal(t, ir.CodeBadCursor, fault(t, err).Code)
+	}
+	for i := range cursor {
+		changed := []byte(cursor)
+		changed[i] = map[bool]byte{true: 'B', false: 'A'}[cursor[i] == 'A']
+		refused(tr, request, string(changed))
+		refused(tr, request, cursor[:i])
+	}
+	refused(tr, `{"filter":{"name":"b"},"sort":[{"property":["name"]}]}`, cursor)
+	refused(tr, `{"filter":{"name":"a"},"sort":[{"property":["name"],"order":"desc"}]}`, cursor)
+	refused(tr, `{"filter":{"name":"a"},"sort":[{"property":["name"]}],"partition":"1/2"}`, cursor)
+	refused(tr, request, cursorFor(t, devices(t), request))
+	refused(devices(t, polyfilter.WithCursorKey([]byte("another sixteen bytes"))), request, cursor)
+}
+
+func TestCursorMistakesAreTheProgramsOwn(t *testing.T) {
+	tr, keyless := devices(t), translator(t, "fields: {name: string}")
+	q := parse(t, tr, polyfilter.Cognite, `{"limit":1}`)
+	_, lacksKey := tr.Cursor(q, []byte(`{"createdTime":1}`))
+	_, malformed := tr.Cursor(q, []byte(`{`))
+	_, foreign := keyless.Cursor(q, []byte(lastRecord))
+	_, noKey := keyless.Cursor(parse(t, keyless, polyfilter.Siemens, "size=1"), []byte(lastRecord))
+	_, shortKey := polyfilter.New(tr.Schema(), polyfilter.WithCursorKey([]byte("short")))
+	for _, err := range []error{lacksKey, malformed, foreign, noKey, shortKey} {
+		_, callers := errors.AsType[*ir.Error](err)
+		assert.True(t, err != nil && !callers, "%v", err)
+	}
+}

@@ -1,0 +1,83 @@
+package release
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// The files in testdata/v1 are what users of version 1 have stored. They never change.
+func stored(t *testing.T, name string) []byte {
+	text, err := os.ReadFile(root + "/testdata/v1/" + name)
+	require.NoError(t, err)
+	return text
+}
+
+func storedTranslator(t *testing.T, options ...polyfilter.Option) *polyfilter.Translator {
+	schema, err := polyfilter.ParseSchema(stored(t, "schema.yaml"))
+	require.NoError(t, err)
+	tr, err := polyfilter.New(schema, options...)
+	require.NoError(t, err)
+	return tr
+}
+
+func TestVersion1SchemasOpen(t *testing.T) {
+	assert.Equal(t, ir.SchemaSpec{
+		Table: "plant.meters", Key: []string{"id"}, Order: []string{"-seen"}, Search: []string{"name"},
+		UnknownFields: ir.Ignore, Dialect: "cognite-sequences", KeywordSubfields: true,
+		Fields: []ir.Field{
+			{Name: "id", Type: ir.Int},
+			{Name: "name", Type: ir.String, IgnoreCase: true, Column: "title", Path: []string{"info", "name"}, MongoPath: []string{"n"}, ElasticsearchPath: []string{"a.b", "c"}},
+			{Name: "kind", Type: ir.String},
+			{Name: "flow", Type: ir.Float},
+			{Name: "on", Type: ir.Bool},
+			{Name: "seen", Type: ir.Time, Stored: ir.AsMillis, Required: true, Names: map[string]string{"evrythng": "createdAt"}},
+			{Name: "tags", Type: ir.String, Shape: ir.List, Stored: ir.AsJSON},
+			{Name: "above", Type: ir.Int, Shape: ir.List},
+			{Name: "labels", Type: ir.String, Shape: ir.Map},
+			{Name: "extra", Shape: ir.JSON},
+			{Name: "extra.at", Type: ir.Time},
+			{Name: "tenant", Type: ir.String, Hidden: true},
+		},
+		Hierarchies: map[string]ir.Hierarchy{
+			"hasType":         {Field: "kind", Parents: map[string]string{"gas": "meter"}},
+			"assetSubtreeIds": {Field: "id", Ancestors: "above", ExternalIDs: map[string]string{"hall": "3"}},
+		},
+	}, storedTranslator(t).Schema().Spec())
+
+	extended, err := polyfilter.ParseSchema(stored(t, "schema.json"))
+	require.NoError(t, err)
+	path, _ := extended.Path("deviceId")
+	assert.Equal(t, "device_id", path.Root.Column)
+}
+
+func TestVersion1IROpens(t *testing.T) {
+	q, err := storedTranslator(t).Parse(t.Context(), polyfilter.IR, stored(t, "query.json"))
+	require.NoError(t, err)
+	assert.Equal(t, strings.TrimSpace(string(stored(t, "query.txt"))), q.String())
+}
+
+func TestVersion1CursorsOpen(t *testing.T) {
+	var samples []struct{ Key, Request, Cursor, After string }
+	require.NoError(t, json.Unmarshal(stored(t, "cursors.json"), &samples))
+	require.Len(t, samples, 2)
+	for _, sample := range samples {
+		tr := storedTranslator(t)
+		if sample.Key != "" {
+			tr = storedTranslator(t, polyfilter.WithCursorKey([]byte(sample.Key)))
+		}
+		q, err := tr.Parse(t.Context(), polyfilter.Siemens, []byte(sample.Request))
+		require.NoError(t, err)
+		q, err = tr.Resume(q, sample.Cursor)
+		require.NoError(t, err)
+		assert.Equal(t, sample.After, fmt.Sprint(q.After))
+	}
+}
