@@ -13,11 +13,11 @@ import (
 
 var vendors = []polyfilter.Dialect{polyfilter.Cognite, polyfilter.Akenza, polyfilter.Siemens, polyfilter.Evrythng}
 
-func translator(t testing.TB, schemaText string, options ...polyfilter.Option) *polyfilter.Translator {
+func translator(t testing.TB, schemaText string) *polyfilter.Translator {
 	t.Helper()
 	schema, err := polyfilter.ParseSchema([]byte(schemaText))
 	require.NoError(t, err)
-	return over(t, schema, options...)
+	return over(t, schema)
 }
 
 func over(t testing.TB, schema *ir.Schema, options ...polyfilter.Option) *polyfilter.Translator {

@@ -86,16 +86,16 @@ type Bound struct {
 }
 
 // Type returns the type of the range's bounds.
-func (r *Range) Type() Type {
-	if r.Lower.Value.IsZero() {
-		return r.Upper.Value.Type()
+func (e *Range) Type() Type {
+	if e.Lower.Value.IsZero() {
+		return e.Upper.Value.Type()
 	}
-	return r.Lower.Value.Type()
+	return e.Lower.Value.Type()
 }
 
 // Contains reports whether v lies in the range.
-func (r *Range) Contains(v Value) bool {
-	return v.Type().ComparesWith(r.Type()) && r.Lower.admits(v, 1) && r.Upper.admits(v, -1)
+func (e *Range) Contains(v Value) bool {
+	return v.Type().ComparesWith(e.Type()) && e.Lower.admits(v, 1) && e.Upper.admits(v, -1)
 }
 
 func (b Bound) admits(v Value, side int) bool {
@@ -139,14 +139,14 @@ type Partition struct {
 // its bucket, modulo Count, is Index. An integer's bucket is its absolute
 // value. A string's is the code point of its last character, at most 128, and
 // 0 if it has none. Every engine can compute these.
-func (p *Partition) Contains(key Value) bool {
+func (e *Partition) Contains(key Value) bool {
 	bucket := key.Int()
 	if text := key.Text(); text != "" {
 		last, _ := utf8.DecodeLastRuneInString(text)
 		bucket = int64(min(last, utf8.RuneSelf))
 	}
-	remainder := bucket % int64(p.Count)
-	return max(remainder, -remainder) == int64(p.Index)
+	remainder := bucket % int64(e.Count)
+	return max(remainder, -remainder) == int64(e.Index)
 }
 
 // Search is a vendor's fuzzy search for Text, kept whole so that it can be

@@ -95,6 +95,9 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	if key.Path.Shape() == ir.JSON {
 		return w.sortByScript(key)
 	}
+	if key.Type == ir.Untyped && w.query.Schema.KeywordSubfields() {
+		w.refuseHint(ir.CodeInexpressible, "declare its type in the schema", "sorts a string by .keyword and a number by its own name, and %s may be either", key.Path)
+	}
 	options := []jsonx.Member{direction(key.Descending)}
 	if !key.Path.Required() {
 		options = append(options, jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst]))

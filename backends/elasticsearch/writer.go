@@ -197,10 +197,10 @@ func (w *writer) name(path *ir.Path) string {
 			w.refuse(ir.CodeInexpressible, "cannot tell %s from another path with the same dotted name", *path)
 		}
 	}
-	for _, key := range path.Keys {
-		name += "." + key
+	if len(path.Keys) == 0 {
+		return name
 	}
-	return name
+	return name + "." + strings.Join(path.Keys, ".")
 }
 
 // field returns the field that holds a path's exact values of a type.

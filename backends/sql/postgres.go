@@ -3,6 +3,7 @@ package sql
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -205,8 +206,8 @@ func holding(path *ir.Path, values []ir.Value) string {
 	if path.Reach == ir.AnyElement {
 		text = jsonx.ArrayOf(values, write)
 	}
-	for i := len(path.Keys) - 1; i >= 0; i-- {
-		text = jsonx.Wrap(path.Keys[i], text)
+	for _, v := range slices.Backward(path.Keys) {
+		text = jsonx.Wrap(v, text)
 	}
 	return string(text)
 }

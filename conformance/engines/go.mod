@@ -7,6 +7,7 @@ replace github.com/polyfilter/polyfilter => ../..
 require (
 	github.com/FerretDB/FerretDB v1.24.2
 	github.com/elastic/go-elasticsearch/v9 v9.5.3
+	github.com/expr-lang/expr v1.18.2
 	github.com/go-sql-driver/mysql v1.11.0
 	github.com/jackc/pgx/v5 v5.13.0
 	github.com/polyfilter/polyfilter v0.0.0

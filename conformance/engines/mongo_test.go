@@ -67,6 +67,8 @@ func documents(schema *ir.Schema, records []json.RawMessage, keep func(key strin
 	return converted
 }
 
+var plainName = regexp.MustCompile(`^\w+$`)
+
 // mongoDriver runs on FerretDB, or on the user's MongoDB, which must run everything.
 func mongoDriver(t testing.TB) suite.Backend {
 	client, err := driver.Connect(options.Client().ApplyURI(address(t, "ferretdb")))
@@ -81,8 +83,10 @@ func mongoDriver(t testing.TB) suite.Backend {
 		if err != nil {
 			return nil, err
 		}
-		if standIn { // it has no wildcard indexes
-			command[1].Value = slices.DeleteFunc(command[1].Value.(bson.A), func(index any) bool { return strings.Contains(fmt.Sprint(index), "$**") })
+		if standIn { // it has no wildcard indexes, and none on a name with punctuation
+			command[1].Value = slices.DeleteFunc(command[1].Value.(bson.A), func(index any) bool {
+				return slices.ContainsFunc(index.(bson.D)[0].Value.(bson.D), func(key bson.E) bool { return !plainName.MatchString(key.Key) })
+			})
 		}
 		if err := db.RunCommand(ctx, command).Err(); err != nil {
 			return nil, err

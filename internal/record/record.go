@@ -5,6 +5,7 @@ package record
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -44,7 +45,7 @@ func (d Datum) Node() jsonx.Node { return d.node }
 
 // Keys returns the keys that lead from a record to a path's value.
 func Keys(path ir.Path) []string {
-	return append(path.Root.Path[:len(path.Root.Path):len(path.Root.Path)], path.Keys...)
+	return append(slices.Clip(path.Root.Path), path.Keys...)
 }
 
 // At follows keys through objects.

@@ -68,8 +68,8 @@ func (r *Reader) firstLine() []byte {
 	}
 	for {
 		head, _ := r.input.Peek(r.input.Buffered())
-		if end := bytes.IndexByte(head, '\n'); end >= 0 {
-			return bytes.Clone(head[:end])
+		if before, _, ok := bytes.Cut(head, []byte{'\n'}); ok {
+			return bytes.Clone(before)
 		}
 		if head, err := r.input.Peek(len(head) + 1); err != nil {
 			return bytes.Clone(head)

@@ -23,7 +23,7 @@ func TestImportsGoOneWay(t *testing.T) {
 	for line := range strings.Lines(goTool(t, "list", "-f", `{{.ImportPath}};{{join .Deps " "}};{{join .Imports " "}}`, "./...")) {
 		parts := strings.Split(strings.TrimSpace(line), ";")
 		pkg := strings.TrimPrefix(parts[0], module)
-		for _, dependency := range strings.Fields(parts[1]) {
+		for dependency := range strings.FieldsSeq(parts[1]) {
 			inner, ours := strings.CutPrefix(dependency, module)
 			for from, to := range forbidden {
 				assert.False(t, ours && regexp.MustCompile(from).MatchString(pkg) && regexp.MustCompile(to).MatchString(inner), "%s depends on %s", parts[0], dependency)

@@ -217,7 +217,7 @@ func Namings() (namings []string) {
 func (r *reader) fieldType(f *ir.Field, n *node) {
 	name := strings.ReplaceAll(r.text(n, "a field's type"), " ", "")
 	candidates := []ir.Field{{Shape: ir.JSON}}
-	for shape := ir.Single; shape < ir.JSON; shape++ {
+	for shape := range ir.JSON {
 		for typ := ir.String; typ <= ir.Time; typ++ {
 			candidates = append(candidates, ir.Field{Type: typ, Shape: shape})
 		}

@@ -107,7 +107,7 @@ func (r reader) between(interval parse.Literal, f parse.Field, at ir.Span) ir.Ex
 	}
 	text := strings.TrimSpace(interval.Text)
 	var ends []string
-	if len(text) > 2 && strings.Contains("[(", text[:1]) && strings.Contains("])", text[len(text)-1:]) {
+	if len(text) > 2 && strings.ContainsAny(text[:1], "[(") && strings.ContainsAny(text[len(text)-1:], "])") {
 		ends = strings.SplitN(text[1:len(text)-1], ",", 3)
 	}
 	if len(ends) != 2 || strings.TrimSpace(ends[0]) == "" || strings.TrimSpace(ends[1]) == "" {

@@ -108,7 +108,7 @@ func (s Storage) anything(t *rapid.T) any {
 		return scalar()
 	case chance(t, 2):
 		return several(t, scalar)
-	case chance(t, 2):
+	case chance(t, 3):
 		return []any{object{s.key(t): scalar()}}
 	}
 	return object{s.key(t): scalar()}

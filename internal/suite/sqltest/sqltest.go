@@ -123,7 +123,7 @@ func (e Engine) search(ctx context.Context, q *ir.Query) ([]json.RawMessage, err
 			return nil, fmt.Errorf("%.2000s: %w", statement.SQL, err)
 		}
 		if len(q.Order()) == 0 {
-			slices.SortFunc(rows, func(a, b json.RawMessage) int { return slices.Compare(a, b) })
+			slices.SortFunc(rows, slices.Compare)
 		}
 		if i == 0 {
 			first = rows
