@@ -36,13 +36,17 @@ func (d Dialect) DDL(schema *ir.Schema) ([]string, error) {
 		}
 	}
 	statements := []string{w.createTable(columns)}
+	leading := slices.Clone(schema.Key()[:min(1, len(schema.Key()))]) // the fields that lead an index
 	if order := w.defaultOrder(); order != "" {
 		statements = append(statements, w.createIndex(index{"default_order", "(" + order + ")"}))
+		if len(schema.Order()) > 0 {
+			leading = append(leading, schema.Order()[0].Path)
+		}
 	}
 	for _, path := range columns {
 		for _, index := range w.indexes(w, &path) {
-			if index.suffix == "" && len(schema.Key()) > 0 && schema.Key()[0].Equal(path) {
-				continue // the primary key serves
+			if index.suffix == "" && slices.ContainsFunc(leading, path.Equal) {
+				continue
 			}
 			index.suffix = path.Root.Column + index.suffix
 			statements = append(statements, w.createIndex(index))

@@ -137,4 +137,4 @@ type fragment struct {
 }
 
 // ToSql implements squirrel.Sqlizer.
-func (f fragment) ToSql() (string, []any, error) { return f.sql, slices.Clip(f.args), nil } //nolint:revive // squirrel names it
+func (f fragment) ToSql() (string, []any, error) { return f.sql, slices.Clip(f.args), nil } //nolint:revive,staticcheck // squirrel names it

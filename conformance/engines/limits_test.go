@@ -92,7 +92,16 @@ func TestEnginesAcceptWhatBackendsDo(t *testing.T) {
 
 // TestAllowedNamesStayText queries columns that the schema does not declare, so a caller's text is their name.
 func TestAllowedNamesStayText(t *testing.T) {
-	names := []string{"it's", `a"b`, "a`b", `a\b`, "a?", "a??b", "a$1", "a%_", "a--", "a/*", "a;b", "a b", "ü", "select", "value"}
+	onEachEngine(t, func(t *testing.T, e engine) {
+		names := []string{"it's", "a`b", "a?", "a??b", "a$1", "a%_", "a--", "a/*", "a;b", "a b", "ü", "select", "value"}
+		if e.name != "ferretdb" { // it cannot store these at the top of a document, and mingo can
+			names = append(names, `a"b`, `a\b`, "$where")
+		}
+		checkAllowedNames(t, e, names)
+	})
+}
+
+func checkAllowedNames(t *testing.T, e engine, names []string) {
 	declared := map[string]any{"id": "int", "when": "time", "size": "int"}
 	records := []json.RawMessage{json.RawMessage(`{"id":100,"when":"2024-01-01T00:00:00.000Z","size":2}`), json.RawMessage(`{"id":101,"size":3}`)}
 	filters := []string{
@@ -111,21 +120,19 @@ func TestAllowedNamesStayText(t *testing.T) {
 	text, _ := json.Marshal(map[string]any{"table": "allowed", "key": "id", "fields": declared})
 	schema, err := polyfilter.ParseSchema(text)
 	require.NoError(t, err)
-	onEachEngine(t, func(t *testing.T, e engine) {
-		table, err := e.backend(t).NewTable(t.Context(), schema, records)
+	table, err := e.backend(t).NewTable(t.Context(), schema, records)
+	require.NoError(t, err)
+	open, err := polyfilter.ParseSchema(fmt.Appendf(nil, "{table: %s, key: id, unknownFields: allow, keywordSubfields: %t, fields: {id: int}}",
+		table.Schema().Table(), table.Schema().KeywordSubfields()))
+	require.NoError(t, err)
+	tr, err := polyfilter.New(open)
+	require.NoError(t, err)
+	for _, filter := range filters {
+		q, err := tr.Parse(t.Context(), polyfilter.IR, []byte(`{"version":1,`+filter+`}`))
 		require.NoError(t, err)
-		open, err := polyfilter.ParseSchema(fmt.Appendf(nil, "{table: %s, key: id, unknownFields: allow, keywordSubfields: %t, fields: {id: int}}",
-			table.Schema().Table(), table.Schema().KeywordSubfields()))
+		want, err := suite.Reference(q, records)
 		require.NoError(t, err)
-		tr, err := polyfilter.New(open)
-		require.NoError(t, err)
-		for _, filter := range filters {
-			q, err := tr.Parse(t.Context(), polyfilter.IR, []byte(`{"version":1,`+filter+`}`))
-			require.NoError(t, err)
-			want, err := suite.Reference(q, records)
-			require.NoError(t, err)
-			outcome, err := table.Check(t.Context(), q, want)
-			assert.NotEqual(t, suite.Wrong, outcome, "%s: %v", filter, err)
-		}
-	})
+		outcome, err := table.Check(t.Context(), q, want)
+		assert.NotEqual(t, suite.Wrong, outcome, "%s: %v", filter, err)
+	}
 }

@@ -112,9 +112,9 @@ var snippetImports = []string{
 
 func (p page) snippet(body string) string {
 	code, _, _ := strings.Cut(body, "// Output:")
-	program := "package main\n"
+	program, uncommented := "package main\n", regexp.MustCompile(`// .*`).ReplaceAllString(code, "")
 	for _, path := range snippetImports {
-		if regexp.MustCompile(`\b` + filepath.Base(path) + `\.[A-Z]`).MatchString(code) {
+		if regexp.MustCompile(`\b` + filepath.Base(path) + `\.[A-Z]`).MatchString(uncommented) {
 			program += fmt.Sprintf("import %q\n", path)
 		}
 	}
