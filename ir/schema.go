@@ -45,6 +45,11 @@ func (s *Schema) Path(name string) (Path, bool) { return s.find(nil, name, true)
 // PathIn is like [Schema.Path] for a name that a caller wrote in a dialect.
 // It never finds a hidden field.
 func (s *Schema) PathIn(dialect, name string) (Path, bool) {
+	if len(s.renamed) == 0 {
+		if path, found := s.byName[name]; found && !path.Root.Hidden {
+			return path, true
+		}
+	}
 	return s.find(s.renamed[dialect], name, false)
 }
 

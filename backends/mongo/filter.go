@@ -59,7 +59,7 @@ func (b *builder) condition(e ir.Expr) bson.D {
 		}
 		return never()
 	case *ir.And:
-		return allOf(b.each(e.Operands))
+		return b.all(e.Operands)
 	case *ir.Or:
 		return doc("$or", b.each(e.Operands))
 	case *ir.Not:
@@ -86,19 +86,28 @@ func (b *builder) each(operands []ir.Expr) bson.A {
 
 const mostToMerge = 32
 
-// allOf merges filters into one document, unless two share a key.
-func allOf(filters bson.A) bson.D {
-	merged := make(bson.D, 0, min(len(filters), mostToMerge))
-	for _, filter := range filters {
-		members, _ := filter.(bson.D)
-		for _, member := range members {
-			if len(merged) == mostToMerge || slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key }) {
-				return doc("$and", filters)
+// all merges filters into one document, unless two share a key.
+func (b *builder) all(operands []ir.Expr) bson.D {
+	var room [8]bson.D
+	filters, merged, distinct := room[:0], make(bson.D, 0, min(len(operands), mostToMerge)), true
+	b.levels += 2
+	for _, operand := range operands {
+		filter := b.condition(operand)
+		for _, member := range filter {
+			if distinct = distinct && len(merged) < mostToMerge && !slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key }); distinct {
+				merged = append(merged, member)
 			}
-			merged = append(merged, member)
 		}
+		filters = append(filters, filter)
 	}
-	return merged
+	if b.levels -= 2; distinct {
+		return merged
+	}
+	each := make(bson.A, len(filters))
+	for i, filter := range filters {
+		each[i] = filter
+	}
+	return doc("$and", each)
 }
 
 func isPlainKey(key string) bool {
@@ -115,6 +124,9 @@ func keysOf(path *ir.Path) []string {
 // dotted returns a path's name, and whether that name leads to it.
 func dotted(path *ir.Path) (name string, plain bool) {
 	keys := keysOf(path)
+	if len(keys) == 1 {
+		return keys[0], isPlainKey(keys[0])
+	}
 	return strings.Join(keys, "."), !slices.ContainsFunc(keys, func(key string) bool { return !isPlainKey(key) })
 }
 
@@ -146,6 +158,9 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 		}
 		return doc("$expr", b.expression(e, path))
 	}
+	if value := simplest(e, path); value != nil {
+		return doc(name, value)
+	}
 	var filter bson.D
 	switch e := e.(type) {
 	case *ir.Exists:
@@ -169,6 +184,24 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 		filter = append(filter, bson.E{Key: name[:end], Value: bson.D{noArray()}})
 	}
 	return filter
+}
+
+// simplest returns what follows the name in the most common tests, or nil for any other.
+func simplest(leaf ir.Expr, path *ir.Path) any {
+	if path.InDocument() {
+		return nil
+	}
+	if r, ok := leaf.(*ir.Range); ok && path.Reach == ir.Whole {
+		return between(path, r.Lower, r.Upper)
+	}
+	switch in, ok := leaf.(*ir.In); {
+	case !ok || in.IgnoreCase:
+		return nil
+	case len(in.Values) == 1:
+		return native(path, in.Values[0])
+	default:
+		return doc("$in", natives(path, in.Values))
+	}
 }
 
 func noArray() bson.E { return bson.E{Key: "$not", Value: doc("$type", "array")} }

@@ -48,29 +48,18 @@ func (k Kind) String() string {
 }
 
 type token struct {
-	start, end int32
+	start, end int32 // as it is written
+	from, to   int32 // its text; for a string, without quotes and escapes
 	next       int32 // the index after this value and all that is inside it
 	kind       Kind
-	escaped    bool // a string with a backslash in it
-}
-
-// text returns a string's content.
-func (t *token) text(source string) string {
-	if t.escaped {
-		return unquote(source[t.start:t.end])
-	}
-	return source[t.start+1 : t.end-1]
-}
-
-func unquote(raw string) string {
-	text, _ := jsontext.AppendUnquote(nil, raw) // the scanner has checked it
-	return string(text)
 }
 
 // Document is parsed JSON. Parsing into it again reuses its memory.
 type Document struct {
-	text   string
-	tokens []token
+	// text is the JSON, and after it the content of each string with an escape.
+	text      string
+	unescaped []byte
+	tokens    []token
 }
 
 // Options says what Parse accepts.
@@ -82,13 +71,16 @@ type Options struct {
 
 // Parse reads text, which must hold exactly one JSON value, and returns its root.
 func (d *Document) Parse(text string, options Options) (Node, *Error) {
-	if len(text) > math.MaxInt32 {
-		return Node{}, &Error{Message: "the JSON is larger than 2 GiB"}
+	if len(text) > math.MaxInt32/2 {
+		return Node{}, &Error{Message: "the JSON is larger than 1 GiB"}
 	}
-	s := scanner{options, text, d.tokens[:0]}
-	end := s.value(0, 0)
-	if d.text, d.tokens = text, s.tokens; end == malformed {
+	d.text, d.unescaped = text, d.unescaped[:0]
+	end := d.scan(text, options)
+	if end == malformed {
 		return Node{}, diagnose(text, options)
+	}
+	if len(d.unescaped) > 0 {
+		d.text += string(d.unescaped)
 	}
 	return Node{d, 0}, checkEnd(text, end)
 }

@@ -40,10 +40,7 @@ func (n Node) Raw() string {
 // Text returns a string's content, or any other value as it is written.
 func (n Node) Text() string {
 	t := &n.doc.tokens[n.index]
-	if t.kind != String {
-		return n.doc.text[t.start:t.end]
-	}
-	return t.text(n.doc.text)
+	return n.doc.text[t.from:t.to]
 }
 
 // Items yields the elements of an array.
@@ -98,12 +95,49 @@ func (n Node) Get(name string) (found Node) {
 	}
 	text, tokens := n.doc.text, n.doc.tokens
 	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
-		if key := &tokens[i]; (key.escaped || int(key.end-key.start) == len(name)+2) && key.text(text) == name {
+		if key := &tokens[i]; int(key.to-key.from) == len(name) && text[key.from:key.to] == name {
 			found = Node{n.doc, i + 1}
 		}
 	}
 	return found
 }
+
+// Pick puts the value of each key of an object at the index of its name. It
+// returns the first key that is not among the names, if there is one.
+func (n Node) Pick(names []string, values []Node) (unknown Node) {
+	text, tokens := n.doc.text, n.doc.tokens
+members:
+	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
+		key := text[tokens[i].from:tokens[i].to]
+		for j, name := range names {
+			if name == key {
+				values[j] = Node{n.doc, i + 1}
+				continue members
+			}
+		}
+		return Node{n.doc, i}
+	}
+	return Node{}
+}
+
+// First returns the first element of an array, or the first key of an object.
+func (n Node) First() Node {
+	if n.doc.tokens[n.index].next == n.index+1 {
+		return Node{}
+	}
+	return Node{n.doc, n.index + 1}
+}
+
+// After returns the element or the key that follows a value inside n, if any does.
+func (n Node) After(value Node) Node {
+	if next := n.doc.tokens[value.index].next; next < n.doc.tokens[n.index].next {
+		return Node{n.doc, next}
+	}
+	return Node{}
+}
+
+// Value returns the value of a node that is a key.
+func (n Node) Value() Node { return Node{n.doc, n.index + 1} }
 
 // Key returns the key of a node that is the value of an object's member.
 func (n Node) Key() Node { return Node{n.doc, n.index - 1} }

@@ -1,28 +1,117 @@
 package jsonx
 
 import (
+	"math/bits"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// scanner lists the tokens of well-formed JSON, several times faster than a
+// The scanner lists the tokens of well-formed JSON, several times faster than a
 // jsontext.Decoder hands them out. It only says whether the text is
 // well-formed; that decoder then says what is wrong with any that is not.
 //
-// Each method takes the offset to start at, and returns the one after what it
+// Each function takes the offset to start at, and returns the one after what it
 // read, or malformed.
-type scanner struct {
-	Options
-	text   string
-	tokens []token
-}
 
 const malformed = -1
 
+// frame is an object or an array that is still open.
+type frame struct {
+	index  int32
+	closer byte
+	// keys has a bit for a hash of each key. Only after a clash need they be compared.
+	clash bool
+	keys  uint64
+}
+
+// scan reads one value into d.tokens. It is one loop, with a label for each
+// thing that may come next, since calls would cost more than the rest.
+func (d *Document) scan(text string, options Options) int {
+	var room [16]frame
+	outer, open, tokens, i := room[:0], frame{}, d.tokens[:0], 0
+	var c byte
+	isKey := false
+
+value:
+	if c = byteAt(text, i); c <= ' ' {
+		i = skipSpace(text, i)
+		c = byteAt(text, i)
+	}
+	if len(tokens) == cap(tokens) {
+		tokens = slices.Grow(tokens, len(tokens)+64)
+	}
+	tokens = tokens[:len(tokens)+1]
+	t := &tokens[len(tokens)-1]
+	t.start, t.next, t.kind = int32(i), int32(len(tokens)), Kind(c)
+	switch {
+	case c == '"':
+		t.from = int32(i + 1)
+		if i = skipPlain(text, i+1); byteAt(text, i) == '"' {
+			t.to = int32(i)
+			i++
+		} else if i = d.unusualString(text, t); i == malformed {
+			return malformed
+		}
+		if t.end = int32(i); !isKey {
+			break
+		}
+		bit := uint64(1) << ((uint(t.to-t.from)*7 + uint(text[t.start+1])) % 64)
+		open.clash, open.keys = open.clash || open.keys&bit != 0 || t.from >= t.end, open.keys|bit
+		if byteAt(text, i) != ':' {
+			if i = skipSpace(text, i); byteAt(text, i) != ':' {
+				return malformed
+			}
+		}
+		i, isKey = i+1, false
+		goto value
+	case isKey:
+		return malformed
+	case c == '{' || c == '[':
+		if len(outer) >= options.MaxDepth {
+			return malformed
+		}
+		outer, open = append(outer, open), frame{index: t.next - 1, closer: c + 2} // as } is to {, ] is to [
+		if i = skipSpace(text, i+1); byteAt(text, i) != open.closer {
+			isKey = c == '{'
+			goto value
+		}
+	default:
+		if i = skipScalar(text, i, t); i == malformed {
+			return malformed
+		}
+		t.from, t.to, t.end = t.start, int32(i), int32(i)
+	}
+
+	for len(outer) > 0 {
+		switch c = byteAt(text, i); {
+		case c == ',':
+			i, isKey = i+1, open.closer == '}'
+			goto value
+		case c == open.closer:
+			i++
+			closed := &tokens[open.index]
+			closed.from, closed.to, closed.end, closed.next = closed.start, int32(i), int32(i), int32(len(tokens))
+			if open.clash && !options.AllowDuplicates && d.repeatsKey(text, tokens, int(open.index)) {
+				return malformed
+			}
+			outer, open = outer[:len(outer)-1], outer[len(outer)-1]
+		case isSpace(c):
+			i++
+		default:
+			return malformed
+		}
+	}
+	d.tokens = tokens
+	return i
+}
+
+func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\n' || c == '\r' || c == '\t') }
+
 func skipSpace(text string, i int) int {
-	for i < len(text) && text[i] <= ' ' && (text[i] == ' ' || text[i] == '\n' || text[i] == '\r' || text[i] == '\t') {
+	for isSpace(byteAt(text, i)) {
 		i++
 	}
 	return i
@@ -36,50 +125,58 @@ func byteAt(text string, i int) byte {
 	return 0
 }
 
-func (s *scanner) add(start, end int, kind Kind, escaped bool) int {
-	s.tokens = append(s.tokens, token{int32(start), int32(end), int32(len(s.tokens) + 1), kind, escaped})
-	return end
-}
-
-func (s *scanner) value(i, depth int) int {
-	i = skipSpace(s.text, i)
-	switch kind := Kind(byteAt(s.text, i)); kind {
-	case String:
-		return s.string(i)
-	case Object, Array:
-		return s.container(i, depth, kind)
-	case True:
-		return s.word(i, "true")
-	case False:
-		return s.word(i, "false")
-	case Null:
-		return s.word(i, "null")
-	default:
-		return s.number(i)
+// skipPlain passes the ASCII characters that stand for themselves in a string, eight at a time.
+func skipPlain(text string, i int) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; i+8 <= len(text); i += 8 {
+		s := text[i : i+8]
+		word := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		// Each subtraction sets the high bit of the first byte that is below what it takes away.
+		if stops := (word | (word - ones*' ') | ((word ^ ones*'"') - ones) | ((word ^ ones*'\\') - ones)) & highs; stops != 0 {
+			return i + bits.TrailingZeros64(stops)/8
+		}
 	}
-}
-
-func (s *scanner) word(i int, word string) int {
-	if !strings.HasPrefix(s.text[i:], word) {
-		return malformed
-	}
-	return s.add(i, i+len(word), Kind(word[0]), false)
-}
-
-func skipDigits(text string, start int) int {
-	i := start
-	for byteAt(text, i)-'0' <= 9 {
+	for c := byteAt(text, i); c >= ' ' && c < utf8.RuneSelf && c != '"' && c != '\\'; c = byteAt(text, i) {
 		i++
-	}
-	if i == start {
-		return malformed
 	}
 	return i
 }
 
-func (s *scanner) number(start int) int {
-	text, i := s.text, start
-	if byteAt(text, i) == '-' {
+// unusualString reads a string with an escape or a character outside ASCII.
+func (d *Document) unusualString(text string, t *token) int {
+	i, escaped := int(t.from), false
+	for ; byteAt(text, i) != '"'; i++ {
+		if byteAt(text, i) < ' ' {
+			return malformed
+		}
+		if text[i] == '\\' {
+			escaped = true
+			i++
+		}
+	}
+	raw := text[t.start : i+1]
+	if t.to = int32(i); !utf8.ValidString(raw) {
+		return malformed
+	}
+	if escaped {
+		var err error
+		t.from = int32(len(text) + len(d.unescaped))
+		if d.unescaped, err = jsontext.AppendUnquote(d.unescaped, raw); err != nil {
+			return malformed
+		}
+		t.to = int32(len(text) + len(d.unescaped))
+	}
+	return i + 1
+}
+
+// skipScalar reads a number, true, false or null.
+func skipScalar(text string, i int, t *token) int {
+	for _, word := range [...]string{"true", "false", "null"} {
+		if byte(t.kind) == word[0] && strings.HasPrefix(text[i:], word) {
+			return i + len(word)
+		}
+	}
+	if t.kind = Number; byteAt(text, i) == '-' {
 		i++
 	}
 	if byteAt(text, i) == '0' {
@@ -96,100 +193,34 @@ func (s *scanner) number(start int) int {
 		}
 		i = skipDigits(text, i)
 	}
-	return s.add(start, i, Number, false)
+	return i
 }
 
-// plain marks the ASCII characters that stand for themselves in a string.
-var plain = func() (table [256]bool) {
-	for c := ' '; c < utf8.RuneSelf; c++ {
-		table[c] = c != '"' && c != '\\'
-	}
-	return table
-}()
-
-func (s *scanner) string(start int) int {
-	text, i := s.text, start+1
-	for uint(i) < uint(len(text)) && plain[text[i]] {
+func skipDigits(text string, start int) int {
+	i := start
+	for byteAt(text, i)-'0' <= 9 {
 		i++
 	}
-	if byteAt(text, i) == '"' {
-		return s.add(start, i+1, String, false)
-	}
-	escaped := false
-	for ; byteAt(text, i) != '"'; i++ {
-		if byteAt(text, i) < ' ' {
-			return malformed
-		}
-		if text[i] == '\\' {
-			escaped = true
-			i++
-		}
-	}
-	if raw := text[start : i+1]; escaped && !isQuoted(raw) || !utf8.ValidString(raw) {
+	if i == start {
 		return malformed
 	}
-	return s.add(start, i+1, String, escaped)
+	return i
 }
 
-func isQuoted(raw string) bool {
-	var room [128]byte
-	_, err := jsontext.AppendUnquote(room[:0], raw)
-	return err == nil
-}
-
-func (s *scanner) container(start, depth int, kind Kind) int {
-	if depth >= s.MaxDepth {
-		return malformed
-	}
-	text, index, closer := s.text, len(s.tokens), byte(kind)+2 // as } is to {, ] is to [
-	s.add(start, start, kind, false)
-	i, members := skipSpace(text, start+1), 0
-	for more := byteAt(text, i) != closer; more; members++ {
-		if kind == Object {
-			if byteAt(text, i) != '"' {
-				return malformed
-			}
-			if i = s.string(i); i == malformed {
-				return malformed
-			}
-			if i = skipSpace(text, i); byteAt(text, i) != ':' {
-				return malformed
-			}
-			i++
-		}
-		if i = s.value(i, depth+1); i == malformed {
-			return malformed
-		}
-		i = skipSpace(text, i)
-		if more = byteAt(text, i) == ','; more {
-			i = skipSpace(text, i+1)
-		}
-	}
-	s.tokens[index].end, s.tokens[index].next = int32(i+1), int32(len(s.tokens))
-	if byteAt(text, i) != closer || kind == Object && members > 1 && !s.AllowDuplicates && s.repeatsKey(index, members) {
-		return malformed
-	}
-	return i + 1
-}
-
-const fewKeys = 12
-
-func (s *scanner) repeatsKey(object, members int) bool {
-	tokens := s.tokens
-	if members > fewKeys {
-		seen := make(map[string]struct{}, members)
-		for key := object + 1; key < len(tokens); key = int(tokens[key+1].next) {
-			seen[tokens[key].text(s.text)] = struct{}{}
-		}
-		return len(seen) < members
-	}
+// repeatsKey looks at the object that the tokens end with.
+func (d *Document) repeatsKey(text string, tokens []token, object int) bool {
+	seen := map[string]bool{}
 	for key := object + 1; key < len(tokens); key = int(tokens[key+1].next) {
-		name := tokens[key].text(s.text)
-		for later := int(tokens[key+1].next); later < len(tokens); later = int(tokens[later+1].next) {
-			if tokens[later].text(s.text) == name {
-				return true
-			}
+		var name string
+		if from, to := int(tokens[key].from), int(tokens[key].to); from < len(text) {
+			name = text[from:to]
+		} else {
+			name = string(d.unescaped[from-len(text) : to-len(text)])
 		}
+		if seen[name] {
+			return true
+		}
+		seen[name] = true
 	}
 	return false
 }

@@ -56,7 +56,13 @@ func IsPlainDecimal(text string) bool {
 // least int64 if there is none. It never goes through a float.
 func floorOf(text string) (int64, fit) {
 	if digits := strings.TrimPrefix(text, "-"); len(digits) < 19 && countDigits(digits) == len(digits) {
-		n, _ := strconv.ParseInt(text, 10, 64)
+		var n int64
+		for i := range len(digits) {
+			n = n*10 + int64(digits[i]-'0')
+		}
+		if len(digits) < len(text) {
+			n = -n
+		}
 		return n, exact
 	}
 	d, _ := splitDecimal(text)

@@ -161,6 +161,10 @@ func (p *Parser) tested(f *Field) ir.Path {
 
 func (p *Parser) checkLength(text string, at ir.Span) {
 	if len(text) > p.Limits.StringBytes {
-		p.Abort(LimitError(at, "StringBytes", "a string is longer than %d bytes", p.Limits.StringBytes))
+		p.tooLong(at)
 	}
+}
+
+func (p *Parser) tooLong(at ir.Span) {
+	p.Abort(LimitError(at, "StringBytes", "a string is longer than %d bytes", p.Limits.StringBytes))
 }

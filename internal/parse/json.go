@@ -33,7 +33,10 @@ func (p *Parser) JSON(text Text) jsonx.Node {
 }
 
 // At returns where a node is in the input.
-func (p *Parser) At(n jsonx.Node) ir.Span { return p.jsonText.Span(n.Bounds()) }
+func (p *Parser) At(n jsonx.Node) ir.Span {
+	start, end := n.Bounds()
+	return ir.Span{Start: p.jsonText.origin(start), End: p.jsonText.origin(end)}
+}
 
 // AtMember returns where a member's key and value are in the input.
 func (p *Parser) AtMember(value jsonx.Node) ir.Span {
@@ -61,29 +64,33 @@ type Members [10]jsonx.Node
 
 // Object takes n apart. It must be an object with no keys but the given ones.
 func (p *Parser) Object(n jsonx.Node, what string, names ...string) (members Members) {
-	for key, value := range p.Want(n, jsonx.Object, what).Members() {
-		i := slices.Index(names, key.Text())
-		if i < 0 {
-			p.FailHint(ir.CodeUnknownKey, p.At(key), phrase.Choose(key.Text(), slices.Clone(names)),
-				"%s has no key %s", what, phrase.Quote(key.Text()))
-		}
-		members[i] = value
+	if key := p.Want(n, jsonx.Object, what).Pick(names, members[:]); key.Kind() != jsonx.Missing {
+		p.FailHint(ir.CodeUnknownKey, p.At(key), phrase.Choose(key.Text(), slices.Clone(names)), "%s has no key %s", what, phrase.Quote(key.Text()))
 	}
 	return members
 }
 
 // Need returns a member of the object, which must not be missing.
 func (p *Parser) Need(object, member jsonx.Node, name string) jsonx.Node {
-	if member.Kind() == jsonx.Missing {
-		p.Fail(ir.CodeMissingKey, p.At(object), "the key %q is missing", name)
+	if member == (jsonx.Node{}) {
+		p.missing(object, name)
 	}
 	return member
 }
 
+func (p *Parser) missing(object jsonx.Node, name string) {
+	p.Fail(ir.CodeMissingKey, p.At(object), "the key %q is missing", name)
+}
+
 // String returns the text of n, which must be a string.
 func (p *Parser) String(n jsonx.Node, what string) string {
-	text := p.Want(n, jsonx.String, what).Text()
-	p.checkLength(text, p.At(n))
+	if n.Kind() != jsonx.String {
+		p.wrongKind(n, jsonx.String, what)
+	}
+	text := n.Text()
+	if len(text) > p.Limits.StringBytes {
+		p.tooLong(p.At(n))
+	}
 	return text
 }
 
@@ -130,7 +137,7 @@ func (p *Parser) Literals(n jsonx.Node, what string) []Literal {
 	p.literals = p.literals[:0]
 	for item := range p.Want(n, jsonx.Array, what).Items() {
 		if len(p.literals) == p.Limits.Values {
-			p.tooManyValues(p.At(item))
+			p.TooManyValues(p.At(item))
 		}
 		p.literals = append(p.literals, p.Literal(item))
 	}
@@ -139,7 +146,7 @@ func (p *Parser) Literals(n jsonx.Node, what string) []Literal {
 
 // NotEmpty returns n, which must be an array with an element.
 func (p *Parser) NotEmpty(n jsonx.Node, what string) jsonx.Node {
-	if p.Want(n, jsonx.Array, what).Len() == 0 {
+	if p.Want(n, jsonx.Array, what).First() == (jsonx.Node{}) {
 		p.Fail(ir.CodeValueCount, p.At(n), "%s must not be empty", what)
 	}
 	return n

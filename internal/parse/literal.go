@@ -41,14 +41,15 @@ const (
 	justAbove
 )
 
-func (p *Parser) tooManyValues(at ir.Span) {
+// TooManyValues stops the parse at the limit on values.
+func (p *Parser) TooManyValues(at ir.Span) {
 	p.Abort(LimitError(at, "Values", "the filter has more than %d values", p.Limits.Values))
 }
 
 // value types a literal by its field.
 func (p *Parser) value(f *Field, l Literal) (ir.Value, fit) {
 	if p.used.values++; p.used.values > p.Limits.Values {
-		p.tooManyValues(l.Span)
+		p.TooManyValues(l.Span)
 	}
 	p.checkLength(l.Text, l.Span)
 	declared := f.Path.Field.Type

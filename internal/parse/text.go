@@ -17,7 +17,7 @@ type Text struct {
 	origins []int32
 }
 
-func (t Text) origin(i int) int {
+func (t *Text) origin(i int) int {
 	if t.origins == nil {
 		return t.base + i
 	}

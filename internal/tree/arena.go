@@ -18,12 +18,12 @@ type Builder struct {
 // Block is room for the nodes of a typical filter, so that one allocation
 // serves them all.
 type Block struct {
-	ins    [5]ir.In
+	ins    [4]ir.In
 	ranges [4]ir.Range
-	ands   [2]ir.And
-	ors    [2]ir.Or
-	values [6]ir.Value
-	exprs  [10]ir.Expr
+	ands   [1]ir.And
+	ors    [1]ir.Or
+	values [5]ir.Value
+	exprs  [6]ir.Expr
 }
 
 // Builder returns a builder that starts in the block.

@@ -11,6 +11,13 @@ func (b *Builder) Or(at ir.Span, operands ...ir.Expr) ir.Expr { return b.Group(f
 
 // Group is And if all is set, and otherwise Or.
 func (b *Builder) Group(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
+	if len(operands) == 1 {
+		return operands[0]
+	}
+	return b.join(all, at, operands)
+}
+
+func (b *Builder) join(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 	var room [fewEnoughToScan]ir.Expr
 	flat, neutral := room[:0], ir.Expr(nil)
 	for _, operand := range operands {

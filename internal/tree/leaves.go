@@ -15,6 +15,9 @@ func (b *Builder) In(at ir.Span, path ir.Path, values []ir.Value, ignoreCase boo
 	if len(values) == 0 {
 		return &ir.Const{Span: at}
 	}
+	if len(values) == 1 && !ignoreCase {
+		return place(&b.ins, ir.In{Span: at, Path: path, Values: values})
+	}
 	first := values[0].Type()
 	unlike := func(v ir.Value) bool { return !v.Type().ComparesWith(first) }
 	if slices.ContainsFunc(values, unlike) {

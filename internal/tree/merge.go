@@ -19,22 +19,20 @@ const (
 	intoAll            // tags has 1 AND tags has 2
 )
 
-// class is equal for the operands that merge into one.
+// class says how an operand merges with those of the same class and path.
 type class struct {
-	root, keys string
 	merger     merger
 	reach      ir.Reach
 	typ        ir.Type
 	ignoreCase bool
 }
 
-func classify(e ir.Expr, all bool) class {
-	if not, ok := e.(*ir.Not); ok && all {
-		if in, ok := not.Operand.(*ir.In); ok {
+func classify(e ir.Expr, all bool) (class, *ir.Path) {
+	switch e := e.(type) {
+	case *ir.Not:
+		if in, ok := e.Operand.(*ir.In); ok && all {
 			return classOf(intoNotSet, &in.Path, in.Values[0].Type(), in.IgnoreCase)
 		}
-	}
-	switch e := e.(type) {
 	case *ir.In:
 		if !all {
 			return classOf(intoSet, &e.Path, e.Values[0].Type(), e.IgnoreCase)
@@ -51,38 +49,27 @@ func classify(e ir.Expr, all bool) class {
 			return classOf(intoRange, &e.Path, e.Type(), false)
 		}
 	}
-	return class{}
+	return class{}, nil
 }
 
-func classOf(m merger, path *ir.Path, typ ir.Type, ignoreCase bool) class {
+func classOf(m merger, path *ir.Path, typ ir.Type, ignoreCase bool) (class, *ir.Path) {
 	if typ == ir.Int {
 		typ = ir.Float
 	}
-	var keys []byte
-	for _, key := range path.Keys {
-		keys = strconv.AppendQuote(keys, key)
-	}
-	return class{path.Root.Name, string(keys), m, path.Reach, typ, ignoreCase}
+	return class{m, path.Reach, typ, ignoreCase}, path
 }
 
 // merge replaces the first operand of each class with the merger of them all,
 // and the others with nil.
 func (b *Builder) merge(all bool, operands []ir.Expr) {
 	if len(operands) > fewEnoughToScan {
-		peers := map[class][]int{}
-		for i, operand := range operands {
-			if c := classify(operand, all); c.merger != unmergeable {
-				peers[c] = append(peers[c], i)
-			}
-		}
-		for c, indexes := range peers {
-			b.mergePeers(c.merger, operands, indexes)
-		}
+		b.mergeMany(all, operands)
 		return
 	}
 	var classes [fewEnoughToScan]class
+	var paths [fewEnoughToScan]*ir.Path
 	for i, operand := range operands {
-		classes[i] = classify(operand, all)
+		classes[i], paths[i] = classify(operand, all)
 	}
 	var room [fewEnoughToScan]int
 	for i := range operands {
@@ -91,18 +78,40 @@ func (b *Builder) merge(all bool, operands []ir.Expr) {
 		}
 		indexes := append(room[:0], i)
 		for j := i + 1; j < len(operands); j++ {
-			if classes[j] == classes[i] {
+			if classes[j] == classes[i] && paths[j].Equal(*paths[i]) {
 				indexes = append(indexes, j)
 			}
 		}
-		b.mergePeers(classes[i].merger, operands, indexes)
+		if len(indexes) > 1 {
+			b.mergePeers(classes[i].merger, operands, indexes)
+		}
+	}
+}
+
+func (b *Builder) mergeMany(all bool, operands []ir.Expr) {
+	type identity struct {
+		class
+		root, keys string
+	}
+	peers := map[identity][]int{}
+	for i, operand := range operands {
+		if c, path := classify(operand, all); c.merger != unmergeable {
+			var keys []byte
+			for _, key := range path.Keys {
+				keys = strconv.AppendQuote(keys, key)
+			}
+			id := identity{c, path.Root.Name, string(keys)}
+			peers[id] = append(peers[id], i)
+		}
+	}
+	for id, indexes := range peers {
+		if len(indexes) > 1 {
+			b.mergePeers(id.merger, operands, indexes)
+		}
 	}
 }
 
 func (b *Builder) mergePeers(m merger, operands []ir.Expr, indexes []int) {
-	if len(indexes) < 2 {
-		return
-	}
 	first, last := operands[indexes[0]], operands[indexes[len(indexes)-1]]
 	at := Cover(first.Where(), last.Where())
 	var merged ir.Expr

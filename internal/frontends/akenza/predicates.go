@@ -2,7 +2,6 @@ package akenza
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/parse"
@@ -50,12 +49,19 @@ var predicates = []predicate{
 	{"IS_NOT_NULL", 0, 0, false, test.exists, always},
 }
 
-func findPredicate(name string) *predicate {
-	i := slices.IndexFunc(predicates, func(p predicate) bool { return len(p.name) == len(name) && strings.EqualFold(p.name, name) })
-	if i < 0 {
-		return nil
+var byName = func() map[string]*predicate {
+	index := map[string]*predicate{}
+	for i := range predicates {
+		index[predicates[i].name] = &predicates[i]
 	}
-	return &predicates[i]
+	return index
+}()
+
+func findPredicate(name string) *predicate {
+	if p := byName[name]; p != nil {
+		return p
+	}
+	return byName[strings.ToUpper(name)]
 }
 
 func (t test) equals() ir.Expr      { return t.In(t.at, t.field, true, t.values...) }

@@ -53,15 +53,17 @@ func (r reader) expression(n jsonx.Node, depth int) ir.Expr {
 	if operator.Given() || expressions.Given() {
 		word = r.String(r.Need(n, operator, "operator"), "operator")
 	}
-	all := strings.EqualFold(word, "AND")
-	switch {
-	case all || strings.EqualFold(word, "OR"):
+	if word != "FILTER" && word != "AND" && word != "OR" {
+		word = strings.ToUpper(word)
+	}
+	switch word {
+	case "AND", "OR":
 		r.without("a list of expressions", field, predicate, values)
-	case strings.EqualFold(word, "FILTER"):
+	case "FILTER":
 		r.without("a filter", expressions)
 		return r.filter(n, field, predicate, values)
 	default:
-		r.FailHint(ir.CodeUnknownOperator, r.At(operator), "expected AND, OR or FILTER", "unknown operator %s", phrase.Quote(word))
+		r.FailHint(ir.CodeUnknownOperator, r.At(operator), "expected AND, OR or FILTER", "unknown operator %s", phrase.Quote(operator.Text()))
 	}
 	if depth > mostDepth {
 		r.Fail(ir.CodeVendorLimit, r.At(n), "Akenza takes lists of expressions to a depth of %d", mostDepth)
@@ -70,7 +72,7 @@ func (r reader) expression(n jsonx.Node, depth int) ir.Expr {
 	for item := range r.NotEmpty(r.Need(n, expressions, "expressions"), "expressions").Items() {
 		r.Add(r.expression(item, depth+1))
 	}
-	return r.Close(group, all)
+	return r.Close(group, word == "AND")
 }
 
 func (r reader) without(what string, members ...jsonx.Node) {

@@ -131,7 +131,7 @@ func (r *reader) sortKey(of endpoint, spec jsonx.Node) {
 	if m[2].Given() {
 		absentFirst = [...]bool{descending, true, false}[r.OneOf(m[2], "nulls", "auto", "first", "last")]
 	}
-	name := soleSegment(m[0])
+	name := soleName(m[0])
 	if name == "_score_" && of == sequences {
 		r.Option(r.At(spec), name, "") // a filter gives every match the same score
 		return

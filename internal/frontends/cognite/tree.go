@@ -32,8 +32,12 @@ type reader struct {
 // limit stops the parse if an endpoint's rules apply and the input breaks one.
 func (r *reader) limit(broken bool, at ir.Span, what string, most int) {
 	if broken && r.endpoint != anyEndpoint {
-		r.Fail(ir.CodeVendorLimit, at, "Cognite takes at most %d %s", most, what)
+		r.pastLimit(at, what, most)
 	}
+}
+
+func (r *reader) pastLimit(at ir.Span, what string, most int) {
+	r.Fail(ir.CodeVendorLimit, at, "Cognite takes at most %d %s", most, what)
 }
 
 func (r *reader) node(n jsonx.Node, depth int) ir.Expr {
@@ -41,17 +45,15 @@ func (r *reader) node(n jsonx.Node, depth int) ir.Expr {
 	r.nodes++
 	r.limit(depth > mostDepth, at, "levels in a filter", mostDepth)
 	r.limit(r.nodes > mostNodes, at, "clauses in a filter", mostNodes)
-	var body jsonx.Node
-	for key, value := range n.Members() {
-		if body.Kind() != jsonx.Missing {
-			r.FailHint(ir.CodeConflict, r.At(key), `join several conditions with "and"`, "a filter has exactly one key")
-		}
-		body = value
-	}
-	if body.Kind() == jsonx.Missing {
+	key := n.First()
+	if key.Kind() == jsonx.Missing {
 		r.FailHint(ir.CodeMissingKey, at, phrase.Choose("", operators), "this filter has no operator")
 	}
-	switch operator := body.Key().Text(); operator {
+	body := key.Value()
+	if second := n.After(body); second.Kind() != jsonx.Missing {
+		r.FailHint(ir.CodeConflict, r.At(second), `join several conditions with "and"`, "a filter has exactly one key")
+	}
+	switch operator := key.Text(); operator {
 	case "and", "or":
 		group := r.Open(at)
 		for operand := range r.NotEmpty(body, operator).Items() {
@@ -123,6 +125,12 @@ func (r *reader) notAt(e endpoint, body jsonx.Node) {
 }
 
 func (r *reader) property(body, property jsonx.Node) parse.Field {
+	// Most properties are one declared field.
+	if only := soleSegment(property); only.Kind() == jsonx.String && len(only.Text()) <= mostChars {
+		if path, found := r.Schema.PathIn(naming, only.Text()); found && path.Keys == nil && path.Root.Shape != ir.Map {
+			return parse.Field{Path: path, At: r.At(only)}
+		}
+	}
 	var room [3]string
 	segments, at := room[:0], r.At(r.Want(r.Need(body, property, "property"), jsonx.Array, "property"))
 	named := at
@@ -238,12 +246,20 @@ func (r *reader) set(operator string, body jsonx.Node, at ir.Span) ir.Expr {
 	return r.In(at, f, false, r.Literals(values, "values")...)
 }
 
-// soleSegment returns the only part of a property, or "".
-func soleSegment(property jsonx.Node) string {
-	for item := range property.Items() {
-		if property.Len() == 1 && item.Kind() == jsonx.String {
-			return item.Text()
+// soleSegment returns the only part of a property, if it has just one.
+func soleSegment(property jsonx.Node) jsonx.Node {
+	if property.Kind() == jsonx.Array {
+		if first := property.First(); first.Kind() != jsonx.Missing && property.After(first).Kind() == jsonx.Missing {
+			return first
 		}
+	}
+	return jsonx.Node{}
+}
+
+// soleName is soleSegment's text, or "".
+func soleName(property jsonx.Node) string {
+	if only := soleSegment(property); only.Kind() == jsonx.String {
+		return only.Text()
 	}
 	return ""
 }
@@ -251,7 +267,7 @@ func soleSegment(property jsonx.Node) string {
 func (r *reader) search(body jsonx.Node, at ir.Span) ir.Expr {
 	m := r.Object(body, "search", "property", "value")
 	var f parse.Field
-	if name := soleSegment(m[0]); name != "query" {
+	if name := soleName(m[0]); name != "query" {
 		if f = r.property(body, m[0]); r.endpoint == sequences && !slices.Contains(searchable, name) {
 			r.Fail(ir.CodeVendorLimit, f.At, "on sequences, search takes only name, description and query")
 		}

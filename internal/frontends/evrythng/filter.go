@@ -15,12 +15,11 @@ type reader struct{ *parse.Parser }
 // filter reads a bare filter that needs no more decoding.
 func (r reader) filter(text parse.Text) {
 	all := r.Gather(text.Where())
-	for _, clause := range r.syntax(text).Clauses {
-		negated, operator, values := clause.parts()
-		at := spanOf(text, clause.Key, clause.Tokens[len(clause.Tokens)-1])
-		test := r.test(text, r.field(text, clause.Key), operator.Value, values, at)
-		if negated {
-			at.Start = text.Span(clause.Key.Pos.Offset-1, clause.Key.Pos.Offset).Start
+	for _, c := range r.clauses(text) {
+		at := spanOf(text, c.key, c.values)
+		test := r.test(text, r.field(text, c.key), &c, at)
+		if c.negated {
+			at.Start = text.Span(c.key.Pos.Offset-1, c.key.Pos.Offset).Start
 			test = r.Tree.Not(at, test)
 		}
 		r.Add(test)
@@ -36,9 +35,17 @@ func (r reader) field(text parse.Text, name lexer.Token) parse.Field {
 	return r.Field(unescape(key.S), key.Where())
 }
 
-func (r reader) test(text parse.Text, f parse.Field, operator string, values lexer.Token, at ir.Span) ir.Expr {
+func (r reader) test(text parse.Text, f parse.Field, c *clause, at ir.Span) ir.Expr {
 	var room [3]lexer.Token
-	items := slices.AppendSeq(room[:0], items(values))
+	operator, items := c.operator.Value, room[:0]
+	for item := range itemsOf(c.values) {
+		if n := len(items); n > 0 && items[n-1].Type == tokenWildcard && item.Type != tokenComma {
+			r.misplacedWildcard(spanOf(text, items[n-1]))
+		}
+		if items = append(items, item); len(items) > 3*r.Limits.Values { // a value brings at most a wildcard or a range, and a comma
+			r.TooManyValues(spanOf(text, item))
+		}
+	}
 	if operator != "=" {
 		if len(items) != 1 || items[0].Type != tokenValue {
 			r.FailHint(ir.CodeSyntax, at, `lists, ranges and wildcards need =; a backslash makes , .. and * literal`, "%s takes one value", operator)

@@ -10,51 +10,58 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// The grammar finds the clauses, and leaves their values whole: it works by
-// reflection, so each token and each capture costs.
-type (
-	filterSyntax struct {
-		Clauses []clauseSyntax `parser:"@@ (And @@)*"`
-	}
-	clauseSyntax struct {
-		Tokens []lexer.Token
-		Key    lexer.Token `parser:"Not? @Key Operator Values?"`
-	}
-)
-
-// parts returns the tokens around a clause's key. Values is empty if there are none.
-func (c *clauseSyntax) parts() (negated bool, operator, values lexer.Token) {
-	rest := c.Tokens[1:]
-	if negated = c.Tokens[0].Type == tokenNot; negated {
-		rest = rest[1:]
-	}
-	if len(rest) > 1 {
-		values = rest[1]
-	}
-	return negated, rest[0], values
+// filterSyntax is the grammar. It works by reflection, so each token and each
+// capture costs: it takes a clause's values whole, and hands over its tokens.
+type filterSyntax struct {
+	Tokens  []lexer.Token
+	Negated bool `parser:"@Not? Key Operator Values? (And Not? Key Operator Values?)*"`
 }
 
 var grammar = participle.MustBuild[filterSyntax](participle.Lexer(definition{}))
 
-// syntax parses a bare filter. A first pass over the tokens names the mistakes
-// that people make, and stops an oversized filter before it costs much.
-func (r reader) syntax(text parse.Text) *filterSyntax {
-	r.checkTokens(text)
+// clause is one test. Values is empty if nothing follows the operator.
+type clause struct {
+	negated               bool
+	key, operator, values lexer.Token
+}
+
+// clauses parses a bare filter.
+func (r reader) clauses(text parse.Text) []clause {
+	if trailing := len(text.S) - len(strings.TrimRight(text.S, `\`)); trailing%2 == 1 {
+		r.FailHint(ir.CodeSyntax, text.Span(len(text.S)-1, len(text.S)), `write a backslash as \\`, "this backslash escapes nothing")
+	}
+	most := strings.Count(text.S, "&") + 1
+	if most > r.Limits.Nodes {
+		r.diagnose(text) // before the grammar's cost
+	}
 	parsed, err := grammar.ParseString("", text.S)
 	if err != nil {
+		r.diagnose(text)
 		r.Fail(ir.CodeSyntax, text.Where(), "this is not an EVRYTHNG filter")
 	}
-	return parsed
+	clauses := make([]clause, 1, min(most, len(parsed.Tokens)))
+	for _, token := range parsed.Tokens {
+		switch c := &clauses[len(clauses)-1]; token.Type {
+		case tokenNot:
+			c.negated = true
+		case tokenKey:
+			c.key = token
+		case tokenOperator:
+			c.operator, c.values.Pos.Offset = token, token.Pos.Offset+len(token.Value)
+		case tokenValues:
+			c.values = token
+		case tokenAnd:
+			clauses = append(clauses, clause{})
+		}
+	}
+	return clauses
 }
 
 const clauseHint = "a clause is a field, one of = < <= > >=, and a value, such as name=Pump*"
 
-func (r reader) checkTokens(text parse.Text) {
-	if trailing := len(text.S) - len(strings.TrimRight(text.S, `\`)); trailing%2 == 1 {
-		r.FailHint(ir.CodeSyntax, text.Span(len(text.S)-1, len(text.S)), `write a backslash as \\`, "this backslash escapes nothing")
-	}
+// diagnose names the mistakes that people make, and stops at a filter with too many clauses.
+func (r reader) diagnose(text parse.Text) {
 	s, previous := scanner{text: text.S}, lexer.Token{Type: tokenAnd}
-	var size size
 	for previous.Type != lexer.EOF {
 		token, _ := s.Next()
 		at := spanOf(text, token)
@@ -69,28 +76,7 @@ func (r reader) checkTokens(text parse.Text) {
 		case token.Type != tokenKey && (previous.Type == tokenNot || previous.Type == tokenAnd && token.Type != tokenNot):
 			r.FailHint(ir.CodeSyntax, at, clauseHint, "a field name is missing here")
 		case token.Type == tokenKey:
-			size.nodes++
-		case token.Type == tokenValues:
-			r.checkItems(text, token, &size)
-		}
-		if size.nodes > r.Limits.Nodes {
-			r.Abort(parse.LimitError(at, "Nodes", "the filter has more than %d nodes", r.Limits.Nodes))
-		}
-		previous = token
-	}
-}
-
-type size struct{ nodes, items int }
-
-func (r reader) checkItems(text parse.Text, values lexer.Token, size *size) {
-	var previous lexer.Token
-	for token := range items(values) {
-		if previous.Type == tokenWildcard && (token.Type == tokenWildcard || token.Type == tokenValue) {
-			r.misplacedWildcard(spanOf(text, previous))
-		}
-		// A value brings at most a wildcard or a range, and a comma.
-		if size.items++; size.items > 3*r.Limits.Values {
-			r.Abort(parse.LimitError(spanOf(text, token), "Values", "the filter has more than %d values", r.Limits.Values))
+			r.Count(at)
 		}
 		previous = token
 	}

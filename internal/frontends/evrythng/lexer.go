@@ -16,7 +16,7 @@ const (
 	tokenOperator
 	tokenValues
 	tokenAnd
-	// The grammar takes all after an operator as one token, and items divides that into these.
+	// The grammar takes all after an operator as one token, and itemsOf divides that into these.
 	tokenValue
 	tokenRange
 	tokenWildcard
@@ -77,8 +77,8 @@ func (s *scanner) scan(rest string) (lexer.TokenType, int) {
 	return tokenKey, size
 }
 
-// items yields the values, commas, ranges and wildcards in a clause's values.
-func items(values lexer.Token) iter.Seq[lexer.Token] {
+// itemsOf yields the values, commas, ranges and wildcards in a clause's values.
+func itemsOf(values lexer.Token) iter.Seq[lexer.Token] {
 	return func(yield func(lexer.Token) bool) {
 		for offset := 0; offset < len(values.Value); {
 			kind, size := scanValue(values.Value[offset:])
@@ -110,9 +110,9 @@ func scanValue(rest string) (lexer.TokenType, int) {
 // makes literal, or the length of text.
 func indexUnescaped(text, chars string) int {
 	for i := 0; i < len(text); i++ {
-		if text[i] == '\\' {
+		if c := text[i]; c == '\\' {
 			i++
-		} else if strings.IndexByte(chars, text[i]) >= 0 {
+		} else if c|0x20-'a' >= 26 && strings.IndexByte(chars, c) >= 0 { // no letter is special
 			return i
 		}
 	}

@@ -141,8 +141,7 @@ func (r reader) objectNotation(root jsonx.Node) {
 		} else {
 			literal := r.Literal(value)
 			text := parse.Standing("_="+literalAnd.Replace(literal.Text), literal.Span)
-			_, operator, values := r.syntax(text).Clauses[0].parts()
-			test = r.test(text, f, operator.Value, values, at)
+			test = r.test(text, f, &r.clauses(text)[0], at)
 		}
 		if negated {
 			test = r.Tree.Not(at, test)
