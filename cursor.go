@@ -13,8 +13,8 @@ import (
 )
 
 // Cursor returns the cursor for the page that follows a record, given as JSON
-// with its fields where the schema's paths put them. It is valid for any query
-// with the same filter and order, and stays so while records are added.
+// with each field at its path or under its column's name. It is valid for any
+// query with the same filter and order, and stays so while records are added.
 //
 // A cursor is not encrypted: it holds the record's sort values and key. The
 // errors are the program's, not the caller's, and so are no [*ir.Error].
@@ -35,11 +35,8 @@ func (t *Translator) Cursor(q *ir.Query, lastRecord []byte) (string, error) {
 		if len(q.Select) > 0 && !slices.ContainsFunc(q.Select, key.Path.Within) {
 			return "", fmt.Errorf("polyfilter: a cursor needs %s, which the query does not select", key.Path)
 		}
-		values[i] = last.SortValue(key)
-		if whole := ir.ValueOf(int64(values[i].Float())); key.Type == ir.Int && whole.Compare(values[i]) == 0 {
-			values[i] = whole
-		}
-		if !cursor.Suits(key, values[i]) {
+		var suits bool
+		if values[i], suits = cursor.ValueIn(last, key); !suits {
 			return "", fmt.Errorf("polyfilter: the last record has no %s of type %s", key.Path, key.Type)
 		}
 	}

@@ -2,6 +2,7 @@ package polyfilter_test
 
 import (
 	"errors"
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -62,5 +63,19 @@ func TestCursorMistakesAreTheProgramsOwn(t *testing.T) {
 	for _, err := range []error{lacksKey, malformed, foreign, noKey, shortKey} {
 		_, callers := errors.AsType[*ir.Error](err)
 		assert.True(t, err != nil && !callers, "%v", err)
+	}
+}
+
+func TestCursorFromARowOfTheTable(t *testing.T) {
+	tr := translator(t, "{key: id, columns: snake_case, fields: {id: int, seenAt: time, isOn: bool, extraData: json}}")
+	q := parse(t, tr, polyfilter.Siemens, "sort=seenAt&sort=isOn&sort=extraData.n")
+	cursor, err := tr.Cursor(q, []byte(`{"id":3,"seen_at":"2024-05-01 08:00:00","is_on":1,"extra_data":{"n":2}}`))
+	require.NoError(t, err)
+	next, err := tr.Resume(q, cursor)
+	require.NoError(t, err)
+	assert.Equal(t, "[2024-05-01T08:00:00Z true 2 null null 3]", fmt.Sprint(next.After))
+	for _, misread := range []string{`{"id":3,"seen_at":"yesterday"}`, `{"id":3,"is_on":"t"}`, `{"id":3,"extra_data":"{\"n\":2}"}`, `{"id":"3"}`} {
+		_, err := tr.Cursor(q, []byte(misread))
+		assert.Error(t, err, misread)
 	}
 }

@@ -27,6 +27,9 @@ const (
 	AsMillis
 	// AsJSON keeps a list as jsonb in PostgreSQL, not as an array.
 	AsJSON
+	// AsCast marks a PostgreSQL column of another type, such as uuid, an enum,
+	// real, date, varchar[] or json, which each test then casts.
+	AsCast
 )
 
 // Field declares something that filters may test. A dotted Name that starts

@@ -72,7 +72,7 @@ func fieldProblem(f *Field) string {
 		return "has an empty part or a control character in its name"
 	case !areNames(slices.Concat([]string{cmp.Or(f.Column, f.Name)}, f.Path, f.MongoPath, f.ElasticsearchPath)...):
 		return "has an empty part or a control character in its column or path"
-	case f.Type > Time || f.Shape > JSON || f.Stored > AsJSON:
+	case f.Type > Time || f.Shape > JSON || f.Stored > AsCast:
 		return "has a type, shape or storage that does not exist"
 	case f.Shape == JSON && f.Type != Untyped:
 		return "is JSON, which has no type of its own"

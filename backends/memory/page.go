@@ -31,7 +31,7 @@ func (p *page) emit(text []byte) bool {
 func (p *page) keep(parsed record.Datum, text []byte) {
 	values := make([]ir.Value, len(p.plan.Order))
 	for i, key := range p.plan.Order {
-		values[i] = parsed.SortValue(key)
+		values[i] = parsed.At(key.Path.Root.Path).SortValue(key)
 	}
 	p.kept = append(p.kept, sortable{text, values})
 	if end := p.plan.Offset + p.plan.Limit; p.plan.Limit > 0 && len(p.kept) > 2*end {

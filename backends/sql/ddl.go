@@ -21,14 +21,18 @@ type index struct {
 // and an index for each kind of test that the engine can serve from one. Keep
 // the indexes that your filters need: each one slows writes.
 func (d Dialect) DDL(schema *ir.Schema) ([]string, error) {
+	if schema == nil || schema.Table() == "" {
+		return nil, errors.New("sql: CREATE TABLE needs a table in the schema")
+	}
+	spec := schema.Spec()
+	if i := slices.IndexFunc(spec.Fields, func(f ir.Field) bool { return f.Stored == ir.AsCast }); i >= 0 && d == Postgres {
+		return nil, &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q is stored: cast, so the schema does not say its column's type", spec.Fields[i].Name)}
+	}
 	w, err := d.newWriter(&ir.Query{Schema: schema}, inline)
 	if err != nil {
 		return nil, err
 	}
 	defer w.release()
-	if schema.Table() == "" {
-		return nil, errors.New("sql: CREATE TABLE needs a table in the schema")
-	}
 	var columns []ir.Path
 	for _, path := range schema.Fields() {
 		if len(path.Keys) == 0 && !slices.ContainsFunc(columns, func(earlier ir.Path) bool { return earlier.Root.Column == path.Root.Column }) {

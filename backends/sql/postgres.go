@@ -30,6 +30,20 @@ func (postgres) identifier(w *writer, name string) {
 	w.putQuoted('"', name)
 }
 
+func (p postgres) cast(w *writer, f *ir.Field) {
+	w.put("(")
+	p.identifier(w, f.Column)
+	switch typ := strings.TrimSuffix(p.columnType(f, false), ` COLLATE "C"`); {
+	case f.Type == ir.Time && f.Shape == ir.Single: // a plain cast would use the session's time zone
+		w.put("::timestamp AT TIME ZONE 'UTC'")
+	case f.Type == ir.Float && typ != "jsonb": // a plain cast would turn the real 0.1 into 0.10000000149
+		w.put("::text::" + typ)
+	default:
+		w.put("::" + typ)
+	}
+	w.put(")")
+}
+
 func isEscaped(r rune) bool { return r == '\\' || r < ' ' || r >= 0x7F && r <= 0x9F }
 
 // quote uses an E string for a backslash, since that means the same under every setting.

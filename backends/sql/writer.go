@@ -100,7 +100,14 @@ func (w *writer) putQuoted(mark byte, text string) {
 	w.buf = append(append(w.buf, text...), mark)
 }
 
-func (w *writer) column(path *ir.Path) { w.identifier(w, path.Root.Column) }
+// column writes a path's column, as a value of the type that the schema gives it.
+func (w *writer) column(path *ir.Path) {
+	if path.Root.Stored == ir.AsCast && w.engine == postgresEngine {
+		postgres{}.cast(w, path.Root)
+	} else {
+		w.identifier(w, path.Root.Column)
+	}
+}
 
 func (w *writer) table(name string) {
 	for part := range strings.SplitSeq(name, ".") {

@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 	_ "modernc.org/sqlite"
 
+	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/internal/suite"
 	"github.com/polyfilter/polyfilter/internal/suite/sqltest"
@@ -127,4 +128,34 @@ func sqliteShell(t testing.TB) suite.Backend {
 	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
 		return search, engine.Create(ctx, schema, records)
 	}}
+}
+
+func TestOtherColumnTypesAreCast(t *testing.T) {
+	engine := postgres(t, "")
+	engine.DB.SetMaxOpenConns(1)
+	execute(t, engine.DB, "SET TIME ZONE 'Asia/Tokyo'", "CREATE TYPE state AS ENUM ('on', 'off')",
+		"CREATE TABLE legacy (id uuid, state state, country char(3), level real, small smallint, day date, tags varchar[], ports integer[], extra json)",
+		`INSERT INTO legacy VALUES ('00000000-0000-0000-0000-00000000000a', 'on', 'CH', 20.1, 1, '2024-05-01', '{a}', '{80}', '{"k":1}'),
+			('00000000-0000-0000-0000-00000000000b', 'off', 'NOR', 0.3, 2, '2024-05-02', '{b}', '{443}', '{"k":"1"}')`)
+	spec := ir.SchemaSpec{Table: "legacy", Key: []string{"id"}, Fields: []ir.Field{
+		{Name: "id", Type: ir.String}, {Name: "state", Type: ir.String}, {Name: "country", Type: ir.String}, {Name: "level", Type: ir.Float}, {Name: "small", Type: ir.Int},
+		{Name: "day", Type: ir.Time}, {Name: "tags", Type: ir.String, Shape: ir.List}, {Name: "ports", Type: ir.Int, Shape: ir.List}, {Name: "extra", Shape: ir.JSON},
+	}}
+	for i := range spec.Fields {
+		spec.Fields[i].Stored = ir.AsCast
+	}
+	schema, err := ir.NewSchema(spec)
+	require.NoError(t, err)
+	tr, err := polyfilter.New(schema)
+	require.NoError(t, err)
+	for _, filter := range []string{
+		`{"id":{"endsWith":"a"}}`, `{"not":{"id":{"in":["no uuid","00000000-0000-0000-0000-00000000000b"]}}}`, `{"state":{"in":["on","broken"]}}`, `{"state":{"gt":"off"}}`,
+		`{"country":{"endsWith":"H"}}`, `{"level":20.1}`, `{"level":{"gt":0.3}}`, `{"small":{"in":[1,3000000000]}}`,
+		`{"day":"2024-05-01T00:00:00Z"}`, `{"tags":"a"}`, `{"ports":{"lt":100}}`, `{"ports":80}`, `{"extra.k":1}`,
+	} {
+		q, err := tr.Parse(t.Context(), polyfilter.Siemens, []byte("filter="+filter))
+		require.NoError(t, err)
+		_, err = (&suite.Table{Search: engine.Search}).Check(t.Context(), q, suite.Expected{IDs: []string{`"00000000-0000-0000-0000-00000000000a"`}})
+		require.NoError(t, err, filter)
+	}
 }

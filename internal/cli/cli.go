@@ -129,6 +129,8 @@ func checkChoice(flag, value string, choices []string) error {
 func (a *app) filterCommand(command *cobra.Command) *cobra.Command {
 	command.Args = func(_ *cobra.Command, args []string) error {
 		switch {
+		case len(args) == 2 && command.Name() == "match" && (isFile(args[0]) || isFile(args[1])):
+			return errors.New("give the records' file with --data, and the filter as the one argument")
 		case len(args) > 1:
 			return fmt.Errorf("expected one filter, but got %d arguments; put the filter in single quotes", len(args))
 		case len(args) == 1 && a.file != "":

@@ -48,6 +48,9 @@ func (a *app) each(ctx context.Context, args []string, act action) error {
 	if err == nil {
 		done, err = a.apply(ctx, s, act)
 	}
+	if fault, ok := errors.AsType[*ir.Error](err); ok && fault.Code == ir.CodeSyntax && looksLikeLines(s.text) {
+		fault.Hint = "if each line is a filter of its own, add --lines; otherwise " + fault.Hint
+	}
 	if err != nil {
 		return a.fail(s, err)
 	}

@@ -65,7 +65,7 @@ func (a *app) match(command *cobra.Command, args []string) error {
 	if in, err = a.openFile(a.data); err != nil {
 		return err
 	}
-	out := &matches{app: a}
+	out := &matches{app: a, sample: newSample(r.Query)}
 	err = in.use(func(text *bufio.Reader) error { return out.stream(filter, r.Schema, in.name, text) })
 	if err = a.fail(source{name: in.name}, err); errors.Is(err, invalid) && out.flushed {
 		a.say("the records before this one were printed; the rest were not read")
@@ -76,6 +76,7 @@ func (a *app) match(command *cobra.Command, args []string) error {
 // matches holds output back, so that a bad record in a short file leaves none.
 type matches struct {
 	*app
+	sample      *sample
 	read, found atomic.Int64
 
 	mutex   sync.Mutex
@@ -99,7 +100,13 @@ func (m *matches) stream(filter *memory.Filter, schema *ir.Schema, name string, 
 	if stop(); err != nil {
 		return err
 	}
-	m.warn(source{name: name, warning: records.Warning}, nil)
+	var warnings []*ir.Error
+	if misnamed := m.sample.warning(); misnamed != nil {
+		if warnings = append(warnings, misnamed); m.strict {
+			return misnamed
+		}
+	}
+	m.warn(source{name: name, warning: records.Warning}, warnings)
 	return m.write(nil, true)
 }
 
@@ -112,6 +119,7 @@ func (m *matches) copy(filter *memory.Filter, records *recordfile.Reader) error 
 	}
 	counted := func(yield func([]byte) bool) {
 		for record := range records.All {
+			m.sample.add(record)
 			if m.read.Add(1); failure() != nil || !yield(record) {
 				return
 			}
@@ -119,6 +127,9 @@ func (m *matches) copy(filter *memory.Filter, records *recordfile.Reader) error 
 	}
 	for record, err := range filter.Run(counted) {
 		if err != nil {
+			if fault, ok := errors.AsType[*ir.Error](err); ok && m.read.Load() == 1 && fault.Span.Start == 0 {
+				fault.Hint = "the records must be JSON Lines, a JSON array, or a vendor's response; CSV is not read"
+			}
 			return records.Place(err)
 		}
 		if failure() != nil {

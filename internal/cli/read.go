@@ -54,6 +54,9 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 			}
 		}
 	}
+	if confidence == frontends.Possible && candidates[0] == polyfilter.Siemens {
+		return first, withHint(err, "it was read as siemens, having no mark of another dialect; --from names one")
+	}
 	return first, err
 }
 
@@ -122,9 +125,20 @@ func mistakenFileName(s source) error {
 		return nil
 	}
 	path := strings.TrimPrefix(s.text, "@")
-	if info, err := os.Stat(path); (err != nil || info.IsDir()) && !slices.Contains([]string{".json", ".jsonl", ".txt", ".yaml", ".yml"}, filepath.Ext(path)) {
+	if !isFile(path) && !slices.Contains([]string{".json", ".jsonl", ".txt", ".yaml", ".yml"}, filepath.Ext(path)) {
 		return nil
 	}
 	mistake := &ir.Error{Code: ir.CodeSyntax, Span: ir.Span{End: len(s.text)}, Message: phrase.Quote(s.text) + " is a file name, not a filter", Hint: "to read a filter from a file, use --file"}
 	return mistake.Locate(s.text)
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// looksLikeLines reports whether a text's first two lines are each a filter.
+func looksLikeLines(text string) bool {
+	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
+	return len(lines) > 1 && polyfilter.Detect([]byte(lines[0])) != nil && polyfilter.Detect([]byte(lines[1])) != nil
 }

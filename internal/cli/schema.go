@@ -2,10 +2,12 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -34,7 +36,7 @@ func (a *app) loadSchema() error {
 	if schema == nil {
 		in, err := a.openFile(a.schema)
 		if errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("%s is neither a file nor a preset; %s", phrase.Quote(a.schema), phrase.Choose(a.schema, polyfilter.Presets()))
+			return fmt.Errorf("%s is neither a file nor a preset; %s", phrase.Quote(a.schema), nearestSchema(a.schema))
 		} else if err != nil {
 			return err
 		}
@@ -50,6 +52,11 @@ func (a *app) loadSchema() error {
 	var err error
 	a.given, err = a.newTranslator(schema)
 	return err
+}
+
+func nearestSchema(name string) string {
+	siblings, _ := filepath.Glob(filepath.Join(filepath.Dir(name), "*")) // with none, the presets remain
+	return cmp.Or(phrase.Suggest(name, siblings), phrase.Choose(name, polyfilter.Presets()))
 }
 
 func (a *app) newTranslator(schema *ir.Schema) (t *polyfilter.Translator, err error) {
@@ -101,7 +108,7 @@ func (a *app) schemaCommand() *cobra.Command {
 			}
 			text, err := storage(a.to, a.given.Schema())
 			if err != nil {
-				return err
+				return a.fail(source{name: a.schema}, err)
 			}
 			return a.print(text)
 		},

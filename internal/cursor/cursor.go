@@ -18,6 +18,8 @@ import (
 
 	"github.com/polyfilter/polyfilter/internal/frontends/irjson"
 	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/record"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -104,7 +106,7 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 	r := reader{rest: payload[1:]}
 	values := make([]ir.Value, len(order))
 	for i := range values {
-		if values[i] = r.value(); r.failed || !Suits(order[i], values[i]) {
+		if values[i] = r.value(); r.failed || !suits(order[i], values[i]) {
 			return nil, bad("the cursor holds a value that does not suit its field")
 		}
 	}
@@ -114,8 +116,28 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 	return values, nil
 }
 
-// Suits reports whether a stored record can have a value for a key.
-func Suits(key ir.OrderKey, v ir.Value) bool {
+// ValueIn returns a record's value for a key. It reports false for a value that
+// the store cannot have given, which to take as absent would skip records.
+func ValueIn(last record.Datum, key ir.OrderKey) (ir.Value, bool) {
+	root := last.At(key.Path.Root.Path)
+	if !root.Present() {
+		root = last.At([]string{key.Path.Root.Column})
+	}
+	v := root.SortValue(key)
+	if key.Path.InDocument() {
+		return v, suits(key, v) && (!root.Present() || root.Node().Kind() == jsonx.Object)
+	}
+	switch stored := root.Value(record.ReadingFor(key.Path, ir.Untyped)); {
+	case key.Type == ir.Bool && (stored == ir.ValueOf(0) || stored == ir.ValueOf(1)):
+		v = ir.ValueOf(stored.Int() == 1)
+	case key.Type == ir.Int && ir.ValueOf(int64(v.Float())).Compare(v) == 0:
+		v = ir.ValueOf(int64(v.Float()))
+	}
+	return v, suits(key, v) && v.IsZero() != root.Present()
+}
+
+// suits reports whether a stored record can have a value for a key.
+func suits(key ir.OrderKey, v ir.Value) bool {
 	switch {
 	case v.IsZero():
 		return !key.Path.Required()

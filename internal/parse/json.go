@@ -53,8 +53,13 @@ func (p *Parser) Want(n jsonx.Node, kind jsonx.Kind, what string) jsonx.Node {
 
 func (p *Parser) wrongKind(n jsonx.Node, kind jsonx.Kind, what string) {
 	hint := ""
-	if kind == jsonx.Object && n.Kind() == jsonx.String && strings.HasPrefix(n.Text(), "{") {
+	switch {
+	case kind == jsonx.Object && n.Kind() == jsonx.String && strings.HasPrefix(n.Text(), "{"):
 		hint = "it is inside a JSON string: remove the outer quotes, and the backslashes before the inner ones"
+	case kind == jsonx.Object && n.Kind() == jsonx.Array:
+		hint = "remove the square brackets; several conditions go in the dialect's own AND or OR"
+	case kind == jsonx.Array && n.Given():
+		hint = "put square brackets around it"
 	}
 	p.FailHint(ir.CodeWrongType, p.At(n), hint, "%s must be %s, not %s", what, kind, n.Kind())
 }
@@ -127,7 +132,11 @@ func (p *Parser) Literal(n jsonx.Node) Literal {
 	case jsonx.True, jsonx.False:
 		literal.Kind = Boolean
 	default:
-		p.Fail(ir.CodeWrongType, literal.Span, "a value must be a string, a number or a boolean, not %s", n.Kind())
+		hint := ""
+		if n.Kind() == jsonx.Null {
+			hint = "to test for a missing value, use Akenza's IS_NULL, Cognite's exists under not, or Siemens' eq"
+		}
+		p.FailHint(ir.CodeWrongType, literal.Span, hint, "a value must be a string, a number or a boolean, not %s", n.Kind())
 	}
 	return literal
 }

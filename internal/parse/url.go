@@ -89,6 +89,9 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 			if slices.ContainsFunc(parameters, func(earlier Parameter) bool { return earlier.Name == "filter" }) {
 				hint = "if it is part of the filter, write the & before it as %26; otherwise " + hint
 			}
+			if _, isField := p.Schema.PathIn(p.naming, name); isField && slices.Contains(names, "filter") && len(parameters) == 0 {
+				hint = "beside other parameters, a filter goes under filter=, percent-encoded"
+			}
 			p.FailHint(ir.CodeUnknownKey, part.Where(), hint, "unknown parameter %s", phrase.Quote(name))
 		case name != "sort" && slices.ContainsFunc(parameters, func(earlier Parameter) bool { return earlier.Name == name }):
 			p.Fail(ir.CodeDuplicateKey, part.Where(), "the parameter %q is given twice", name)

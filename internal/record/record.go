@@ -123,8 +123,9 @@ func (d Datum) Value(reading Reading) ir.Value {
 }
 
 // SortValue returns what a record is sorted by for one key, or the zero Value.
+// The datum is that of the key's root field.
 func (d Datum) SortValue(key ir.OrderKey) ir.Value {
-	v := d.At(Keys(key.Path)).Value(ReadingFor(key.Path, key.Type))
+	v := d.At(key.Path.Keys).Value(ReadingFor(key.Path, key.Type))
 	if key.Type != ir.Untyped && !v.Type().ComparesWith(key.Type) {
 		return ir.Value{}
 	}

@@ -27,6 +27,10 @@ func Parse(text string) (*ir.Schema, error) {
 	if mistake, ok := errors.AsType[*ir.Error](err); ok {
 		place := root.find(mistake.Pointer)
 		mistake.Line, mistake.Column = place.line, place.column
+		if _, name, named := strings.Cut(mistake.Message, `names "`); named && strings.HasSuffix(name, "among the fields") {
+			name, _, _ = strings.Cut(name, `"`)
+			mistake.Hint = phrase.Suggest(name, r.fieldNames())
+		}
 	}
 	return schema, err
 }
@@ -35,6 +39,13 @@ func Parse(text string) (*ir.Schema, error) {
 type reader struct {
 	spec    ir.SchemaSpec
 	failure *ir.Error
+}
+
+func (r *reader) fieldNames() (names []string) {
+	for _, f := range r.spec.Fields {
+		names = append(names, f.Name)
+	}
+	return names
 }
 
 func (r *reader) fail(n *node, hint, format string, args ...any) {
@@ -53,7 +64,11 @@ var (
 // members calls read for each member of a mapping. With known keys, it allows no others.
 func (r *reader) members(n *node, what string, known []string, read func(key string, value *node)) {
 	if n.kind != mapping {
-		r.fail(n, "write one key: value a line, with a space after the colon", "%s must be a mapping", what)
+		hint := "write one key: value a line, with a space after the colon"
+		if n.kind == sequence {
+			hint = "remove the dashes or the square brackets"
+		}
+		r.fail(n, hint, "%s must be a mapping", what)
 		return
 	}
 	seen := map[string]bool{}
@@ -64,7 +79,11 @@ func (r *reader) members(n *node, what string, known []string, read func(key str
 		case seen[key.text]:
 			r.fail(key, "", "%s is given twice", phrase.Quote(key.text))
 		case known != nil && !slices.Contains(known, key.text):
-			r.fail(key, phrase.Choose(key.text, known), "%s has no key %s", what, phrase.Quote(key.text))
+			hint := phrase.Choose(key.text, known)
+			if _, isType := typeNamed(n.values[i].text); isType && slices.Contains(known, "fields") {
+				hint = "if it is a field, indent it under fields"
+			}
+			r.fail(key, hint, "%s has no key %s", what, phrase.Quote(key.text))
 		default:
 			seen[key.text] = true
 			read(key.text, n.values[i])
@@ -176,10 +195,7 @@ func (r *reader) field(f *ir.Field, n *node) {
 	r.members(n, "a field", FieldKeys, func(key string, n *node) {
 		switch key {
 		case "type":
-			stored := f.Stored
-			if r.fieldType(f, n); stored != ir.Native && (f.Type == ir.Time || stored == ir.AsJSON) {
-				f.Stored = stored
-			}
+			r.fieldType(f, n)
 		case "column":
 			f.Column = r.text(n, key)
 		case "names":
@@ -199,7 +215,7 @@ func (r *reader) field(f *ir.Field, n *node) {
 		}
 	})
 	if i := slices.IndexFunc(n.keys, func(key *node) bool { return key.text == "stored" }); i >= 0 {
-		f.Stored = ir.Storage(r.choice(n.values[i], "stored", "native", "millis", "json"))
+		f.Stored = ir.Storage(r.choice(n.values[i], "stored", "native", "millis", "json", "cast"))
 	}
 }
 
@@ -215,20 +231,23 @@ func Namings() (namings []string) {
 
 // fieldType also resets the storage that a preset gave the field.
 func (r *reader) fieldType(f *ir.Field, n *node) {
-	name := strings.ReplaceAll(r.text(n, "a field's type"), " ", "")
-	candidates := []ir.Field{{Shape: ir.JSON}}
-	for shape := range ir.JSON {
-		for typ := ir.String; typ <= ir.Time; typ++ {
-			candidates = append(candidates, ir.Field{Type: typ, Shape: shape})
+	typed, found := typeNamed(r.text(n, "a field's type"))
+	if !found {
+		r.fail(n, "the types are string, int, float, bool, time, list<T>, map<T> and json", "unknown type %s", phrase.Quote(n.text))
+	}
+	f.Type, f.Shape, f.Stored = typed.Type, typed.Shape, ir.Native
+}
+
+func typeNamed(name string) (typed ir.Field, found bool) {
+	name = strings.ReplaceAll(name, " ", "")
+	for typed.Shape = range ir.JSON {
+		for typed.Type = ir.String; typed.Type <= ir.Time; typed.Type++ {
+			if typed.TypeName() == name {
+				return typed, true
+			}
 		}
 	}
-	for _, candidate := range candidates {
-		if candidate.TypeName() == name {
-			f.Type, f.Shape, f.Stored = candidate.Type, candidate.Shape, ir.Native
-			return
-		}
-	}
-	r.fail(n, "the types are string, int, float, bool, time, list<T>, map<T> and json", "unknown type %s", phrase.Quote(name))
+	return ir.Field{Shape: ir.JSON}, name == "json"
 }
 
 func (r *reader) hierarchy(n *node) (h ir.Hierarchy) {

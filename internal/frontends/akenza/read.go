@@ -63,7 +63,11 @@ func (r reader) expression(n jsonx.Node, depth int) ir.Expr {
 		r.without("a filter", expressions)
 		return r.filter(n, field, predicate, values)
 	default:
-		r.FailHint(ir.CodeUnknownOperator, r.At(operator), "expected AND, OR or FILTER", "unknown operator %s", phrase.Quote(operator.Text()))
+		hint := "expected AND, OR or FILTER"
+		if findPredicate(word) != nil {
+			hint = `put it under "predicate"`
+		}
+		r.FailHint(ir.CodeUnknownOperator, r.At(operator), hint, "unknown operator %s", phrase.Quote(operator.Text()))
 	}
 	if depth > mostDepth {
 		r.Fail(ir.CodeVendorLimit, r.At(n), "Akenza takes lists of expressions to a depth of %d", mostDepth)
@@ -100,7 +104,11 @@ func (r reader) filter(n, field, name, values jsonx.Node) ir.Expr {
 	}
 	if count := len(t.values); count < p.least || count > p.most {
 		takes := map[int]string{0: "no value", 1: "one value", 2: "two values", many: "at least one value"}[p.most]
-		r.Fail(ir.CodeValueCount, r.At(values), "%s takes %s, not %d", p.name, takes, count)
+		hint := ""
+		if count > 1 && strings.HasSuffix(p.name, "EQUALS") && !strings.Contains(p.name, "THAN") {
+			hint = "for several, use IN or NOT_IN"
+		}
+		r.FailHint(ir.CodeValueCount, r.At(values), hint, "%s takes %s, not %d", p.name, takes, count)
 	}
 	if p.negated {
 		return r.Tree.Not(t.at, p.read(t))

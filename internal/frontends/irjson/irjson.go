@@ -17,7 +17,7 @@ const (
 var (
 	placements = []string{ir.Prefix: "prefix", ir.Suffix: "suffix", ir.Substring: "substring"}
 	reaches    = []string{ir.Whole: "whole", ir.AnyElement: "element", ir.AnyValue: "value"}
-	storages   = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json"}
+	storages   = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
 )
 
 // Dialect is the IR's own.

@@ -39,6 +39,9 @@ func (r reader) function(name string, n jsonx.Node, of *subject, at ir.Span) ir.
 	if of.isHasType {
 		r.Fail(ir.CodeWrongOperator, r.At(n.Key()), "hasType takes a type, or a list of them with in")
 	}
+	if name == "between" && n.Kind() != jsonx.String {
+		r.FailHint(ir.CodeWrongType, r.At(n), intervalHint, "between takes a string")
+	}
 	return r.compare(name, r.Literal(n), of.Field, at)
 }
 
@@ -99,19 +102,17 @@ func (r reader) like(pattern parse.Literal, f parse.Field, at ir.Span) ir.Expr {
 	return r.In(at, f, false, pattern)
 }
 
+const intervalHint = `write "[from, to)": a square bracket includes its end, and a round one leaves it out`
+
 // between reads an interval such as "[from, to)".
 func (r reader) between(interval parse.Literal, f parse.Field, at ir.Span) ir.Expr {
-	const hint = `write "[from, to)": a square bracket includes its end, and a round one leaves it out`
-	if interval.Kind != parse.Quoted {
-		r.FailHint(ir.CodeWrongType, interval.Span, hint, "between takes a string")
-	}
 	text := strings.TrimSpace(interval.Text)
 	var ends []string
 	if len(text) > 2 && strings.ContainsAny(text[:1], "[(") && strings.ContainsAny(text[len(text)-1:], "])") {
 		ends = strings.SplitN(text[1:len(text)-1], ",", 3)
 	}
 	if len(ends) != 2 || strings.TrimSpace(ends[0]) == "" || strings.TrimSpace(ends[1]) == "" {
-		r.FailHint(ir.CodeBadValue, interval.Span, hint, "%s is not an interval", phrase.Quote(interval.Text))
+		r.FailHint(ir.CodeBadValue, interval.Span, intervalHint, "%s is not an interval", phrase.Quote(interval.Text))
 	}
 	end := func(text string, inclusive bool) parse.End {
 		word := parse.Literal{Text: strings.TrimSpace(text), Span: interval.Span, Kind: parse.Word}

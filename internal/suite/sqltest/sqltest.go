@@ -33,7 +33,7 @@ type Engine struct {
 // Backend runs each query bound, pasted and through squirrel, which must agree.
 func (e Engine) Backend() suite.Backend {
 	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
-		return e.search, e.Create(ctx, schema, records)
+		return e.Search, e.Create(ctx, schema, records)
 	}}
 }
 
@@ -105,7 +105,8 @@ func (e Engine) cell(path ir.Path, datum record.Datum) any {
 	return v.Native()
 }
 
-func (e Engine) search(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
+// Search runs a query in each of its three forms.
+func (e Engine) Search(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
 	bound, err := e.Dialect.Bound(q)
 	if err != nil {
 		return nil, err
