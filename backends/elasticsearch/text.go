@@ -80,8 +80,12 @@ func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 			return
 		}
 		kind, value := w.simplest(spellings[i], atStart, atEnd)
+		query := jsonx.Quote(value)
+		if fold.Matters(value) { // with that option, the empty string matches nothing
+			query = jsonx.ObjectOf(jsonx.M("value", query), jsonx.M("case_insensitive", "true"))
+		}
 		w.on(kind, field)
-		w.put(string(jsonx.ObjectOf(jsonx.M("value", jsonx.Quote(value)), jsonx.M("case_insensitive", "true"))) + "}},")
+		w.put(string(query) + "}},")
 	})
 }
 

@@ -1,6 +1,7 @@
 package memory_test
 
 import (
+	"encoding/json"
 	"testing"
 	"time"
 
@@ -25,10 +26,13 @@ func TestSuite(t *testing.T) {
 func TestDecodedRecordsMatchAsTheirTextDoes(t *testing.T) {
 	tr, err := polyfilter.New(random.Schema())
 	require.NoError(t, err)
-	records := random.Storage{}.Records(1, 30)
+	records := append(random.Storage{}.Records(1, 20), random.Storage{SmallIntegers: true}.Records(2, 20)...)
 	var decoded []map[string]any
-	for _, text := range records {
-		decoded = append(decoded, suite.Decode(text))
+	for i, text := range records {
+		if decoded = append(decoded, suite.Decode(text)); i >= 20 { // these have float64 for numbers
+			decoded[i] = nil
+			require.NoError(t, json.Unmarshal(text, &decoded[i]))
+		}
 	}
 	random.Check(t, 1, 500, func(rt *rapid.T) {
 		q, err := tr.Parse(t.Context(), polyfilter.IR, random.Storage{}.Request(rt))

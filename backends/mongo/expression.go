@@ -63,7 +63,7 @@ func (b *builder) expression(leaf ir.Expr, path *ir.Path) bson.D {
 	value := b.valueAt(path)
 	switch e := leaf.(type) {
 	case *ir.Exists:
-		return doc("$ne", bson.A{doc("$ifNull", bson.A{value, nil}), nil})
+		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", value), bson.A{"missing", "null"}})})
 	case *ir.ContainsAll:
 		var each bson.A
 		for _, one := range tree.Each(e).Operands {

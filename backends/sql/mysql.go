@@ -186,7 +186,7 @@ func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
 	if !o.isColumn() {
 		return
 	}
-	spellings, whole := asciiSpellings(texts, caselessForm, 4)
+	spellings, whole := asciiSpellings(texts, caselessForm, mostCaselessSpellings)
 	w.anyOf(len(spellings), func(i int) {
 		text, operator := spellings[i].Text(), " = "
 		if !whole || !equal {
@@ -201,6 +201,8 @@ func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
 	})
 	w.put(" AND ")
 }
+
+const mostCaselessSpellings = 4
 
 // caselessForm is as much of that collation as the looser test relies on.
 func caselessForm(r rune) rune {
@@ -237,7 +239,22 @@ func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
 
 func (m mysql) foldedIn(w *writer, o operand, e *ir.In) {
 	m.narrowFolded(w, o, e.Values, true)
-	w.anyOf(len(e.Values), func(i int) { m.regexp(w, o, e.Values[i].Text(), true, true) })
+	text := e.Values[0].Text()
+	_, equal := asciiSpellings(e.Values, caselessForm, mostCaselessSpellings)
+	if !o.isColumn() || len(e.Values) > 1 || !equal || !isASCII(text) || strings.HasSuffix(text, " ") {
+		w.anyOf(len(e.Values), func(i int) { m.regexp(w, o, e.Values[i].Text(), true, true) })
+		return
+	}
+	// What that collation finds equal to ASCII text, and has no more bytes, differs only in case.
+	hasLongerCase := strings.ContainsAny(text, "kKsS")
+	w.putIf(hasLongerCase, "(")
+	w.put("OCTET_LENGTH(" + w.columnName(o.path) + ") = ")
+	w.putInt(len(text))
+	if hasLongerCase {
+		w.put(" OR ")
+		m.regexp(w, o, text, true, true)
+		w.put(")")
+	}
 }
 
 func (m mysql) foldedMatch(w *writer, o operand, e *ir.Match) {

@@ -3,6 +3,7 @@
 package predicate
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -40,9 +41,58 @@ func Compile(e ir.Expr) Condition {
 	path := tree.PathOf(e)
 	keys, reach, reading, passes := record.Keys(path), path.Reach, record.ReadingFor(path, tree.TypeOf(e)), Of(e)
 	if reach == ir.Whole {
-		return func(r record.Datum) bool { return passes(r.At(keys).Value(reading)) }
+		general := func(r record.Datum) bool { return passes(r.At(keys).Value(reading)) }
+		if len(keys) == 1 {
+			return direct(e, keys[0], general)
+		}
+		return general
 	}
 	return func(r record.Datum) bool { return r.At(keys).Any(reach, reading, passes) }
+}
+
+// direct answers the most common tests on a decoded record's own field without
+// making an ir.Value, and leaves any other case to general.
+func direct(leaf ir.Expr, key string, general Condition) Condition {
+	if texts := fewTexts(leaf); texts != nil {
+		return func(r record.Datum) bool {
+			if text, ok := r.Member(key).(string); ok {
+				return slices.Contains(texts, text)
+			}
+			return general(r)
+		}
+	}
+	if e, ok := leaf.(*ir.Range); ok && e.Type().IsNumber() {
+		least, greatest := outermostFloat(e.Lower, math.Inf(-1)), outermostFloat(e.Upper, math.Inf(1))
+		return func(r record.Datum) bool {
+			if number, ok := r.Member(key).(float64); ok {
+				return least <= number && number <= greatest
+			}
+			return general(r)
+		}
+	}
+	return general
+}
+
+// outermostFloat returns the last float that a bound admits on its way to an infinity.
+func outermostFloat(b ir.Bound, outward float64) float64 {
+	if b.Value.IsZero() {
+		return outward
+	}
+	nearest := b.Value.Float()
+	if order := ir.ValueOf(nearest).Compare(b.Value); float64(order)*outward > 0 || order == 0 && !b.Inclusive {
+		return math.Nextafter(nearest, -outward)
+	}
+	return nearest
+}
+
+// fewTexts returns the strings of an exact set that is short enough to scan, or nil.
+func fewTexts(leaf ir.Expr) (texts []string) {
+	if e, ok := leaf.(*ir.In); ok && e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
+		for _, v := range e.Values {
+			texts = append(texts, v.Text())
+		}
+	}
+	return texts
 }
 
 func group(operands []ir.Expr, all bool) Condition {
@@ -87,13 +137,6 @@ func Of(leaf ir.Expr) Test {
 }
 
 func among(e *ir.In) Test {
-	if e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
-		var texts []string
-		for _, v := range e.Values {
-			texts = append(texts, v.Text())
-		}
-		return func(v ir.Value) bool { return v.Type() == ir.String && slices.Contains(texts, v.Text()) }
-	}
 	compare := ir.Value.Compare
 	if e.IgnoreCase {
 		compare = func(a, b ir.Value) int {

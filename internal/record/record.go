@@ -64,6 +64,12 @@ func (d Datum) At(keys []string) Datum {
 	return d
 }
 
+// Member returns the value of a decoded record's key, or nil for any other datum.
+func (d Datum) Member(key string) any {
+	object, _ := d.decoded.(map[string]any)
+	return object[key]
+}
+
 // Present reports whether the datum is neither missing nor null.
 func (d Datum) Present() bool { return d.node.Given() || plain(d.decoded) != nil }
 
