@@ -43,7 +43,7 @@ type target struct {
 }
 
 var benchmarked = []target{
-	{"postgres", func(q *ir.Query) error { _, err := sql.Postgres.Bound(q); return err }},
+	{"postgres", func(q *ir.Query) error { _, err := sql.Postgres.Statement(q); return err }},
 	{"mongo", func(q *ir.Query) error { _, err := mongo.Find(q); return err }},
 	{"elasticsearch", func(q *ir.Query) error { _, err := elasticsearch.Search(q); return err }},
 }

@@ -62,9 +62,6 @@ func (t *Translator) resume(q *ir.Query, text string) *ir.Error {
 		return parse.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", most)
 	}
 	values, err := cursor.Decode(t.cursorKey, q, text)
-	if most := t.config.Limits.StringBytes; slices.ContainsFunc(values, func(v ir.Value) bool { return len(v.Text()) > most }) {
-		return parse.LimitError(ir.Span{}, "StringBytes", "a string in the cursor is longer than %d bytes", most)
-	}
 	if err == nil {
 		q.After, q.Offset = values, 0
 	}

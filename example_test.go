@@ -32,7 +32,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	statement, err := sql.Postgres.Bound(q)
+	statement, err := sql.Postgres.Statement(q)
 	fmt.Println(statement.SQL, statement.Args, err)
 	// Output: WHERE "tenant" = $1 AND "name" LIKE $2 AND ("weight" <= $3 OR "weight" IS NULL) [north Pump% 40] <nil>
 }

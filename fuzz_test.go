@@ -28,7 +28,7 @@ func translatesEverywhere(t *testing.T, tr *polyfilter.Translator, q *ir.Query) 
 		return err == nil
 	}
 	for _, d := range []sql.Dialect{sql.Postgres, sql.MySQL, sql.SQLite} {
-		_, err := d.Bound(q)
+		_, err := d.Statement(q)
 		answered(err)
 		_, err = d.Inline(q)
 		answered(err)

@@ -144,7 +144,7 @@ var growing = []struct {
 func everywhere(t testing.TB, tr *polyfilter.Translator, dialect polyfilter.Dialect, input []byte) {
 	q, err := tr.Parse(context.Background(), dialect, input)
 	require.NoError(t, err)
-	_, err = sql.Postgres.Bound(q)
+	_, err = sql.Postgres.Statement(q)
 	require.NoError(t, err)
 	_, err = memory.Compile(q)
 	require.NoError(t, err)

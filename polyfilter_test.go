@@ -140,7 +140,7 @@ func TestStrictModeRefusesWhatWouldWarn(t *testing.T) {
 	assert.Equal(t, ir.CodeNoTimeZone, fault(t, err).Code)
 
 	search := parse(t, tr, polyfilter.Cognite, `{"search":{"property":["name"],"value":"a"}}`)
-	_, err = sql.SQLite.Bound(search)
+	_, err = sql.SQLite.Statement(search)
 	assert.Equal(t, ir.CodeFuzzySearch, fault(t, err).Code)
 	_, err = tr.Write(polyfilter.Cognite, search, polyfilter.WriteOptions{})
 	assert.NoError(t, err)

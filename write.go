@@ -16,7 +16,8 @@ type Mode uint8
 const (
 	// Exact refuses each such clause.
 	Exact Mode = iota
-	// Approximate writes the nearest form, and warns of each change.
+	// Approximate writes the nearest form, and warns of each change. It never
+	// changes the query's scope, and fails if the dialect cannot say that.
 	Approximate
 	// Split writes a filter that excludes no matching record, and returns the
 	// rest as a residual to apply to the vendor's response.
@@ -45,7 +46,8 @@ type Output struct {
 
 // Write spells a query in a dialect, with its scope and its cursor's position
 // as conditions. Where several clauses are refused, the error joins an
-// [*ir.Error] for each.
+// [*ir.Error] for each. To store a query as IR, write it before Restrict: text
+// that names a hidden field cannot be parsed again.
 func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (Output, error) {
 	d := dialects.Find(string(dialect))
 	switch {

@@ -97,6 +97,20 @@ func TestPushdownAndResidualKeepTheRows(t *testing.T) {
 	})
 }
 
+func TestApproximationNeverLoosensTheScope(t *testing.T) {
+	forEachTarget(t, func(w writing) {
+		scope, err := w.tr.Parse(w.Context(), polyfilter.IR, vendorStorage.Request(w.T))
+		require.NoError(w, err)
+		w.q.Scope, w.q.Sort, w.q.Limit, w.q.Offset = scope.Filter, nil, 0, 0
+		out, err := w.tr.Write(w.dialect, w.q, polyfilter.WriteOptions{Mode: polyfilter.Approximate})
+		if err != nil {
+			require.True(w, fault(w, err).Unsupported())
+			return
+		}
+		require.Subset(w, w.ids(&ir.Query{Schema: scope.Schema, Filter: scope.Filter}), w.ids(w.readBack(out.Text)))
+	})
+}
+
 func TestApproximationErrsAsItWarns(t *testing.T) {
 	forEachTarget(t, func(w writing) {
 		w.q.Sort, w.q.Limit, w.q.Offset = nil, 0, 0

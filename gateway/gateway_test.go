@@ -53,6 +53,7 @@ func TestRead(t *testing.T) {
 		{polyfilter.Akenza, request(t, "/?page=2&token=1&size=5&sort=title,desc", "\n{}\n"), `TRUE ORDER BY name DESC LIMIT 5 OFFSET 10`},
 		{polyfilter.Siemens, request(t, `/assets?filter={"name":"a&token=b"}&token=c`, ""), `name = "a&token=b" LIMIT 10`},
 		{polyfilter.Evrythng, request(t, "/thngs?ids%3D1%2C2&token=c", `{"name":"an update"}`), `id IN (1, 2) LIMIT 30`},
+		{polyfilter.Evrythng, request(t, `/thngs?token={"&filter=name%3Da`, ""), `name = "a" LIMIT 30`},
 		{polyfilter.Evrythng, request(t, "/name=a", ""), `TRUE LIMIT 30`},
 	} {
 		q, err := endpoint(t, c.dialect).Read(c.request)
@@ -102,7 +103,7 @@ func TestProblems(t *testing.T) {
 	} {
 		q, err := endpoint(t, c.dialect).Read(c.request)
 		if err == nil {
-			_, err = sql.SQLite.Bound(q)
+			_, err = sql.SQLite.Statement(q)
 		}
 		assert.Subset(t, answer(t, err), c.want, "%v", err)
 	}

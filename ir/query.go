@@ -28,7 +28,7 @@ type Query struct {
 	// Select lists the fields to return. Empty means all that are not hidden.
 	Select []Path
 	// Options are the parts of the request that select nothing.
-	Options []Option
+	Options []RequestOption
 	// Warnings lists where the query may differ from what the input meant.
 	Warnings []*Error
 	// Strict makes the translation fail rather than warn.
@@ -53,9 +53,9 @@ type OrderKey struct {
 	Type Type
 }
 
-// Option is a part of a request that is no condition, such as EVRYTHNG's
+// RequestOption is a part of a request that is no condition, such as EVRYTHNG's
 // withScopes. It is written back to its own dialect, and warned of elsewhere.
-type Option struct {
+type RequestOption struct {
 	Span
 	Dialect, Name, Value string
 }
@@ -117,13 +117,20 @@ func (q *Query) Errorf(code Code, at Span, format string, args ...any) *Error {
 func (q *Query) Approximate() *Query {
 	near := *q
 	near.Warnings = slices.Clone(q.Warnings)
+	var negated []Expr
+	eachLeaf(q.Filter, false, func(leaf Expr, underNot bool) {
+		if _, isLookup := leaf.(*Lookup); isLookup && underNot {
+			negated = append(negated, leaf)
+		}
+	})
 	near.Filter = MapLeaves(q.Filter, func(leaf Expr) Expr {
 		lookup, ok := leaf.(*Lookup)
 		if !ok || lookup.Meaning != nil || len(lookup.ExternalIDs) > 0 || lookup.Path.IsZero() {
 			return leaf
 		}
+		effect := map[bool]string{false: "fewer", true: "more"}[slices.Contains(negated, leaf)]
 		near.Warnings = append(near.Warnings, q.Errorf(CodeApproximated, lookup.Span,
-			"%s tests %s alone, so this clause matches fewer records", lookup.Name, lookup.Path))
+			"%s tests %s alone, so the filter now matches %s records", lookup.Name, lookup.Path, effect))
 		return &In{Span: lookup.Span, Path: lookup.Path, Values: lookup.IDs, IgnoreCase: lookup.Path.Field.IgnoreCase}
 	})
 	return &near

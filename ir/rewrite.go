@@ -29,6 +29,24 @@ func MapLeaves(e Expr, replace func(leaf Expr) Expr) Expr {
 	}
 }
 
+// eachLeaf also says whether a leaf stands under an odd number of NOTs.
+func eachLeaf(e Expr, negated bool, visit func(leaf Expr, negated bool)) {
+	var operands []Expr
+	switch e := e.(type) {
+	case *And:
+		operands = e.Operands
+	case *Or:
+		operands = e.Operands
+	case *Not:
+		operands, negated = []Expr{e.Operand}, !negated
+	default:
+		visit(e, negated)
+	}
+	for _, operand := range operands {
+		eachLeaf(operand, negated, visit)
+	}
+}
+
 // mapOperands returns nil if no operand changes.
 func mapOperands(operands []Expr, replace func(Expr) Expr) []Expr {
 	var changed []Expr
@@ -50,7 +68,7 @@ func RoundTimes(e Expr, unit time.Duration) Expr {
 }
 
 func roundTimes(leaf Expr, unit time.Duration) Expr {
-	tooFine := func(v Value) bool { return v.nanos != 0 && time.Duration(v.nanos)%unit != 0 }
+	tooFine := func(v Value) bool { return v.nanos != 0 && unit > 0 && time.Duration(v.nanos)%unit != 0 }
 	switch e := leaf.(type) {
 	case *In:
 		if slices.ContainsFunc(e.Values, tooFine) {

@@ -50,8 +50,8 @@ type Statement struct {
 	Warnings []*ir.Error
 }
 
-// Bound returns the query with a placeholder for each of the caller's values.
-func (d Dialect) Bound(q *ir.Query) (Statement, error) { return d.statement(q, native) }
+// Statement returns the query with a placeholder for each of the caller's values.
+func (d Dialect) Statement(q *ir.Query) (Statement, error) { return d.statement(q, native) }
 
 // Inline returns the query ready to paste, with its values quoted in it.
 func (d Dialect) Inline(q *ir.Query) (Statement, error) { return d.statement(q, inline) }

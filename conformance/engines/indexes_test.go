@@ -159,7 +159,7 @@ func TestCommonQueriesUseAnIndex(t *testing.T) {
 				if c.tuned[e.Dialect] == "" {
 					continue
 				}
-				statement, err := e.Dialect.Bound(c.parse(t, tr))
+				statement, err := e.Dialect.Statement(c.parse(t, tr))
 				require.NoError(t, err)
 				explain := "EXPLAIN " + map[sql.Dialect]string{sql.SQLite: "QUERY PLAN "}[e.Dialect]
 				plan := strings.Join(textOf(t, e.DB, explain+statement.SQL, statement.Args), "\n")
@@ -203,7 +203,7 @@ func BenchmarkQueries(b *testing.B) {
 }
 
 func (c commonQuery) race(b *testing.B, e sqltest.Engine, tr *polyfilter.Translator) {
-	ours, err := e.Dialect.Bound(c.parse(b, tr))
+	ours, err := e.Dialect.Statement(c.parse(b, tr))
 	require.NoError(b, err)
 	tuned := "SELECT * FROM assets WHERE " + c.tuned[e.Dialect]
 	for i := 1; e.Dialect == sql.Postgres && strings.Contains(tuned, "?"); i++ {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -74,7 +75,7 @@ func (a *app) convert(r reading) (result, error) {
 		statement, err := sql.Dialect(a.to).Inline(q)
 		return result{text: statement.SQL, warnings: statement.Warnings}, err
 	}
-	statement, err := sql.Dialect(a.to).Bound(q)
+	statement, err := sql.Dialect(a.to).Statement(q)
 	return result{compact(struct {
 		SQL  string `json:"sql"`
 		Args []any  `json:"args"`
@@ -95,7 +96,13 @@ func (a *app) toDialect(r reading) (result, error) {
 	} else if a.split {
 		options.Mode = polyfilter.Split
 	}
+	if err := a.checkKnownFields(r, polyfilter.Dialect(a.to)); err != nil && options.Mode == polyfilter.Exact {
+		return result{}, err
+	}
 	out, err := r.translator.Write(polyfilter.Dialect(a.to), r.Query, options)
+	if a.lines && !a.asJSON && !a.split && a.to == string(polyfilter.Evrythng) && strings.ContainsAny(out.Text, "\r\n") {
+		return result{}, &ir.Error{Code: ir.CodeInexpressible, Message: "a value holds a line break, so the filter does not fit on a line", Hint: "add --url or --json"}
+	}
 	if err != nil || !a.split {
 		return result{text: out.Text, warnings: out.Warnings}, err
 	}

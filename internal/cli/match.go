@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -91,9 +92,13 @@ const (
 )
 
 func (m *matches) stream(filter *memory.Filter, schema *ir.Schema, name string, text *bufio.Reader) error {
+	var tested []string
+	for _, f := range m.sample.unseen {
+		tested = append(tested, f.Path[0])
+	}
 	records := recordfile.New(text, func(key string) bool {
 		_, declared := schema.Path(key)
-		return declared
+		return declared || slices.Contains(tested, key)
 	})
 	stop := m.watch()
 	err := m.copy(filter, records)

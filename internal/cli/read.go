@@ -29,6 +29,9 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 	if err := mistakenFileName(s); err != nil {
 		return reading{}, err
 	}
+	if strings.HasPrefix(strings.TrimSpace(s.text), "curl ") {
+		return reading{}, &ir.Error{Code: ir.CodeSyntax, Message: "this is a curl command, not a filter", Hint: "give its URL or its body alone, or the URL on one line and the body on the next"}
+	}
 	found, confidence := dialects.Detect(s.text)
 	var candidates []polyfilter.Dialect
 	for _, d := range found {

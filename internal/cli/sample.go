@@ -60,7 +60,7 @@ func (s *sample) warning() *ir.Error {
 		if len(f.Path[0]) > 3 { // any two short names are near each other
 			warning.Hint = phrase.Suggest(f.Path[0], slices.Sorted(maps.Keys(s.keys)))
 		}
-		if s.records == 1 && s.wraps != "" {
+		if s.wraps != "" && (s.records == 1 || s.wraps == "items" || s.wraps == "content") {
 			warning.Hint = "if the records are under " + phrase.Quote(s.wraps) + ", pass that array alone"
 		}
 		if warning.Hint != "" {

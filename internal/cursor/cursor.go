@@ -97,7 +97,7 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 	}
 	payload, order := raw[:len(raw)-tagSize], Order(q)
 	if payload[0] != version {
-		return nil, bad("this cursor was not made by this version of polyfilter or an earlier one")
+		return nil, bad("this is a vendor's own cursor, or one from a later polyfilter")
 	}
 	if len(order) == 0 || !hmac.Equal(raw[len(payload):], tag(key, q, payload)) {
 		return nil, bad("the cursor was changed, or belongs to another filter or order")

@@ -17,6 +17,12 @@ type Reading struct {
 	Truncated bool
 }
 
+// The first and the last millisecond that are in range.
+var (
+	First = time.Time{}
+	Last  = time.Date(9999, time.December, 31, 23, 59, 59, 999e6, time.UTC)
+)
+
 // InRange reports whether every engine can hold t: the years 1 to 9999.
 func InRange(t time.Time) bool { return t.Unix() >= -62135596800 && t.Unix() <= 253402300799 }
 

@@ -226,8 +226,8 @@ func (p *Parser) Require(condition ir.Expr) {
 
 // Option records a part of the request that is no condition.
 func (p *Parser) Option(at ir.Span, name, value string) {
-	if !slices.ContainsFunc(p.Query.Options, func(o ir.Option) bool { return o.Name == name }) {
-		p.Query.Options = append(p.Query.Options, ir.Option{Span: at, Dialect: p.naming, Name: name, Value: value})
+	if !slices.ContainsFunc(p.Query.Options, func(o ir.RequestOption) bool { return o.Name == name }) {
+		p.Query.Options = append(p.Query.Options, ir.RequestOption{Span: at, Dialect: p.naming, Name: name, Value: value})
 		p.Warn(ir.CodeIgnoredOption, at, "", "%s is no condition, and has no effect here", name)
 	}
 }

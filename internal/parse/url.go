@@ -103,13 +103,11 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 	return parameters
 }
 
-// ParameterEnd finds the next &, but not inside a string of raw JSON.
+// ParameterEnd finds the next &, but not inside a string of a filter in raw JSON.
 func ParameterEnd(query string) int {
-	raw, quoted := false, false
+	raw, quoted := strings.HasPrefix(query, "filter={"), false
 	for i := 0; i < len(query); i++ {
 		switch c := query[i]; {
-		case c == '{' && i > 0 && query[i-1] == '=':
-			raw = true
 		case c == '"' && raw:
 			quoted = !quoted
 		case c == '\\' && quoted:

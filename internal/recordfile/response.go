@@ -74,7 +74,7 @@ func (r *Reader) walk(yield func([]byte) bool, responses bool) {
 		case kind == jsonx.Array:
 			w.array()
 		case kind == jsonx.Object && responses:
-			w.object(containers)
+			w.response()
 		default:
 			w.record()
 		}
@@ -109,15 +109,33 @@ func (w *walker) array() {
 	w.stream.Step()
 }
 
-// object reads the arrays under the given keys or, if there are none, under any.
-func (w *walker) object(keys []string) {
+func (w *walker) response() {
+	isResponse, line := false, 0
 	for w.stream.Step(); w.more(); {
 		switch key := w.stream.Step(); {
-		case keys != nil && key == "_embedded" && w.stream.Peek() == jsonx.Object:
-			w.object(nil)
-		case (keys == nil || slices.Contains(keys, key)) && w.stream.Peek() == jsonx.Array:
+		case key == "_embedded" && w.stream.Peek() == jsonx.Object:
+			w.embedded()
+		case slices.Contains(containers, key) && w.stream.Peek() == jsonx.Array:
 			w.array()
 		default:
+			_, offset := w.stream.Value()
+			if line, _ = w.counter.advance(offset); key != "_links" {
+				continue
+			}
+		}
+		isResponse = true
+	}
+	if w.stream.Step(); !isResponse && !w.stopped && w.stream.Err() == nil {
+		w.stopped = true
+		w.fail(&ir.Error{Code: ir.CodeBadRecord, Message: "the file starts with a vendor's response, and this object is not one", Line: max(line, w.Line), Column: 1})
+	}
+}
+
+func (w *walker) embedded() {
+	for w.stream.Step(); w.more(); {
+		if w.stream.Step(); w.stream.Peek() == jsonx.Array {
+			w.array()
+		} else {
 			w.stream.Value()
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -173,8 +174,8 @@ func (j *Job) respellRange(e *ir.Range) ir.Expr {
 	}
 	oneSided := e.Lower.Value.IsZero() || e.Upper.Value.IsZero()
 	if j.Target.StrictTimes && e.Type() == ir.Time && oneSided && (e.Lower.Inclusive || e.Upper.Inclusive) {
-		strict := j.Tree.Range(e.Span, e.Path, ir.Bound{Value: e.Lower.Value}, ir.Bound{Value: e.Upper.Value})
-		return j.Tree.Or(e.Span, j.Tree.In(e.Span, e.Path, tree.ValuesOf(e), false), strict)
+		first, last := ir.Bound{Value: ir.ValueOf(isotime.First), Inclusive: true}, ir.Bound{Value: ir.ValueOf(isotime.Last), Inclusive: true}
+		return j.Tree.Range(e.Span, e.Path, tree.Tighter(e.Lower, first, 1), tree.Tighter(e.Upper, last, -1))
 	}
 	return e
 }

@@ -11,7 +11,8 @@ import (
 )
 
 // Closed returns a range with both bounds as one that includes both, by moving
-// each excluded bound to the next value. A string has no next value.
+// each excluded bound to the next value. A string has no next value, and a
+// float none that anyone would write.
 func Closed(e *ir.Range) (closed *ir.Range, ok bool) {
 	lower, lowerOK := step(e.Path, e.Lower, 1)
 	upper, upperOK := step(e.Path, e.Upper, -1)
@@ -29,8 +30,6 @@ func step(path ir.Path, b ir.Bound, direction int64) (ir.Bound, bool) {
 	case v.Type() == ir.Int && path.Field.Type == ir.Int:
 		next := v.Int() + direction
 		return ir.Bound{Value: ir.ValueOf(next), Inclusive: true}, next > v.Int() == (direction > 0)
-	case v.Type().IsNumber() && math.Abs(v.Float()) < 1<<53:
-		return ir.Bound{Value: ir.ValueOf(math.Nextafter(v.Float(), math.Inf(int(direction)))), Inclusive: true}, true
 	}
 	return b, false
 }
@@ -84,7 +83,11 @@ func (j *Job) WithoutOr(at ir.Span, alternatives []ir.Expr) ir.Expr {
 		first = end
 	}
 	if needsPresence {
-		tests = slices.Insert(tests, 0, j.present(at, line.path, line.typ))
+		present := j.present(at, line.path, line.typ)
+		if present == nil {
+			return nil
+		}
+		tests = slices.Insert(tests, 0, present)
 	}
 	return j.Tree.And(at, tests...)
 }
@@ -99,9 +102,10 @@ func (j *Job) gap(e *ir.Range) ir.Expr {
 	return j.Tree.Range(e.Span, e.Path, e.Lower, e.Upper)
 }
 
-// present is a test that every value of a type passes.
+// present is a test that every value of a type passes. It is nil for a float,
+// whose least value has 309 digits.
 func (j *Job) present(at ir.Span, path ir.Path, typ ir.Type) ir.Expr {
-	lowest := ir.ValueOf(-math.MaxFloat64)
+	var lowest ir.Value
 	switch {
 	case typ == ir.String:
 		return &ir.Match{Span: at, Path: path}
@@ -109,6 +113,8 @@ func (j *Job) present(at ir.Span, path ir.Path, typ ir.Type) ir.Expr {
 		lowest = ir.ValueOf(time.Time{})
 	case path.Field.Type == ir.Int:
 		lowest = ir.ValueOf(int64(math.MinInt64))
+	default:
+		return nil
 	}
 	return j.Tree.Range(at, path, ir.Bound{Value: lowest, Inclusive: true}, ir.Bound{})
 }

@@ -93,7 +93,7 @@ func (j *Job) CanNameDotted(path ir.Path) bool {
 
 // Option returns the value of one of the target's own request options.
 func (j *Job) Option(name string) (value string, given bool) {
-	i := slices.IndexFunc(j.Query.Options, func(o ir.Option) bool { return o.Name == name })
+	i := slices.IndexFunc(j.Query.Options, func(o ir.RequestOption) bool { return o.Name == name })
 	if i < 0 {
 		return "", false
 	}

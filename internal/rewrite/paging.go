@@ -28,7 +28,7 @@ func (r Request) fitPaging() (*ir.Query, []loss) {
 	}
 	j := &Job{Request: r}
 	var losses []loss
-	q.Options = slices.DeleteFunc(slices.Clone(q.Options), func(o ir.Option) bool {
+	q.Options = slices.DeleteFunc(slices.Clone(q.Options), func(o ir.RequestOption) bool {
 		return o.Dialect != r.Target.Naming || !slices.Contains(r.Target.Options, o.Name)
 	})
 	if q.Offset > 0 && (!paging.Numbered || q.Limit == 0 || q.Offset%q.Limit != 0) {

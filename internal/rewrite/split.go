@@ -22,6 +22,9 @@ func (r Request) Split() (Result, error) {
 	bare := unpaged(q)
 	l := &loosener{Request: r, bare: bare}
 	pushed, rest := l.divide(condition)
+	if text, j := r.attempt(q, pushed); tree.IsConst(rest, true) && losses == nil && len(j.refusals) == 0 {
+		return r.finish(Result{Text: text}, j, nil)
+	}
 	text, j := r.attempt(bare, pushed)
 	if tree.IsConst(pushed, true) {
 		text = ""
@@ -36,8 +39,18 @@ func (r Request) Split() (Result, error) {
 func (r Request) Approximate() (Result, error) {
 	q, losses := r.fitPaging()
 	l := &loosener{Request: r, bare: unpaged(q), nearest: true}
-	near, _ := l.divide(r.condition())
-	text, j := r.attempt(q, near)
+	// The scope is not the caller's, and must never be loosened.
+	callers := r
+	if r.Query.Scope != nil {
+		unscoped := *r.Query
+		l.scope, unscoped.Scope = r.precise(r.Query.Scope), nil
+		callers.Query = &unscoped
+		if why := l.refusal(l.all(nil)); why != nil {
+			return Result{}, why
+		}
+	}
+	near, _ := l.divide(callers.condition())
+	text, j := r.attempt(q, l.scoped(near))
 	if len(j.refusals) > 0 {
 		return Result{}, j.refusals[0].Locate(q.Source)
 	}
@@ -56,18 +69,24 @@ type loosener struct {
 	bare *ir.Query
 	tree tree.Builder
 	// nearest prefers a close test to one that is sure to be wider.
-	nearest  bool
+	nearest bool
+	// scope, unless nil, must be said exactly beside all else.
+	scope ir.Expr
+	// inexact is set by each change of meaning.
+	inexact  bool
 	warnings []*ir.Error
 	added    int
 }
 
 // refusal returns why the target cannot say e, or nil if it can.
 func (l *loosener) refusal(e ir.Expr) *ir.Error {
-	if _, j := l.attempt(l.bare, e); len(j.refusals) > 0 {
+	if _, j := l.attempt(l.bare, l.scoped(e)); len(j.refusals) > 0 {
 		return j.refusals[0]
 	}
 	return nil
 }
+
+func (l *loosener) scoped(e ir.Expr) ir.Expr { return l.tree.And(e.Where(), l.scope, e) }
 
 func (l *loosener) all(conditions []ir.Expr) ir.Expr {
 	var at ir.Span
@@ -78,7 +97,7 @@ func (l *loosener) all(conditions []ir.Expr) ir.Expr {
 }
 
 func (l *loosener) warn(why *ir.Error, at ir.Span, effect string) {
-	if l.nearest && len(l.warnings) < mostRefusals {
+	if l.inexact = true; l.nearest && len(l.warnings) < mostRefusals {
 		l.warnings = append(l.warnings, l.Query.Errorf(ir.CodeApproximated, at, "%s, so the filter now matches %s records", why.Message, effect))
 	}
 }
@@ -96,13 +115,18 @@ func (l *loosener) divide(condition ir.Expr) (said, rest ir.Expr) {
 			pieces, origins[conjunct] = append(pieces, conjunct), conjunct
 			continue
 		}
-		left = append(left, conjunct)
+		l.inexact = false
 		loose := l.loosen(conjunct, false)
 		if why := l.refusal(loose); why != nil {
 			l.warn(why, conjunct.Where(), "more")
 			pieces = append(pieces, l.implied(loose)...)
 		} else {
 			pieces = append(pieces, loose)
+		}
+		if l.inexact {
+			left = append(left, conjunct)
+		} else {
+			origins[loose] = conjunct
 		}
 	}
 	pieces, dropped := l.asManyAsFit(pieces)

@@ -36,7 +36,7 @@ type Target struct {
 	ListMembership, ListPatterns bool
 	// MapValues is a test on every value of a map.
 	MapValues bool
-	// StrictTimes means that a time has before and after, but no "at or after".
+	// StrictTimes means that a time has before and after, but "at or after" only in an interval.
 	StrictTimes bool
 	// MostChars is the length of the longest string, or 0 for any.
 	MostChars int

@@ -18,11 +18,13 @@ type Result struct {
 }
 
 // condition is the query's whole condition, at the vendors' precision.
-func (r Request) condition() ir.Expr {
+func (r Request) condition() ir.Expr { return r.precise(r.Query.Condition()) }
+
+func (r Request) precise(e ir.Expr) ir.Expr {
 	if r.Target.Complete {
-		return r.Query.Condition()
+		return e
 	}
-	return simplify(new(tree.Builder), ir.RoundTimes(r.Query.Condition(), time.Millisecond))
+	return simplify(new(tree.Builder), ir.RoundTimes(e, time.Millisecond))
 }
 
 func simplify(b *tree.Builder, e ir.Expr) ir.Expr {
@@ -78,7 +80,7 @@ func (r Request) Exact() (Result, error) {
 // kept as it was.
 func (r Request) finish(result Result, j *Job, losses []loss) (Result, error) {
 	warnings := slices.DeleteFunc(slices.Clone(r.Query.Warnings), func(w *ir.Error) bool {
-		keptOption := func(o ir.Option) bool { return o.Span == w.Span && !r.Target.Complete }
+		keptOption := func(o ir.RequestOption) bool { return o.Span == w.Span && !r.Target.Complete }
 		return w.Code == ir.CodeFuzzySearch && (r.Target.Complete || slices.Contains(j.kept, w.Span)) ||
 			w.Code == ir.CodeIgnoredOption && slices.ContainsFunc(j.Query.Options, keptOption)
 	})

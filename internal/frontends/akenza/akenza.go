@@ -36,7 +36,7 @@ func recognize(s frontends.Sample) frontends.Confidence {
 	case isExpression(s.JSON.Get("expression")), s.JSON.Get("expressions").Kind() == jsonx.Array,
 		s.JSON.Get("workspaceIds").Kind() == jsonx.Array, strings.HasSuffix(s.URL.Path.S, "/assets/list"),
 		s.JSON.Get("field").Given() && (s.JSON.Get("predicate").Given() || s.JSON.Get("values").Kind() == jsonx.Array),
-		s.URL.Query.S != "" && frontends.HasOnlyKeys(s.JSON, bodyKeys...), s.URL.Query.S != "" && isExpression(s.JSON):
+		(s.URL.Query.S != "" || s.JSON.Len() > 1) && frontends.HasOnlyKeys(s.JSON, bodyKeys...), s.URL.Query.S != "" && isExpression(s.JSON):
 		return frontends.Certain
 	case frontends.HasOnlyKeys(s.JSON, bodyKeys...):
 		return frontends.Possible

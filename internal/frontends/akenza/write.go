@@ -10,12 +10,17 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-type writer struct{ *rewrite.Job }
+type writer struct {
+	*rewrite.Job
+	// plainTimes leaves out BEFORE and AFTER. A reader with no schema takes
+	// their values for times and all others for numbers, so they must not mix.
+	plainTimes bool
+}
 
 // write gives a bare expression where that says it all, and otherwise a body,
 // after a line with the query string if there is one.
 func write(j *rewrite.Job) string {
-	w := writer{j}
+	w := writer{Job: j}
 	var organization jsonx.Raw
 	if values := j.TakeEqual("organizationId", 1); values != nil {
 		organization = tree.JSON(values[0])
@@ -77,6 +82,11 @@ func (w writer) filter() jsonx.Raw {
 	case tree.IsConst(e, false):
 		e = w.Never()
 	}
+	ir.MapLeaves(e, func(leaf ir.Expr) ir.Expr {
+		r, isRange := leaf.(*ir.Range)
+		w.plainTimes = w.plainTimes || tree.TypeOf(leaf) == ir.Time && (!isRange || r.Lower.Inclusive || r.Upper.Inclusive)
+		return leaf
+	})
 	return w.expression(e)
 }
 
@@ -115,7 +125,7 @@ func (w writer) expression(e ir.Expr) jsonx.Raw {
 		return list(`"OR"`)
 	}
 	leaf, negated := tree.Unwrap(e)
-	plain, opposite := predicateFor(leaf)
+	plain, opposite := w.predicateFor(leaf)
 	if negated {
 		plain = opposite
 	}
@@ -126,7 +136,7 @@ func (w writer) expression(e ir.Expr) jsonx.Raw {
 	return jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(w.Name(tree.PathOf(leaf)))), jsonx.M("predicate", jsonx.Quote(plain)), jsonx.M("values", values))
 }
 
-func predicateFor(leaf ir.Expr) (plain, opposite string) {
+func (w writer) predicateFor(leaf ir.Expr) (plain, opposite string) {
 	switch e := leaf.(type) {
 	case *ir.In:
 		switch {
@@ -141,13 +151,13 @@ func predicateFor(leaf ir.Expr) (plain, opposite string) {
 	case *ir.Match:
 		return [...]string{ir.Prefix: "STARTS_WITH", ir.Suffix: "ENDS_WITH", ir.Substring: "CONTAINS"}[e.Placement], ""
 	case *ir.Range:
-		return comparison(e), ""
+		return w.comparison(e), ""
 	default:
 		return "IS_NOT_NULL", "IS_NULL"
 	}
 }
 
-func comparison(e *ir.Range) string {
+func (w writer) comparison(e *ir.Range) string {
 	name, onTime := "GREATER_THAN", "AFTER"
 	switch {
 	case e.Lower.Value.IsZero():
@@ -158,7 +168,7 @@ func comparison(e *ir.Range) string {
 	if e.Lower.Inclusive || e.Upper.Inclusive {
 		return name + "_OR_EQUALS"
 	}
-	if e.Type() == ir.Time {
+	if e.Type() == ir.Time && !w.plainTimes {
 		return onTime
 	}
 	return name

@@ -133,7 +133,7 @@ func recognize(s frontends.Sample) frontends.Confidence {
 		return frontends.No
 	case isTree(root), strings.HasSuffix(s.URL.Path.S, "/sequences/list"),
 		root.Get("advancedFilter").Kind() != jsonx.Missing, root.Get("sort").Kind() == jsonx.Array,
-		frontends.HasOnlyKeys(root.Get("filter"), flatKeys...):
+		frontends.HasOnlyKeys(root.Get("filter"), flatKeys...), root.Len() > 1 && frontends.HasOnlyKeys(root, sequencesKeys...):
 		return frontends.Certain
 	case s.URL.Query.S == "" && frontends.HasOnlyKeys(root, sequencesKeys...):
 		return frontends.Possible

@@ -177,8 +177,11 @@ func (r *reader) stream(path parse.Text) {
 		return
 	}
 	id := path.Slice(match[2], match[3])
+	if id.S == "{streamId}" { // the placeholder on the vendor's page
+		return
+	}
 	if !streamID.MatchString(id.S) {
-		r.FailHint(ir.CodeBadValue, path.Where(), "it has 1 to 100 of a-z, 0-9, _ and -, starts with a letter, and ends with a letter or digit",
+		r.FailHint(ir.CodeBadValue, id.Where(), "it has 1 to 100 of a-z, 0-9, _ and -, starts with a letter, and ends with a letter or digit",
 			"this is not a stream id")
 	}
 	if field, declared := r.Schema.PathIn(naming, "streamId"); declared {

@@ -2,6 +2,7 @@
 package evrythng
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -23,6 +24,7 @@ var (
 	// marks are the parameters that tell a query string from a bare filter.
 	marks      = []string{"filter", "ids", "perPage", "sortOrder", "withScopes"}
 	parameters = append([]string{"project", "context"}, marks...)
+	listPath   = regexp.MustCompile(`/(thngs|products|places|projects|collections|actions/[^/]+)/?$`)
 )
 
 // Dialect is EVRYTHNG's.
@@ -44,7 +46,7 @@ func recognize(s frontends.Sample) frontends.Confidence {
 	switch {
 	case s.JSON.Kind() != jsonx.Missing || strings.ContainsAny(s.Text[:1], `{["'`) || s.HasBody:
 		return frontends.No
-	case s.URL.Path.S != "" || strings.ContainsAny(s.Text, "=<>") || isEncoded(s.Text):
+	case listPath.MatchString(s.URL.Path.S) || strings.ContainsAny(s.Text, "=<>") || isEncoded(s.Text):
 		return frontends.Possible
 	}
 	return frontends.No

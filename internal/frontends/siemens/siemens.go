@@ -62,7 +62,7 @@ func recognize(s frontends.Sample) frontends.Confidence {
 		own = own && slices.Contains(parameters, name) && (name != "filter" || value == "")
 	}
 	switch {
-	case isObject(s.Text) && s.Text[0] == '%':
+	case isObject(s.Text) && s.Text[0] == '%', strings.HasSuffix(s.URL.Path.S, "/assetmanagement/v3/assets"):
 		return frontends.Certain
 	case own:
 		return frontends.Possible

@@ -42,7 +42,7 @@ func (w writer) block(operands []ir.Expr, all bool, depth int) jsonx.Raw {
 	var members []jsonx.Member
 	var nested []ir.Expr
 	taken := map[string]bool{}
-	for _, alternatives := range w.byField(operands, all) {
+	for _, alternatives := range w.byField(w.oneNot(operands, all), all) {
 		key := w.key(alternatives)
 		if taken[key] {
 			nested = append(nested, rewrite.Join(false, alternatives[0].Where(), alternatives))
@@ -54,6 +54,22 @@ func (w writer) block(operands []ir.Expr, all bool, depth int) jsonx.Raw {
 		members = append(members, jsonx.M(map[bool]string{true: "and", false: "or"}[all], w.block(nested, all, depth+1)))
 	}
 	return jsonx.ObjectOf(members...)
+}
+
+// oneNot joins the operands that would each need the key "not".
+func (w writer) oneNot(operands []ir.Expr, all bool) []ir.Expr {
+	isNot := func(e ir.Expr) bool { return w.key([]ir.Expr{e}) == "not" }
+	var inner []ir.Expr
+	for _, operand := range operands {
+		if isNot(operand) {
+			inner = append(inner, w.Tree.Not(operand.Where(), operand))
+		}
+	}
+	if len(inner) < 2 {
+		return operands
+	}
+	first, at := slices.IndexFunc(operands, isNot), inner[0].Where()
+	return slices.Insert(slices.DeleteFunc(slices.Clone(operands), isNot), first, ir.Expr(&ir.Not{Span: at, Operand: rewrite.Join(!all, at, inner)}))
 }
 
 // byField returns the operands one by one, but with alternatives on one field together.

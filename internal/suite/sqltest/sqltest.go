@@ -107,7 +107,7 @@ func (e Engine) cell(path ir.Path, datum record.Datum) any {
 
 // Search runs a query in each of its three forms.
 func (e Engine) Search(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
-	bound, err := e.Dialect.Bound(q)
+	bound, err := e.Dialect.Statement(q)
 	if err != nil {
 		return nil, err
 	}
