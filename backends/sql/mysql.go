@@ -65,12 +65,15 @@ func (mysql) document(w *writer, path *ir.Path) {
 	}
 	steps, each := "'$", elementName(path)
 	var tables, keys []string
+	// MariaDB takes sort terms that differ only in their parameters for the same, so no two tables share a name.
+	first := w.aliases
 	for _, key := range path.Keys {
 		if isPlainKey(key) {
 			steps += `."` + key + `"`
 			continue
 		}
-		table := "k" + strconv.Itoa(len(tables))
+		table := "k" + strconv.Itoa(w.aliases)
+		w.aliases++
 		tables = append(tables, "JSON_TABLE(JSON_KEYS("+column+", CONCAT("+steps+"')), '$[*]' COLUMNS ("+each+" JSON PATH '$')) AS "+table)
 		steps, keys = steps+".', "+table+"."+each+", '", append(keys, key)
 	}
@@ -81,7 +84,7 @@ func (mysql) document(w *writer, path *ir.Path) {
 	w.put("(SELECT CONCAT(" + strings.TrimSuffix(steps+"'", ", ''") + ") FROM " + strings.Join(tables, ", ") + " WHERE ")
 	for i, key := range keys {
 		w.putIf(i > 0, " AND ")
-		w.put("CAST(JSON_UNQUOTE(k" + strconv.Itoa(i) + "." + each + ") AS BINARY) = ")
+		w.put("CAST(JSON_UNQUOTE(k" + strconv.Itoa(first+i) + "." + each + ") AS BINARY) = ")
 		w.bindText(key)
 	}
 	w.put(" LIMIT 1))")

@@ -22,15 +22,16 @@ const (
 // writer puts SQL straight into one buffer. It keeps its first refusal and writes on.
 type writer struct {
 	*engine
-	query *ir.Query
-	plan  ir.Plan
-	style style
-	buf   []byte
-	args  []any
-	bound int // placeholders in all fragments so far
-	level int
-	at    ir.Span // the clause being written
-	err   error
+	query   *ir.Query
+	plan    ir.Plan
+	style   style
+	buf     []byte
+	args    []any
+	bound   int // placeholders in all fragments so far
+	level   int
+	aliases int     // tables named so far
+	at      ir.Span // the clause being written
+	err     error
 }
 
 var writers = sync.Pool{New: func() any { return new(writer) }}
