@@ -46,7 +46,7 @@ const (
 	CodeDoubleEncoding Code = "double-encoding" // a query string was decoded twice
 	CodeLegacyEncoding Code = "legacy-encoding" // a file was read as Windows-1252
 	CodeSampleTypo     Code = "sample-typo"     // a typo from a vendor's own sample was read as meant
-	CodeFieldNotFound  Code = "field-not-found" // a file's records seem to have a field under another name
+	CodeRecordMismatch Code = "record-mismatch" // a file's records have a field under another name, or with another type
 )
 
 // Warnings about the translation. In strict mode they are errors of

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -132,7 +133,7 @@ func (m *matches) copy(filter *memory.Filter, records *recordfile.Reader) error 
 	}
 	for record, err := range filter.Run(counted) {
 		if err != nil {
-			if fault, ok := errors.AsType[*ir.Error](err); ok && m.read.Load() == 1 && fault.Span.Start == 0 {
+			if fault, ok := errors.AsType[*ir.Error](err); ok && m.read.Load() == 1 && fault.Span.Start == 0 && strings.Contains(fault.Message, "not JSON") {
 				fault.Hint = "the records must be JSON Lines, a JSON array, or a vendor's response; CSV is not read"
 			}
 			return records.Place(err)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
@@ -14,11 +15,14 @@ import (
 const sampleSize = 100
 
 // sample looks through the first records for a sign that they have a tested
-// field under another name. A field that is merely absent is no such sign.
+// field under another name or with another type. A field that is merely absent is no such sign.
 type sample struct {
-	unseen  []*ir.Field
-	keys    map[string]bool
-	records int
+	unseen []*ir.Field
+	// typed holds the tested fields that are declared as single values.
+	typed    []ir.Path
+	mistyped *ir.Error
+	keys     map[string]bool
+	records  int
 	// wraps is a key of the first record that holds a list of objects.
 	wraps string
 }
@@ -28,6 +32,9 @@ func newSample(q *ir.Query) *sample {
 	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
 		if path := tree.PathIn(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampleSize {
 			s.unseen = append(s.unseen, path.Root)
+			if path.Root.Shape == ir.Single && path.Root.Type != ir.Untyped {
+				s.typed = append(s.typed, *path)
+			}
 		}
 		return leaf
 	})
@@ -35,11 +42,20 @@ func newSample(q *ir.Query) *sample {
 }
 
 func (s *sample) add(text []byte) {
-	if s.records++; s.records > sampleSize || len(s.unseen) == 0 {
+	if s.records++; s.records > sampleSize {
 		return
 	}
 	parsed, _ := record.Parse(new(jsonx.Document), string(text)) // the filter reports a bad record
 	s.unseen = slices.DeleteFunc(s.unseen, func(f *ir.Field) bool { return parsed.Node().Get(f.Path[0]).Kind() != jsonx.Missing })
+	for _, path := range s.typed {
+		value, typ := parsed.At(path.Root.Path), path.Root.Type
+		if s.mistyped == nil && value.Present() && !value.Value(record.ReadingFor(path, typ)).Type().ComparesWith(typ) {
+			s.mistyped = &ir.Error{
+				Code: ir.CodeRecordMismatch, Hint: "mend the records, or give a schema with the type that they have",
+				Message: fmt.Sprintf("in record %d, %s is no %s, so it matches no test on its value", s.records, phrase.Quote(path.Root.Name), typ),
+			}
+		}
+	}
 	for key, value := range parsed.Node().Members() {
 		s.keys[key.Text()] = true
 		if s.records == 1 && value.Kind() == jsonx.Array && value.First().Kind() == jsonx.Object {
@@ -50,7 +66,7 @@ func (s *sample) add(text []byte) {
 
 func (s *sample) warning() *ir.Error {
 	for _, f := range s.unseen {
-		warning := &ir.Error{Code: ir.CodeFieldNotFound, Message: "the first records have no key " + phrase.Quote(f.Path[0])}
+		warning := &ir.Error{Code: ir.CodeRecordMismatch, Message: "the first records have no key " + phrase.Quote(f.Path[0])}
 		for _, other := range append(slices.Sorted(maps.Values(f.Names)), f.Column) {
 			if s.keys[other] {
 				warning.Hint = "they have " + phrase.Quote(other) + ": give the field that as its path in the schema"
@@ -67,5 +83,5 @@ func (s *sample) warning() *ir.Error {
 			return warning
 		}
 	}
-	return nil
+	return s.mistyped
 }

@@ -60,6 +60,8 @@ type Document struct {
 	text      string
 	unescaped []byte
 	tokens    []token
+	open      frame
+	outer     []frame
 }
 
 // Options says what Parse accepts.

@@ -64,6 +64,8 @@ func explain(text string, offset int) *Error {
 		return fail("JSON has no curly quotes", `use straight double quotes (")`)
 	case next == '\'':
 		return fail("JSON has no single quotes", `use double quotes (")`)
+	case strings.HasPrefix(rest, "```"):
+		return fail("the JSON is inside a Markdown code fence", "remove the lines of backticks")
 	case isComment(rest):
 		return fail("JSON has no comments", "remove the comment")
 	case next == ',' && strings.IndexAny(afterComma, "}]") == 0:

@@ -30,22 +30,22 @@ type frame struct {
 // scan reads one value into d.tokens. It is one loop, with a label for each
 // thing that may come next, since calls would cost more than the rest.
 func (d *Document) scan(text string, options Options) int {
-	var room [16]frame
-	outer, open, tokens, i := room[:0], frame{}, d.tokens[:0], 0
+	// The state lives in d, since the loop has too few registers for it.
+	d.tokens, d.outer, d.open = d.tokens[:0], d.outer[:0], frame{}
 	var c byte
-	isKey := false
+	i, isKey := 0, false
 
 value:
 	if c = byteAt(text, i); c <= ' ' {
 		i = skipSpace(text, i)
 		c = byteAt(text, i)
 	}
-	if len(tokens) == cap(tokens) {
-		tokens = slices.Grow(tokens, len(tokens)+64)
+	if len(d.tokens) == cap(d.tokens) {
+		d.tokens = slices.Grow(d.tokens, len(d.tokens)+64)
 	}
-	tokens = tokens[:len(tokens)+1]
-	t := &tokens[len(tokens)-1]
-	t.start, t.next, t.kind = int32(i), int32(len(tokens)), Kind(c)
+	d.tokens = d.tokens[:len(d.tokens)+1]
+	t := &d.tokens[len(d.tokens)-1]
+	t.start, t.next, t.kind = int32(i), int32(len(d.tokens)), Kind(c)
 	switch {
 	case c == '"':
 		t.from = int32(i + 1)
@@ -59,7 +59,7 @@ value:
 			break
 		}
 		bit := uint64(1) << ((uint(t.to-t.from)*7 + uint(text[t.start+1])) % 64)
-		open.clash, open.keys = open.clash || open.keys&bit != 0 || t.from >= t.end, open.keys|bit
+		d.open.clash, d.open.keys = d.open.clash || d.open.keys&bit != 0 || t.from >= t.end, d.open.keys|bit
 		if byteAt(text, i) != ':' {
 			if i = skipSpace(text, i); byteAt(text, i) != ':' {
 				return malformed
@@ -70,11 +70,11 @@ value:
 	case isKey:
 		return malformed
 	case c == '{' || c == '[':
-		if len(outer) >= options.MaxDepth {
+		if len(d.outer) >= options.MaxDepth {
 			return malformed
 		}
-		outer, open = append(outer, open), frame{index: t.next - 1, closer: c + 2} // as } is to {, ] is to [
-		if i = skipSpace(text, i+1); byteAt(text, i) != open.closer {
+		d.outer, d.open = append(d.outer, d.open), frame{index: t.next - 1, closer: c + 2} // as } is to {, ] is to [
+		if i = skipSpace(text, i+1); byteAt(text, i) != d.open.closer {
 			isKey = c == '{'
 			goto value
 		}
@@ -85,26 +85,25 @@ value:
 		t.from, t.to, t.end = t.start, int32(i), int32(i)
 	}
 
-	for len(outer) > 0 {
+	for len(d.outer) > 0 {
 		switch c = byteAt(text, i); {
 		case c == ',':
-			i, isKey = i+1, open.closer == '}'
+			i, isKey = i+1, d.open.closer == '}'
 			goto value
-		case c == open.closer:
+		case c == d.open.closer:
 			i++
-			closed := &tokens[open.index]
-			closed.from, closed.to, closed.end, closed.next = closed.start, int32(i), int32(i), int32(len(tokens))
-			if open.clash && !options.AllowDuplicates && d.repeatsKey(text, tokens, int(open.index)) {
+			closed := &d.tokens[d.open.index]
+			closed.from, closed.to, closed.end, closed.next = closed.start, int32(i), int32(i), int32(len(d.tokens))
+			if d.open.clash && !options.AllowDuplicates && d.repeatsKey(text, int(d.open.index)) {
 				return malformed
 			}
-			outer, open = outer[:len(outer)-1], outer[len(outer)-1]
+			d.outer, d.open = d.outer[:len(d.outer)-1], d.outer[len(d.outer)-1]
 		case isSpace(c):
 			i++
 		default:
 			return malformed
 		}
 	}
-	d.tokens = tokens
 	return i
 }
 
@@ -208,8 +207,8 @@ func skipDigits(text string, start int) int {
 }
 
 // repeatsKey looks at the object that the tokens end with.
-func (d *Document) repeatsKey(text string, tokens []token, object int) bool {
-	seen := map[string]bool{}
+func (d *Document) repeatsKey(text string, object int) bool {
+	tokens, seen := d.tokens, map[string]bool{}
 	for key := object + 1; key < len(tokens); key = int(tokens[key+1].next) {
 		var name string
 		if from, to := int(tokens[key].from), int(tokens[key].to); from < len(text) {

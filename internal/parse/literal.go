@@ -99,7 +99,7 @@ func (l Literal) isTimestamp() bool {
 		return false
 	}
 	reading, ok := isotime.Parse(l.Text)
-	return ok && reading.HasClock
+	return ok && reading.HasClock && isotime.InRange(reading.Time)
 }
 
 func (p *Parser) wrongType(f *Field, l Literal) {

@@ -71,6 +71,9 @@ func parseTree(text string) (*node, *ir.Error) {
 		malformed := &ir.Error{Code: ir.CodeBadSchema, Message: err.Message, Hint: err.Hint, Span: ir.Span{Start: err.Offset, End: err.Offset + 1}}
 		return nil, malformed.Locate(text)
 	}
+	if strings.HasPrefix(strings.TrimSpace(text), "```") {
+		return nil, at(nil).errorf("remove the lines of backticks", "the schema is inside a Markdown code fence")
+	}
 	return parseYAML(strings.ReplaceAll(text, "\r\n", "\n"))
 }
 
@@ -128,7 +131,7 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 	}
 	file, err := parser.ParseBytes([]byte(text), 0)
 	if syntax, ok := errors.AsType[yaml.Error](err); ok {
-		return nil, at(syntax.GetToken()).errorf("", "the schema is not valid YAML: %s", phrase.Printable(syntax.GetMessage()))
+		return nil, at(syntax.GetToken()).errorf(spacingHint(text), "the schema is not valid YAML: %s", phrase.Printable(syntax.GetMessage()))
 	} else if err != nil {
 		return nil, at(nil).errorf("", "the schema is not valid YAML")
 	}
@@ -147,6 +150,16 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 		return nil, at(nil).errorf("", "the schema is empty")
 	}
 	return root, nil
+}
+
+func spacingHint(text string) string {
+	switch {
+	case strings.Contains(text, "\u00A0"):
+		return "the file holds no-break spaces, as text from a web page does; replace them with plain ones"
+	case strings.Contains(text, "\n\t"):
+		return "indent with spaces, not tabs"
+	}
+	return ""
 }
 
 // yamlTree holds the anchors seen so far.
