@@ -209,6 +209,10 @@ func noArray() bson.E { return bson.E{Key: "$not", Value: doc("$type", "array")}
 // anyTest applies alternative sets of operators to the values that a path reaches.
 func (b *builder) anyTest(name string, path *ir.Path, tests []bson.D) bson.D {
 	apply := func(operators bson.D) bson.D {
+		// Readers of Extended JSON take {"$regex": "…"} for a whole value, and drop the operators beside it.
+		if pattern, isText := operators[0].Value.(string); isText && operators[0].Key == "$regex" && path.InDocument() {
+			operators[0].Value = bson.Regex{Pattern: pattern}
+		}
 		switch {
 		case path.Reach == ir.AnyElement && (path.InDocument() || len(operators) > 1):
 			operators = doc("$elemMatch", operators)

@@ -4,7 +4,7 @@
 //   POST /NAME   runs what `polyfilter convert --to mongo` prints
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { EJSON } from "bson";
+import { BSONRegExp, EJSON } from "bson";
 import { aggregate, find } from "mingo";
 
 /** @typedef {Record<string, unknown>} Document */
@@ -30,11 +30,11 @@ function compile(pattern) {
  * @returns {unknown} the value with each pattern in it compiled
  */
 function withPatterns(value) {
+  if (value instanceof BSONRegExp) return compile(value.pattern);
   if (Array.isArray(value)) return value.map(withPatterns);
   if (value === null || typeof value !== "object" || value instanceof Date) return value;
   return Object.fromEntries(
     Object.entries(value).map(([key, member]) => {
-      if (key === "pattern~") return ["$regex", compile(member)];
       if (key === "$regexMatch") return [key, { input: member.input, regex: compile(member.regex.$literal) }];
       return [key, withPatterns(member)];
     }),
@@ -46,8 +46,7 @@ function withPatterns(value) {
  * @returns {Query}
  */
 function parseQuery(body) {
-  // EJSON would take an object with $regex for a whole regular expression, and drop its other operators.
-  return /** @type {Query} */ (withPatterns(EJSON.parse(body.replaceAll('"$regex":', '"pattern~":'))));
+  return /** @type {Query} */ (withPatterns(EJSON.parse(body)));
 }
 
 /**

@@ -50,7 +50,7 @@ func (r reader) clauses(text parse.Text) []clause {
 			c.operator, c.values.Pos.Offset = token, token.Pos.Offset+len(token.Value)
 		case tokenValues:
 			c.values = token
-		case tokenAnd:
+		default: // an &
 			clauses = append(clauses, clause{})
 		}
 	}

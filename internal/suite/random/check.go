@@ -3,6 +3,7 @@ package random
 import (
 	"flag"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -60,6 +61,13 @@ func (s Storage) Compare(t *testing.T, backend suite.Backend, requests int) {
 			want, err := suite.Reference(q, table.Records)
 			if err != nil {
 				rt.Fatalf("%s: %v", input, err)
+			}
+			if scope, ok := q.Scope.(*ir.In); ok {
+				for i, id := range suite.IDs(q.Schema, table.Records) {
+					if slices.Contains(want.IDs, id) && suite.Decode(table.Records[i])["tenant"] != scope.Values[0].Text() {
+						rt.Fatalf("%s: record %s is outside the scope", input, id)
+					}
+				}
 			}
 			outcome, err := table.Check(t.Context(), q, want)
 			if outcomes[outcome]++; outcome == suite.Wrong {

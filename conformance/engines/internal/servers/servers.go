@@ -135,8 +135,11 @@ func (s *Server) ferretDB(ctx context.Context) error {
 		return err
 	}
 	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	ended := make(chan error)
-	go func() { ended <- server.Run(ctx) }()
+	ended := make(chan struct{})
+	go func() {
+		_ = server.Run(ctx) // it only returns nil
+		close(ended)
+	}()
 	s.Address, s.stop = server.MongoDBURI(), func() {
 		cancel()
 		<-ended
