@@ -145,3 +145,10 @@ func TestStrictModeRefusesWhatWouldWarn(t *testing.T) {
 	_, err = tr.Write(polyfilter.Cognite, search, polyfilter.WriteOptions{})
 	assert.NoError(t, err)
 }
+
+func TestIRKeepsAStringThatLooksLikeATime(t *testing.T) {
+	tr := translator(t, "unknownFields: allow")
+	out, err := tr.Write(polyfilter.IR, parse(t, tr, polyfilter.Evrythng, "x>2024-01-01T00:00+02&y.z<2024-01-01T00:00+02"), polyfilter.WriteOptions{})
+	require.NoError(t, err)
+	assert.Contains(t, parse(t, tr, polyfilter.IR, out.Text).String(), `x > "2024-01-01T00:00+02" AND y.z < "2024-01-01T00:00+02"`)
+}

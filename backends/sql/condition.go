@@ -2,8 +2,6 @@ package sql
 
 import (
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/polyfilter/polyfilter/internal/fold"
 	"github.com/polyfilter/polyfilter/internal/tree"
@@ -96,114 +94,10 @@ func (w *writer) anyOf(n int, write func(i int)) {
 	w.close()
 }
 
-// not writes the complement of e, which keeps the rows where e is NULL.
-func (w *writer) not(e ir.Expr) {
-	if w.opposite(e) {
-		return
-	}
-	path := tree.PathOf(e)
-	if !path.IsZero() && path.Required() && path.Reach == ir.Whole && !path.InDocument() {
-		w.put("NOT ")
-		w.enclosed(e)
-		return
-	}
-	w.enclosed(e)
-	w.put(" IS NOT TRUE")
-}
-
-// opposite negates a simple test on a column with its opposite operator, which
-// an index can serve. It reports false for any other condition.
-func (w *writer) opposite(e ir.Expr) bool {
-	path := tree.PathIn(e)
-	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || w.respelled(e, path) != e {
-		return false
-	}
-	w.at = e.Where()
-	o := operand{path: path, typ: tree.StoredType(path, tree.TypeOf(e))}
-	var write func()
-	switch e := e.(type) {
-	case *ir.Exists:
-		w.column(path)
-		w.put(" IS NULL")
-		return true
-	case *ir.In:
-		write = func() {
-			if o.typ == ir.String && w.engine == postgresEngine {
-				w.column(path) // every deterministic collation agrees on equality
-			} else {
-				w.comparable(o)
-			}
-			w.among(o, e.Values, true)
-		}
-		if e.IgnoreCase {
-			return false
-		}
-	case *ir.Range:
-		write = func() {
-			w.compare(o, " <", ir.Bound{Value: e.Lower.Value, Inclusive: !e.Lower.Inclusive})
-			w.putIf(!e.Lower.Value.IsZero() && !e.Upper.Value.IsZero(), " OR ")
-			w.compare(o, " >", ir.Bound{Value: e.Upper.Value, Inclusive: !e.Upper.Inclusive})
-		}
-	default:
-		return false
-	}
-	_, single := e.(*ir.In)
-	single = single && path.Required()
-	w.putIf(!single, "(")
-	if write(); !path.Required() {
-		w.put(" OR ")
-		w.column(path)
-		w.put(" IS NULL")
-	}
-	w.putIf(!single, ")")
-	return true
-}
-
 // isJSON reports whether a path's column holds JSON.
 func isJSON(w *writer, path *ir.Path) bool {
 	isList := path.Root.Shape == ir.List || path.Reach == ir.AnyElement
 	return path.InDocument() || isList && (w.engine != postgresEngine || path.Root.Stored == ir.AsJSON)
-}
-
-// respelled returns an equal condition on only the values that the engine can hold.
-func (w *writer) respelled(leaf ir.Expr, path *ir.Path) ir.Expr {
-	switch typ := tree.TypeOf(leaf); {
-	case w.lacksNUL && slices.ContainsFunc(path.Keys, tree.HasNUL):
-		return &ir.Const{}
-	case w.lacksNUL && typ == ir.String:
-		return withoutNUL(leaf)
-	case typ == ir.Time && isJSON(w, path):
-		return ir.RoundTimes(leaf, time.Millisecond)
-	}
-	return leaf
-}
-
-func withoutNUL(leaf ir.Expr) ir.Expr {
-	hasNUL := func(v ir.Value) bool { return tree.HasNUL(v.Text()) }
-	switch e := leaf.(type) {
-	case *ir.In:
-		if slices.ContainsFunc(e.Values, hasNUL) {
-			return new(tree.Builder).In(e.Span, e.Path, slices.DeleteFunc(slices.Clone(e.Values), hasNUL), e.IgnoreCase)
-		}
-	case *ir.Range:
-		if !hasNUL(e.Lower.Value) && !hasNUL(e.Upper.Value) {
-			break
-		}
-		// No string without a NUL lies between a bound and its part before the NUL.
-		cut := *e
-		if before, _, found := strings.Cut(e.Lower.Value.Text(), "\x00"); found {
-			cut.Lower = ir.Bound{Value: ir.ValueOf(before)}
-		}
-		if before, _, found := strings.Cut(e.Upper.Value.Text(), "\x00"); found {
-			cut.Upper = ir.Bound{Value: ir.ValueOf(before), Inclusive: true}
-		}
-		return &cut
-	default:
-		if slices.ContainsFunc(tree.ValuesOf(e), hasNUL) {
-			return &ir.Const{}
-		}
-	}
-	return leaf
 }
 
 func (w *writer) leaf(e ir.Expr) {

@@ -30,6 +30,8 @@ type Literal struct {
 	Kind LiteralKind
 	// Instant reads the literal as a time even where the field has no type.
 	Instant bool
+	// Verbatim keeps a string that looks like a time a string, where the field has no type.
+	Verbatim bool
 }
 
 // fit says how a literal lies to the nearest value that its field can hold.
@@ -95,11 +97,21 @@ func (l Literal) ownType() ir.Type {
 
 // isTimestamp reports whether the literal is a quoted date with a time of day.
 func (l Literal) isTimestamp() bool {
-	if l.Kind != Quoted {
+	if l.Kind != Quoted || l.Verbatim {
 		return false
 	}
 	reading, ok := isotime.Parse(l.Text)
 	return ok && reading.HasClock && isotime.InRange(reading.Time)
+}
+
+// IsHalfATime reports whether one end makes a range on an untyped field a range
+// of times, and the other cannot be read as one.
+func IsHalfATime(lower, upper string) bool {
+	isTime := func(text string) bool {
+		reading, ok := isotime.Parse(text)
+		return ok && isotime.InRange(reading.Time)
+	}
+	return (Literal{Text: lower, Kind: Quoted}.isTimestamp() || Literal{Text: upper, Kind: Quoted}.isTimestamp()) && isTime(lower) != isTime(upper)
 }
 
 func (p *Parser) wrongType(f *Field, l Literal) {

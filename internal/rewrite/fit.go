@@ -6,6 +6,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/internal/fold"
 	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/internal/parse"
 	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -171,6 +172,10 @@ func (j *Job) respellRange(e *ir.Range) ir.Expr {
 			return j.Tree.In(e.Span, e.Path, values, false)
 		}
 		return j.lacks(e, "range on a list's elements")
+	}
+	if !j.Target.BareWords && e.Path.Field.Type == ir.Untyped && parse.IsHalfATime(e.Lower.Value.Text(), e.Upper.Value.Text()) && len(tree.ValuesOf(e)) == 2 {
+		j.Refuse(e.Span, "%s would read this range as one of times, and only one end is a time; declaring %s in the schema mends that", j.Target.Vendor, e.Path)
+		return nil
 	}
 	oneSided := e.Lower.Value.IsZero() || e.Upper.Value.IsZero()
 	if j.Target.StrictTimes && e.Type() == ir.Time && oneSided && (e.Lower.Inclusive || e.Upper.Inclusive) {

@@ -38,6 +38,8 @@ type Target struct {
 	MapValues bool
 	// StrictTimes means that a time has before and after, but "at or after" only in an interval.
 	StrictTimes bool
+	// BareWords means that values have no quotes, so a string is never taken for a time.
+	BareWords bool
 	// MostChars is the length of the longest string, or 0 for any.
 	MostChars int
 	// CanName reports whether a leaf's path can be written for that leaf.

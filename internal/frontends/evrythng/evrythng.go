@@ -33,7 +33,7 @@ var Dialect = &frontends.Dialect{
 	Target: &rewrite.Target{
 		Vendor: "EVRYTHNG", Naming: "evrythng",
 		Negation: rewrite.OnTests, Placements: []ir.Placement{ir.Prefix},
-		ListMembership: true, ListPatterns: true, CanName: rewrite.CanNameDotted,
+		ListMembership: true, ListPatterns: true, BareWords: true, CanName: rewrite.CanNameDotted,
 		Paging: rewrite.Paging{
 			MostLimit: mostPerPage, MostSortKeys: 1, DefaultLimit: defaultPerPage, DefaultOrder: "-" + creationTime,
 			CanSort: func(j *rewrite.Job, path ir.Path) bool { return j.Name(path) == creationTime },

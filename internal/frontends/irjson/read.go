@@ -108,7 +108,9 @@ func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
 
 func (r reader) literal(n jsonx.Node) parse.Literal {
 	if n.Kind() != jsonx.Object {
-		return r.Literal(n)
+		literal := r.Literal(n)
+		literal.Verbatim = true
+		return literal
 	}
 	literal := r.Literal(r.Need(n, r.Object(n, "a time", "time")[0], "time"))
 	literal.Instant = true

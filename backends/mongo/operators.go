@@ -1,0 +1,140 @@
+package mongo
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// tests returns the sets of operators of which a value must meet one.
+func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return b.among(e)
+	case *ir.Range:
+		return []bson.D{between(path, e.Lower, e.Upper)}
+	case *ir.Match:
+		if e.Placement == ir.Prefix && !e.IgnoreCase {
+			lower, upper := tree.PrefixBounds(e.Text)
+			return []bson.D{between(path, lower, upper)}
+		}
+		return []bson.D{b.regex(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)}
+	case *ir.Partition:
+		return partition(e)
+	default:
+		return nil
+	}
+}
+
+const fewSpellings = 4
+
+func (b *builder) among(e *ir.In) (tests []bson.D) {
+	values := e.Values
+	if e.IgnoreCase && values[0].Type() == ir.String {
+		values = nil
+		for _, v := range e.Values {
+			spellings, whole := fold.Spellings(v.Text(), fold.Exact, fewSpellings)
+			if !whole {
+				tests = append(tests, b.regex(v.Text(), true, true, true))
+				continue
+			}
+			for _, spelling := range spellings {
+				values = append(values, ir.ValueOf(spelling))
+			}
+		}
+	}
+	switch len(values) {
+	case 0:
+		return tests
+	case 1:
+		return append(tests, doc("$eq", native(&e.Path, values[0])))
+	}
+	return append(tests, doc("$in", natives(&e.Path, values)))
+}
+
+func between(path *ir.Path, lower, upper ir.Bound) bson.D {
+	operators := make(bson.D, 0, 2)
+	add := func(bound ir.Bound, strict, inclusive string) {
+		if bound.Inclusive {
+			strict = inclusive
+		}
+		if !bound.Value.IsZero() {
+			operators = append(operators, bson.E{Key: strict, Value: native(path, bound.Value)})
+		}
+	}
+	add(lower, "$gt", "$gte")
+	add(upper, "$lt", "$lte")
+	return operators
+}
+
+// PCRE compiles a pattern into at most 64 KiB, and a class of cases takes 33 bytes.
+const (
+	mostFoldedLetters = 1000
+	longestPattern    = 16_000
+)
+
+// regex spells out each letter's cases, since the i option depends on the server's PCRE.
+func (b *builder) regex(text string, ignoreCase, atStart, atEnd bool) bson.D {
+	var pattern strings.Builder
+	if atStart {
+		pattern.WriteString("^")
+	}
+	if ignoreCase {
+		pattern.WriteString(fold.Pattern(text, fold.Regexp))
+	} else {
+		for _, r := range text {
+			pattern.WriteString(fold.Regexp(r))
+		}
+	}
+	if atEnd {
+		pattern.WriteString(`\z`) // a $ would also match before a final line break
+	}
+	if b.grow(pattern.Len()); pattern.Len() > longestPattern || ignoreCase && utf8.RuneCountInString(text) > mostFoldedLetters {
+		b.refuse(ir.CodeTargetLimit, "cannot look for so long a text with a regular expression")
+	}
+	return doc("$regex", pattern.String())
+}
+
+func partition(e *ir.Partition) []bson.D {
+	if e.Path.Field.Type == ir.Int {
+		tests := []bson.D{doc("$mod", bson.A{e.Count, e.Index})}
+		if e.Index == 0 && !e.Path.Required() {
+			tests[0] = append(tests[0], bson.E{Key: "$ne", Value: nil})
+		} else if e.Index > 0 {
+			tests = append(tests, doc("$mod", bson.A{e.Count, -e.Index}))
+		}
+		return tests
+	}
+	var endings []string
+	if class := tree.PartitionEndings(e, func(r rune) string { return fmt.Sprintf(`\x%02x`, r) }); class != "" {
+		endings = append(endings, class+`\z`)
+	}
+	if e.Index == 0 {
+		endings = append(endings, `^\z`)
+	}
+	if endings == nil {
+		return nil
+	}
+	return []bson.D{doc("$regex", strings.Join(endings, "|"))}
+}
+
+func native(path *ir.Path, v ir.Value) any {
+	if v = tree.Stored(path, v); v.Type() == ir.Time {
+		return bson.DateTime(v.Time().UnixMilli())
+	}
+	return v.Native()
+}
+
+func natives(path *ir.Path, values []ir.Value) bson.A {
+	array := make(bson.A, len(values))
+	for i, v := range values {
+		array[i] = native(path, v)
+	}
+	return array
+}

@@ -1,0 +1,93 @@
+package sql
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// narrowFolded makes the looser test that an index in the caseless collation
+// can answer: that the column is, or starts with, one of a few spellings.
+func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
+	if !o.isColumn() {
+		return
+	}
+	spellings, whole := asciiSpellings(texts, caselessForm, mostCaselessSpellings)
+	w.anyOf(len(spellings), func(i int) {
+		text, operator := spellings[i].Text(), " = "
+		if !whole || !equal {
+			text, operator = likeEscapes.Replace(text)+"%", " LIKE "
+		}
+		w.operand(o)
+		w.put(operator)
+		w.putIf(w.style == inline && isASCII(text) && !strings.ContainsFunc(text, isEscaped), "_utf8mb4")
+		w.bindText(text)
+		w.put(" COLLATE " + caseless)
+		w.putIf(!whole || !equal, " ESCAPE '!'")
+	})
+	w.put(" AND ")
+}
+
+const mostCaselessSpellings = 4
+
+// caselessForm is as much of that collation as the looser test relies on.
+func caselessForm(r rune) rune {
+	if r == 'ſ' {
+		return 's'
+	}
+	return fold.LowerASCII(r)
+}
+
+// A regular expression of more letters than this is too large for MariaDB's PCRE.
+const mostFoldedLetters = 1000
+
+// regexp spells out each letter's cases, and turns off the collation's own folding.
+func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
+	if utf8.RuneCountInString(text) > mostFoldedLetters {
+		w.refuse(ir.CodeTargetLimit, "cannot ignore case in more than %d characters", mostFoldedLetters)
+	}
+	pattern := fold.Pattern(text, func(r rune) string {
+		if strings.ContainsRune(".*+?(){}|$", r) {
+			return "[" + string(r) + "]" // needs no backslash
+		}
+		return fold.Regexp(r)
+	})
+	if atStart {
+		pattern = "^" + pattern
+	}
+	if atEnd {
+		pattern += "(?!.)" // a $ would also match before a final line break
+	}
+	w.operand(o)
+	w.put(" REGEXP ")
+	w.bindText("(?s-i)" + pattern)
+}
+
+func (m mysql) foldedIn(w *writer, o operand, e *ir.In) {
+	m.narrowFolded(w, o, e.Values, true)
+	text := e.Values[0].Text()
+	_, equal := asciiSpellings(e.Values, caselessForm, mostCaselessSpellings)
+	if !o.isColumn() || len(e.Values) > 1 || !equal || !isASCII(text) || strings.HasSuffix(text, " ") {
+		w.anyOf(len(e.Values), func(i int) { m.regexp(w, o, e.Values[i].Text(), true, true) })
+		return
+	}
+	// What that collation finds equal to ASCII text, and has no more bytes, differs only in case.
+	hasLongerCase := strings.ContainsAny(text, "kKsS")
+	w.putIf(hasLongerCase, "(")
+	w.put("OCTET_LENGTH(" + w.columnName(o.path) + ") = ")
+	w.putInt(len(text))
+	if hasLongerCase {
+		w.put(" OR ")
+		m.regexp(w, o, text, true, true)
+		w.put(")")
+	}
+}
+
+func (m mysql) foldedMatch(w *writer, o operand, e *ir.Match) {
+	if e.Placement == ir.Prefix {
+		m.narrowFolded(w, o, []ir.Value{ir.ValueOf(e.Text)}, false)
+	}
+	m.regexp(w, o, e.Text, e.Placement == ir.Prefix, e.Placement == ir.Suffix)
+}
