@@ -58,6 +58,8 @@ func oversizedInputs() []oversized {
 
 func allocated(run func()) uint64 {
 	var before, after runtime.MemStats
+	runtime.GC() // twice, to empty the pools
+	runtime.GC()
 	runtime.ReadMemStats(&before)
 	run()
 	runtime.ReadMemStats(&after)
