@@ -6,6 +6,7 @@
 package mongo
 
 import (
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,8 +73,14 @@ func (q Query) stages(computed bson.D) []bson.D {
 }
 
 // Options returns the sort, skip, limit and projection for Collection.Find.
+// If Pipeline is set they make that call fail, since it would give other records.
 func (q Query) Options() *options.FindOptionsBuilder {
 	find := options.Find()
+	if q.Pipeline != nil {
+		find.Opts = append(find.Opts, func(*options.FindOptions) error {
+			return errors.New("mongo: this query is a pipeline; run it with Aggregate")
+		})
+	}
 	if q.Sort != nil {
 		find.SetSort(q.Sort)
 	}

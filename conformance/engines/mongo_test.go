@@ -17,6 +17,7 @@ import (
 	driver "go.mongodb.org/mongo-driver/v2/mongo"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
 
+	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/suite"
@@ -191,4 +192,16 @@ func beyondJavaScript(q *ir.Query, records []json.RawMessage) (beyond bool) {
 		return leaf
 	})
 	return beyond
+}
+
+func TestAPipelineCannotBeRunAsAFind(t *testing.T) {
+	client, err := driver.Connect(options.Client().ApplyURI(address(t, "ferretdb")))
+	require.NoError(t, err)
+	defer func() { require.NoError(t, client.Disconnect(t.Context())) }()
+	q, err := assetsTranslator(t).Parse(t.Context(), polyfilter.Siemens, []byte("sort=name"))
+	require.NoError(t, err)
+	find, err := mongo.Find(q)
+	require.NoError(t, err)
+	_, err = client.Database(scratchName()).Collection("assets").Find(t.Context(), find.Filter, find.Options())
+	require.ErrorContains(t, err, "run it with Aggregate")
 }
