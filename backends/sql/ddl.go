@@ -82,8 +82,6 @@ func (w *writer) createTable(columns []ir.Path) string {
 	return text
 }
 
-func (w *writer) columnName(path *ir.Path) string { return w.capture(func() { w.column(path) }) }
-
 // defaultOrder returns the columns of an index that serves the schema's order,
 // or "" if the engine has no such index.
 func (w *writer) defaultOrder() string {

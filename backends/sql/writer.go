@@ -110,6 +110,8 @@ func (w *writer) column(path *ir.Path) {
 	}
 }
 
+func (w *writer) columnName(path *ir.Path) string { return w.capture(func() { w.column(path) }) }
+
 func (w *writer) table(name string) {
 	for part := range strings.SplitSeq(name, ".") {
 		w.identifier(w, part)

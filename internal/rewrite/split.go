@@ -22,8 +22,10 @@ func (r Request) Split() (Result, error) {
 	bare := unpaged(q)
 	l := &loosener{Request: r, bare: bare}
 	pushed, rest := l.divide(condition)
-	if text, j := r.attempt(q, pushed); tree.IsConst(rest, true) && losses == nil && len(j.refusals) == 0 {
-		return r.finish(Result{Text: text}, j, nil)
+	if tree.IsConst(rest, true) && losses == nil {
+		if text, j := r.attempt(q, pushed); len(j.refusals) == 0 {
+			return r.finish(Result{Text: text}, j, nil)
+		}
 	}
 	text, j := r.attempt(bare, pushed)
 	if tree.IsConst(pushed, true) {
