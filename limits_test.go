@@ -177,3 +177,8 @@ func BenchmarkGrowth(b *testing.B) {
 		}
 	}
 }
+
+func TestEscapedAmpersandsAreNoClauses(t *testing.T) {
+	q := parse(t, devices(t, polyfilter.WithLimits(ir.Limits{Nodes: 2})), polyfilter.Evrythng, `name=a\&b&count=1`)
+	assert.Equal(t, `name = "a&b" AND count = 1`, q.String())
+}

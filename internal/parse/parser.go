@@ -167,8 +167,13 @@ func LimitError(at ir.Span, name, format string, most int) *ir.Error {
 // Count adds one clause, sort key or selected field to those read so far.
 func (p *Parser) Count(at ir.Span) {
 	if p.used.nodes++; p.used.nodes > p.Limits.Nodes {
-		p.Abort(LimitError(at, "Nodes", "the filter has more than %d nodes", p.Limits.Nodes))
+		p.TooManyNodes(at)
 	}
+}
+
+// TooManyNodes stops the parse at the limit on nodes.
+func (p *Parser) TooManyNodes(at ir.Span) {
+	p.Abort(LimitError(at, "Nodes", "the filter has more than %d nodes", p.Limits.Nodes))
 }
 
 // Group is a list of operands that is being read.

@@ -13,7 +13,8 @@ import (
 // filterSyntax is the grammar. It works by reflection, so each token and each
 // capture costs: it takes a clause's values whole, and hands over its tokens.
 type filterSyntax struct {
-	Tokens  []lexer.Token
+	Tokens []lexer.Token
+	// Negated is never read: a grammar needs a field to stand on.
 	Negated bool `parser:"@Not? Key Operator Values? (And Not? Key Operator Values?)*"`
 }
 
@@ -62,7 +63,7 @@ const clauseHint = "a clause is a field, one of = < <= > >=, and a value, such a
 // diagnose names the mistakes that people make, and stops at a filter with too many clauses.
 func (r reader) diagnose(text parse.Text) {
 	s, previous := scanner{text: text.S}, lexer.Token{Type: tokenAnd}
-	for previous.Type != lexer.EOF {
+	for clauses := 0; previous.Type != lexer.EOF; {
 		token, _ := s.Next()
 		at := spanOf(text, token)
 		if token.Type == lexer.EOF {
@@ -76,7 +77,9 @@ func (r reader) diagnose(text parse.Text) {
 		case token.Type != tokenKey && (previous.Type == tokenNot || previous.Type == tokenAnd && token.Type != tokenNot):
 			r.FailHint(ir.CodeSyntax, at, clauseHint, "a field name is missing here")
 		case token.Type == tokenKey:
-			r.Count(at)
+			if clauses++; clauses > r.Limits.Nodes {
+				r.TooManyNodes(at)
+			}
 		}
 		previous = token
 	}
