@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/polyfilter/polyfilter/internal/cursor"
+	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/parse"
-	"github.com/polyfilter/polyfilter/internal/record"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -26,7 +26,7 @@ func (t *Translator) Cursor(q *ir.Query, lastRecord []byte) (string, error) {
 	if len(order) == 0 {
 		return "", errors.New("polyfilter: a cursor needs a key in the schema")
 	}
-	last, err := record.Parse(new(jsonx.Document), string(lastRecord))
+	last, err := eval.Parse(new(jsonx.Document), string(lastRecord))
 	if err != nil {
 		return "", errors.New("polyfilter: reading the last record: " + err.Error())
 	}
@@ -59,7 +59,7 @@ func (t *Translator) Resume(q *ir.Query, cursor string) (*ir.Query, error) {
 
 func (t *Translator) resume(q *ir.Query, text string) *ir.Error {
 	if most := t.config.Limits.InputBytes; len(text) > most {
-		return parse.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", most)
+		return readkit.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", most)
 	}
 	values, err := cursor.Decode(t.cursorKey, q, text)
 	if err == nil {

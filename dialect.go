@@ -1,8 +1,15 @@
 package polyfilter
 
 import (
-	"github.com/polyfilter/polyfilter/internal/dialects"
-	"github.com/polyfilter/polyfilter/internal/phrase"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -27,10 +34,10 @@ const (
 	IR Dialect = "ir"
 )
 
-// Dialects returns all dialects.
+// Dialects returns the built-in dialects.
 func Dialects() (all []Dialect) {
-	for _, d := range dialects.All {
-		all = append(all, Dialect(d.Name))
+	for _, d := range registry.All {
+		all = append(all, Dialect(d.ID))
 	}
 	return all
 }
@@ -38,13 +45,40 @@ func Dialects() (all []Dialect) {
 // Detect returns the dialects that an input may be in, judged by its shape, the
 // likeliest first. A gateway should name its dialect instead.
 func Detect(input []byte) (candidates []Dialect) {
-	found, _ := dialects.Detect(string(input))
+	found, _ := registry.Detect(string(input))
 	for _, d := range found {
-		candidates = append(candidates, Dialect(d.Name))
+		candidates = append(candidates, Dialect(d.ID))
 	}
 	return candidates
 }
 
-func unknownDialect(name string) error {
-	return &ir.Error{Code: ir.CodeUnknownDialect, Message: "unknown dialect " + phrase.Quote(name), Hint: phrase.Choose(name, dialects.Names())}
+// WithDialect adds a dialect of your own. Parse, Write and the gateway then take
+// its name, which must not be that of another.
+func WithDialect(d frontends.Dialect) Option {
+	return func(t *Translator) error {
+		switch {
+		case d == nil || d.Name() == "":
+			return errors.New("a dialect needs a name")
+		case t.dialects[Dialect(d.Name())] != nil:
+			return fmt.Errorf("there is a dialect called %q already", d.Name())
+		}
+		t.dialects[Dialect(d.Name())] = dialect.Of(d)
+		return nil
+	}
+}
+
+// Frontend returns the dialect that the translator has under a name, or nil.
+func (t *Translator) Frontend(name Dialect) frontends.Dialect {
+	if d := t.dialects[name]; d != nil {
+		return d
+	}
+	return nil
+}
+
+func (t *Translator) unknownDialect(name Dialect) error {
+	var names []string
+	for _, known := range slices.Sorted(maps.Keys(t.dialects)) {
+		names = append(names, string(known))
+	}
+	return &ir.Error{Code: ir.CodeUnknownDialect, Message: "unknown dialect " + message.Quote(string(name)), Hint: message.Choose(string(name), names)}
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/polyfilter/polyfilter"
-	"github.com/polyfilter/polyfilter/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
+	data "github.com/polyfilter/polyfilter/testdata/suite"
 )
 
 var vendors = []polyfilter.Dialect{polyfilter.Cognite, polyfilter.Akenza, polyfilter.Siemens, polyfilter.Evrythng}
@@ -40,13 +40,9 @@ func fault(t require.TestingT, err error) *ir.Error {
 	return typed
 }
 
-func datasets(t testing.TB) []suite.Dataset {
-	sets, err := suite.Load()
-	require.NoError(t, err)
-	return sets
-}
-
 // devices is the suite's main schema.
 func devices(t testing.TB, options ...polyfilter.Option) *polyfilter.Translator {
-	return over(t, datasets(t)[0].Schema, options...)
+	text, err := data.Files.ReadFile("devices/schema.yaml")
+	require.NoError(t, err)
+	return over(t, translator(t, string(text)).Schema(), options...)
 }

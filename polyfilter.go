@@ -13,15 +13,19 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/polyfilter/polyfilter/internal/dialects"
-	"github.com/polyfilter/polyfilter/internal/parse"
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 // Translator reads and writes queries over one schema. It is safe for concurrent use.
 type Translator struct {
-	config    *parse.Config
+	config    *readkit.Config
 	cursorKey []byte
+	dialects  map[Dialect]*dialect.Spec
+	// endpoint is the dialect that the schema names, or nil.
+	endpoint *dialect.Spec
 }
 
 // Option configures a [Translator].
@@ -32,10 +36,14 @@ func New(schema *ir.Schema, options ...Option) (*Translator, error) {
 	if schema == nil {
 		return nil, errors.New("polyfilter: the schema is nil")
 	}
-	t := &Translator{config: parse.NewConfig(schema)}
+	t := &Translator{config: readkit.NewConfig(schema), dialects: map[Dialect]*dialect.Spec{}}
 	t.config.Resume = t.resume
-	if name := t.config.Endpoint; name != "" && dialects.Find(name) == nil {
-		return nil, unknownDialect(name)
+	for _, d := range registry.All {
+		t.dialects[Dialect(d.ID)] = d
+	}
+	named := Dialect(t.config.Endpoint)
+	if t.endpoint = t.dialects[named]; named != "" && t.endpoint == nil {
+		return nil, t.unknownDialect(named)
 	}
 	for _, option := range options {
 		if err := option(t); err != nil {
@@ -49,7 +57,7 @@ func New(schema *ir.Schema, options ...Option) (*Translator, error) {
 func WithLimits(limits ir.Limits) Option {
 	return func(t *Translator) error {
 		l := limits.WithDefaults()
-		if min(l.InputBytes, l.Depth, l.Nodes, l.Values, l.StringBytes, l.Expansion, l.PageSize) < 0 {
+		if min(l.InputBytes, l.Depth, l.Nodes, l.Values, l.StringBytes, l.Expansion, l.PageSize, l.Relations) < 0 {
 			return errors.New("a limit is negative")
 		}
 		t.config.Limits = l
@@ -107,12 +115,12 @@ func (t *Translator) Limits() ir.Limits { return t.config.Limits }
 //
 // A fault in the input is an [*ir.Error]. Any other error is a resolver's.
 func (t *Translator) Parse(ctx context.Context, dialect Dialect, input []byte) (*ir.Query, error) {
-	d := dialects.Find(string(dialect))
+	d := t.dialects[dialect]
 	if d == nil {
-		return nil, unknownDialect(string(dialect))
+		return nil, t.unknownDialect(dialect)
 	}
-	if endpoint := dialects.Find(t.config.Endpoint); endpoint != nil && endpoint.General == d.Name {
-		d = endpoint
+	if t.endpoint != nil && t.endpoint.General == d.ID {
+		d = t.endpoint
 	}
-	return t.config.Run(ctx, d.Target.Naming, input, d.Read)
+	return t.config.Run(ctx, d.Naming, input, d.Parse)
 }

@@ -1,7 +1,7 @@
 package polyfilter
 
 import (
-	"github.com/polyfilter/polyfilter/internal/phrase"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/schemafile"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -15,7 +15,7 @@ func Preset(name string) (*ir.Schema, error) {
 	if schema := schemafile.Preset(name); schema != nil {
 		return schema, nil
 	}
-	return nil, &ir.Error{Code: ir.CodeBadSchema, Message: "unknown preset " + phrase.Quote(name), Hint: phrase.Choose(name, Presets())}
+	return nil, &ir.Error{Code: ir.CodeBadSchema, Message: "unknown preset " + message.Quote(name), Hint: message.Choose(name, Presets())}
 }
 
 // Presets returns the name of each preset.

@@ -3,9 +3,10 @@ package polyfilter
 import (
 	"errors"
 	"fmt"
+	"time"
 
-	"github.com/polyfilter/polyfilter/internal/dialects"
-	"github.com/polyfilter/polyfilter/internal/rewrite"
+	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -49,11 +50,15 @@ type Output struct {
 // [*ir.Error] for each. To store a query as IR, write it before Restrict: text
 // that names a hidden field cannot be parsed again.
 func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (Output, error) {
-	d := dialects.Find(string(dialect))
+	d := t.dialects[dialect]
 	switch {
 	case d == nil:
-		return Output{}, unknownDialect(string(dialect))
-	case options.URL && !d.Target.InURL:
+		return Output{}, t.unknownDialect(dialect)
+	case d.Target == nil && d.Writer == nil:
+		return Output{}, fmt.Errorf("polyfilter: the dialect %s can be read, but not written", dialect)
+	case d.Target == nil && options.Mode != Exact:
+		return Output{}, fmt.Errorf("polyfilter: the dialect %s can only be written exactly", dialect)
+	case options.URL && (d.Target == nil || !d.Target.InURL):
 		return Output{}, fmt.Errorf("polyfilter: a %s filter does not travel in a URL", dialect)
 	case options.Mode > Split:
 		return Output{}, errors.New("polyfilter: unknown mode")
@@ -61,8 +66,11 @@ func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (
 	if err := t.owns(q); err != nil {
 		return Output{}, err
 	}
-	request := rewrite.Request{Config: t.config, Target: d.Target, Query: q, URL: options.URL}
-	result, err := [...]func() (rewrite.Result, error){Exact: request.Exact, Approximate: request.Approximate, Split: request.Split}[options.Mode]()
+	if d.Writer != nil {
+		return writeWith(d.Writer, q)
+	}
+	request := writekit.Request{Config: t.config, Target: d.Target, Query: q, URL: options.URL}
+	result, err := [...]func() (writekit.Result, error){Exact: request.Exact, Approximate: request.Approximate, Split: request.Split}[options.Mode]()
 	return Output{Text: result.Text, Residual: result.Residual, Warnings: result.Warnings}, err
 }
 
@@ -70,5 +78,19 @@ func (t *Translator) owns(q *ir.Query) error {
 	if q == nil || q.Schema != t.config.Schema {
 		return errors.New("polyfilter: the query was not parsed under this translator's schema")
 	}
-	return nil
+	return q.Validate()
+}
+
+func writeWith(writer frontends.Writer, q *ir.Query) (Output, error) {
+	plan, err := q.Plan(time.Nanosecond)
+	if err != nil {
+		return Output{}, err
+	}
+	whole := *q
+	whole.Filter, whole.Scope, whole.After = plan.Where, nil, nil
+	text, err := writer.Write(&whole)
+	if err != nil {
+		return Output{}, err
+	}
+	return Output{Text: text, Warnings: q.Warnings}, nil
 }

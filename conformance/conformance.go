@@ -7,7 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 
-	"github.com/polyfilter/polyfilter/internal/suite"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
 )
 

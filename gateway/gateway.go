@@ -14,7 +14,8 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter"
-	"github.com/polyfilter/polyfilter/internal/parse"
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -25,7 +26,9 @@ const CursorParameter = "cursor"
 // Endpoint is one route that takes a vendor's list request.
 type Endpoint struct {
 	Translator *polyfilter.Translator
-	// Dialect is any but IR.
+	// Dialect is a vendor's, or one with no requests of its own, such as "sql" or
+	// one from WithDialect. Those take the parameters filter, limit and cursor.
+	// IR is not served.
 	Dialect polyfilter.Dialect
 	// HostParameters names the query parameters that are your own. Any other
 	// that the vendor lacks is an error.
@@ -39,14 +42,18 @@ type Endpoint struct {
 // translator's InputBytes. For Siemens and EVRYTHNG it leaves the body alone.
 // A position in an error counts the request's URL as line 1, and the body from line 2.
 func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
-	if e.Translator == nil || e.Dialect == polyfilter.IR || !slices.Contains(polyfilter.Dialects(), e.Dialect) {
-		return nil, errors.New("gateway: an endpoint needs a translator and a vendor's dialect")
-	}
-	input, cursor, err := e.target(r.URL)
+	d, err := e.spec()
 	if err != nil {
 		return nil, err
 	}
-	if e.Dialect != polyfilter.Siemens && e.Dialect != polyfilter.Evrythng {
+	if d.HTTP == nil {
+		return e.readPlain(r)
+	}
+	input, cursor, err := e.target(r.URL, !d.HTTP.OwnCursor)
+	if err != nil {
+		return nil, err
+	}
+	if d.HTTP.InBody {
 		body, err := readBody(r, e.Translator.Limits().InputBytes-len(input)-1)
 		if err != nil {
 			return nil, err
@@ -64,6 +71,13 @@ func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
 	return q, err
 }
 
+func (e Endpoint) spec() (*dialect.Spec, error) {
+	if e.Translator == nil || e.Dialect == polyfilter.IR || e.Translator.Frontend(e.Dialect) == nil {
+		return nil, errors.New("gateway: an endpoint needs a translator and one of its dialects other than IR")
+	}
+	return dialect.Of(e.Translator.Frontend(e.Dialect)), nil
+}
+
 type cursorParameter struct {
 	text string
 	at   ir.Span
@@ -73,13 +87,13 @@ var spaces = strings.NewReplacer(" ", "%20", "\n", "%0A", "\r", "%0D", "\t", "%0
 
 // target returns the path and query string, with ampersands over the parameters
 // that are not the vendor's, so that the others keep their columns.
-func (e Endpoint) target(u *url.URL) (target string, cursor cursorParameter, err error) {
+func (e Endpoint) target(u *url.URL, takesCursor bool) (target string, cursor cursorParameter, err error) {
 	var kept strings.Builder
 	kept.WriteString("/" + strings.TrimPrefix(u.EscapedPath(), "/") + "?")
 	used := kept.Len()
-	takesCursor := !strings.HasPrefix(string(e.Dialect), string(polyfilter.Cognite))
+
 	for query := spaces.Replace(u.RawQuery); query != ""; {
-		end := parse.ParameterEnd(query)
+		end := readkit.ParameterEnd(query)
 		part, at := query[:min(end+1, len(query))], ir.Span{Start: kept.Len(), End: kept.Len() + end}
 		name, value, _ := strings.Cut(query[:end], "=")
 		query = query[len(part):]

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/polyfilter/polyfilter/internal/problem"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -21,12 +21,14 @@ func WriteError(w http.ResponseWriter, err error) {
 	body := struct {
 		Title  string `json:"title"`
 		Status int    `json:"status"`
-		*problem.Detail
+		*message.Detail
 		In string `json:"in,omitempty"`
 	}{Status: http.StatusInternalServerError}
 	if fault, ok := errors.AsType[*ir.Error](err); ok && fault.Code != ir.CodeBadSchema && fault.Code != ir.CodeBadRecord {
-		body.Detail, body.Status = &problem.Of(fault)[0], statusOf(err, fault)
-		switch {
+		body.Detail, body.Status = &message.Details(fault)[0], statusOf(err, fault)
+		switch _, plain := errors.AsType[inFilter](err); {
+		case plain:
+			body.In = "filter"
 		case fault.Line == 1:
 			body.In, body.Line = "url", 0
 		case fault.Line > 1:

@@ -3,7 +3,8 @@ package gateway
 import (
 	"fmt"
 
-	"github.com/polyfilter/polyfilter/internal/frontends/akenza"
+	"github.com/polyfilter/polyfilter/frontends/akenza"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -20,10 +21,10 @@ type FilterOption struct {
 // FilterOptions lists the fields that are not hidden, for a route like Akenza's
 // filter-options. The vendor's own response is not public, so this shape is polyfilter's.
 func FilterOptions(schema *ir.Schema) []FilterOption {
-	options := []FilterOption{}
+	options, vendor := []FilterOption{}, dialect.Of(akenza.Dialect())
 	for _, path := range schema.Fields() {
 		if !path.Root.Hidden {
-			options = append(options, FilterOption{path.NameIn(akenza.Dialect.Target.Naming), path.Field.TypeName(), akenza.Predicates(path)})
+			options = append(options, FilterOption{path.NameIn(vendor.Naming), path.Field.TypeName(), vendor.Operators(path)})
 		}
 	}
 	return options

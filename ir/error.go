@@ -47,6 +47,8 @@ const (
 	CodeLegacyEncoding Code = "legacy-encoding" // a file was read as Windows-1252
 	CodeSampleTypo     Code = "sample-typo"     // a typo from a vendor's own sample was read as meant
 	CodeRecordMismatch Code = "record-mismatch" // a file's records have a field under another name, or with another type
+	CodeNotAMember     Code = "not-a-member"    // a value that an enum or an identifier cannot hold equals nothing
+	CodeEpochSeconds   Code = "epoch-seconds"   // a time in milliseconds looks like one in seconds
 )
 
 // Warnings about the translation. In strict mode they are errors of
@@ -56,6 +58,8 @@ const (
 	CodeEmptyList     Code = "empty-list"     // the target cannot tell an empty list from none
 	CodeIgnoredOption Code = "ignored-option" // a request option has no place in the target
 	CodeApproximated  Code = "approximated"   // a clause was replaced by the nearest one
+	CodeFlattened     Code = "flattened"      // a list on the way to a value counts as each of its elements
+	CodeStoredValue   Code = "stored-value"   // the result is exact unless a record holds a value that the warning names
 )
 
 // Error is an error or a warning, with its place in the input. Where several
@@ -78,7 +82,7 @@ type Error struct {
 func (e *Error) Unsupported() bool {
 	switch e.Code {
 	case CodeUnsupportedOperator, CodeNeedsLookup, CodeInexpressible, CodeTargetLimit,
-		CodeFuzzySearch, CodeEmptyList, CodeIgnoredOption, CodeApproximated:
+		CodeFuzzySearch, CodeEmptyList, CodeIgnoredOption, CodeApproximated, CodeFlattened, CodeStoredValue:
 		return true
 	default:
 		return false

@@ -12,8 +12,8 @@ type Span struct {
 func (s Span) Where() Span { return s }
 
 // Expr is a condition on a record. The set of nodes is sealed: [*Const],
-// [*And], [*Or], [*Not], [*Exists], [*In], [*ContainsAll], [*Range], [*Match]
-// and [*Partition], plus [*Search] and [*Lookup], which [Query.Plan] replaces
+// [*And], [*Or], [*Not], [*Exists], [*In], [*ContainsAll], [*Range], [*Match],
+// [*Partition] and [*Some], plus [*Search] and [*Lookup], which [Query.Plan] replaces
 // before a backend sees them.
 type Expr interface {
 	// Where returns the node's place in the input.
@@ -149,6 +149,15 @@ func (e *Partition) Contains(key Value) bool {
 	return max(remainder, -remainder) == int64(e.Index)
 }
 
+// Some holds if one element of the ObjectList at the path passes the whole of
+// Filter. On an Object it holds if the object is there and passes. The paths in
+// Filter are those of the field's [Field.Element].
+type Some struct {
+	Span
+	Path   Path
+	Filter Expr
+}
+
 // Search is a vendor's fuzzy search for Text, kept whole so that it can be
 // written back to that vendor. Everywhere else it stands for Meaning.
 type Search struct {
@@ -182,5 +191,6 @@ func (*ContainsAll) sealed() {}
 func (*Range) sealed()       {}
 func (*Match) sealed()       {}
 func (*Partition) sealed()   {}
+func (*Some) sealed()        {}
 func (*Search) sealed()      {}
 func (*Lookup) sealed()      {}

@@ -14,7 +14,47 @@ const (
 	// JSON is a document of any depth. It has no type: each test takes one
 	// from its literal.
 	JSON
+	// Object is one object with declared fields of its own.
+	Object
+	// ObjectList is any number of such objects.
+	ObjectList
 )
+
+// Form narrows the strings that a field holds.
+type Form uint8
+
+// The forms of a string. An identifier is its lower-case text, and a value of
+// another form equals none.
+const (
+	// AnyText is every string.
+	AnyText Form = iota
+	// UUID is 32 hexadecimal digits in groups of 8, 4, 4, 4 and 12.
+	UUID
+	// ObjectID is MongoDB's identifier of 24 hexadecimal digits.
+	ObjectID
+)
+
+// NativeTypes says what a field really is in each engine, where that is not
+// the engine's plain type for it. For a list it describes one element. The
+// manual's page on schemas lists the names.
+type NativeTypes struct {
+	Postgres, MySQL, SQLite, Mongo string
+	Elasticsearch                  ElasticsearchType
+}
+
+// ElasticsearchType is the part of a field's mapping that queries depend on.
+type ElasticsearchType struct {
+	// Type is the mapping's type, such as "float" or "date_nanos".
+	Type string
+	// Subfield names the keyword subfield that holds a string's exact values.
+	Subfield string
+	// Format is a date's own format.
+	Format string
+	// IgnoreAbove is the length of the longest string that is indexed, or 0 for any.
+	IgnoreAbove int
+	// Lowercase says that a normalizer puts the strings in lower case.
+	Lowercase bool
+}
 
 // Storage says how a field is kept where an engine has more than one way.
 type Storage uint8
@@ -57,8 +97,28 @@ type Field struct {
 	// and no query selects it.
 	Hidden bool
 
-	inner []Path // the paths declared inside a JSON field
+	Form Form
+	// Members makes a string an enum: it lists every value that the field holds.
+	Members []string
+	Native  NativeTypes
+
+	// Fields declares the inside of an Object or an ObjectList.
+	Fields []Field
+	// Table is the SQL table of an Object, an ObjectList or a List, if that is not
+	// the field's own. Join maps this table's columns to that one's, and a List's
+	// Column lies there. In every other store the value is inside the record.
+	Table string
+	Join  map[string]string
+
+	inner   []Path // the paths declared inside a JSON field
+	element *Schema
+	// A field with a dotted name that leads through a relation is local, seen through via.
+	via, local *Field
 }
+
+// Element returns the schema of an Object, or of each object in an ObjectList.
+// For any other field it returns nil.
+func (f *Field) Element() *Schema { return f.element }
 
 // NameIn returns what a dialect calls the field.
 func (f *Field) NameIn(dialect string) string {
@@ -70,14 +130,26 @@ func (f *Field) NameIn(dialect string) string {
 
 // TypeName returns the field's type as a schema file spells it.
 func (f *Field) TypeName() string {
+	single := f.Type.String()
+	switch f.Form {
+	case UUID:
+		single = "uuid"
+	case ObjectID:
+		single = "objectid"
+	default:
+	}
 	switch f.Shape {
 	case List:
-		return "list<" + f.Type.String() + ">"
+		return "list<" + single + ">"
 	case Map:
-		return "map<" + f.Type.String() + ">"
+		return "map<" + single + ">"
 	case JSON:
 		return "json"
+	case Object:
+		return "object"
+	case ObjectList:
+		return "list<object>"
 	default:
-		return f.Type.String()
+		return single
 	}
 }

@@ -21,6 +21,9 @@ type Limits struct {
 	// PageSize is the most records that a request may ask for, where its vendor
 	// sets no lower limit. The default is 10,000.
 	PageSize int
+	// Relations is how often a filter and its sort may step into a related table
+	// or a declared object. The default is 32.
+	Relations int
 }
 
 // WithDefaults returns l with each zero field set to its default.
@@ -33,5 +36,6 @@ func (l Limits) WithDefaults() Limits {
 		StringBytes: cmp.Or(l.StringBytes, 16<<10),
 		Expansion:   cmp.Or(l.Expansion, 10_000),
 		PageSize:    cmp.Or(l.PageSize, 10_000),
+		Relations:   cmp.Or(l.Relations, 32),
 	}
 }

@@ -17,11 +17,14 @@ const (
 	AnyElement
 	// AnyValue is each value of the map at the path.
 	AnyValue
+	// AnyKeyCase is each value of a map whose key is the path's, when case is ignored.
+	AnyKeyCase
 )
 
 // Path names a value in a record.
 type Path struct {
-	// Root is the top-level field: one column, or one key of a document.
+	// Root is the top-level field: one column, or one key of a document. It may
+	// also be a field of a relation; see [Path.Through].
 	Root *Field
 	// Keys lead from a map or JSON root to the value. They are the caller's
 	// text, and may hold any character.
@@ -60,9 +63,31 @@ func (p Path) Equal(other Path) bool {
 
 // Within reports whether p names the value at outer, or a part of it.
 func (p Path) Within(outer Path) bool {
+	if relation, _, through := p.Through(); through && relation.Equal(outer) {
+		return true
+	}
 	n := len(outer.Keys)
 	return p.Root.Name == outer.Root.Name && n <= len(p.Keys) && slices.Equal(p.Keys[:n], outer.Keys)
 }
+
+// Through takes apart a path such as site.country, which leads through an Object
+// or an ObjectList. Rest is a path in the relation's [Field.Element]. A test on
+// the whole path means the same as a [Some] with that test on rest.
+func (p Path) Through() (relation, rest Path, ok bool) {
+	if p.Root == nil || p.Root.via == nil {
+		return Path{}, p, false
+	}
+	if rest = p; p.Field == p.Root {
+		rest.Field = p.Root.local
+	}
+	rest.Root = p.Root.local
+	return Path{Root: p.Root.via, Field: p.Root.via}, rest, true
+}
+
+// Repeats reports whether a record may have several values at the path.
+func (p Path) Repeats() bool { return p.Reach != Whole || p.Root.inList() }
+
+func (f *Field) inList() bool { return f.via != nil && (f.via.Shape == ObjectList || f.local.inList()) }
 
 // Child returns the path that the keys lead to from p. It reports false if
 // the value at p cannot have those keys.

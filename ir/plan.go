@@ -1,57 +1,127 @@
 package ir
 
 import (
-	"errors"
+	"cmp"
+	"reflect"
+	"slices"
 	"time"
 )
 
 // Plan is all that a backend needs to answer a query.
 type Plan struct {
-	// Where is the whole condition. It holds no Search and no Lookup.
+	// Where is the whole condition. It holds no Search, no Lookup, and no path that
+	// leads through a relation. An enum or an identifier meets only values that it can hold.
 	Where Expr
 	Order []OrderKey
 	// Offset records are skipped and at most Limit returned. A Limit of 0 is none.
 	Offset, Limit int
 	// Select lists the paths to return, or is empty for whole records.
 	Select []Path
+	// Count, unless nil, takes the place of Order, Offset, Limit and Select.
+	Count *Count
 }
 
-// Plan prepares the query for a store that keeps times to the given
-// precision. It fails if a look-up lacks its data, or if the query is strict
-// and has a warning.
+// Plan prepares the query for a store that keeps times to the given precision.
+// It fails if the query is malformed, lacks the schema's scope, has a look-up
+// without its data, or is strict and has a warning.
 func (q *Query) Plan(precision time.Duration) (Plan, error) {
-	if q == nil || q.Schema == nil {
-		return Plan{}, errors.New("ir: the query has no schema")
+	if err := q.Validate(); err != nil {
+		return Plan{}, err
+	}
+	if err := q.checkScope(); err != nil {
+		return Plan{}, err
 	}
 	if q.Strict && len(q.Warnings) > 0 {
 		return Plan{}, q.Warnings[0]
 	}
-	plan := Plan{Order: q.Order(), Offset: q.Offset, Limit: q.Limit, Select: q.Select}
-	if q.After != nil && len(q.After) != len(plan.Order) {
-		return Plan{}, q.Errorf(CodeBadCursor, Span{}, "the cursor belongs to another order")
+	if q.Count != nil {
+		q = q.unpaged()
 	}
-	var missing *Lookup
-	plan.Where = MapLeaves(q.Condition(), func(leaf Expr) Expr {
-		switch e := leaf.(type) {
-		case *Search:
-			return e.Meaning
-		case *Lookup:
-			if e.Meaning != nil {
-				return e.Meaning
-			}
-			if missing == nil {
-				missing = e
-			}
+	plan := Plan{Order: q.Order(), Offset: q.Offset, Limit: q.Limit, Select: q.Select, Count: q.Count}
+	if q.After != nil {
+		if len(q.After) != len(plan.Order) {
+			return Plan{}, q.Errorf(CodeBadCursor, Span{}, "the cursor belongs to another order")
 		}
-		return roundTimes(leaf, precision)
-	})
-	if missing != nil {
-		err := q.Errorf(CodeNeedsLookup, missing.Span, "%s needs data from outside the record", missing.Name)
-		err.Hint = "add hierarchies." + missing.Name + " to the schema, or give the translator a resolver for it"
+		q = q.afterStored(precision)
+	}
+	p := planner{precision: precision}
+	if plan.Where = p.condition(q.Condition()); p.missing != nil {
+		err := q.Errorf(CodeNeedsLookup, p.missing.Span, "%s needs data from outside the record", p.missing.Name)
+		err.Hint = "add hierarchies." + p.missing.Name + " to the schema, or give the translator a resolver for it"
 		return Plan{}, err
 	}
-	if len(plan.Select) == 0 {
+	if len(plan.Select) == 0 && q.Count == nil {
 		plan.Select = q.Schema.visible
 	}
+	plan.Select = q.Schema.withoutHidden(plan.Select)
 	return plan, nil
+}
+
+// afterStored cuts the cursor's times as the store cut those of its record.
+// A finer position would lie beyond the records that tie with that one.
+func (q *Query) afterStored(precision time.Duration) *Query {
+	stored := *q
+	stored.After = slices.Clone(q.After)
+	for i, v := range stored.After {
+		if v.typ == Time {
+			stored.After[i] = ValueOf(v.Time().Truncate(precision))
+		}
+	}
+	return &stored
+}
+
+type planner struct {
+	precision time.Duration
+	missing   *Lookup
+}
+
+func (p *planner) condition(e Expr) Expr { return MapLeaves(e, p.leaf) }
+
+func (p *planner) leaf(leaf Expr) Expr {
+	switch e := leaf.(type) {
+	case *Const:
+		return e
+	case *Search:
+		return p.condition(e.Meaning)
+	case *Lookup:
+		if e.Meaning != nil {
+			return p.condition(e.Meaning)
+		}
+		p.missing = cmp.Or(p.missing, e)
+		return e
+	}
+	path := pathIn(leaf)
+	if path.Root.via != nil {
+		return p.leaf(stepInto(leaf))
+	}
+	switch e := leaf.(type) {
+	case *Some:
+		return &Some{e.Span, e.Path, p.condition(e.Filter)}
+	case *Exists:
+		if path.Root.Shape == Object {
+			return &Some{e.Span, e.Path, &Const{Value: true}}
+		} else if path.Root.Table != "" { // a child table with no rows is an empty list
+			return &Const{e.Span, true}
+		}
+		return e
+	}
+	switch field := path.Field; {
+	case field.Members != nil:
+		return onMembers(leaf, *path)
+	case field.Form != AnyText:
+		return onIdentifiers(leaf, *path)
+	case field.Type == Time || field.Type == Untyped:
+		return roundTimes(leaf, p.precision)
+	}
+	return leaf
+}
+
+// stepInto turns a test on a path through a relation into a Some.
+func stepInto(leaf Expr) Expr {
+	relation, rest, _ := pathIn(leaf).Through()
+	inner := reflect.New(reflect.TypeOf(leaf).Elem())
+	inner.Elem().Set(reflect.ValueOf(leaf).Elem())
+	moved, _ := reflect.TypeAssert[Expr](inner)
+	*pathIn(moved) = rest
+	return &Some{leaf.Where(), relation, moved}
 }

@@ -3,6 +3,7 @@ package ir
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // Query is a whole request: which records, in what order, how many, and which
@@ -27,6 +28,8 @@ type Query struct {
 	DefaultSort, DefaultLimit bool
 	// Select lists the fields to return. Empty means all that are not hidden.
 	Select []Path
+	// Count, unless nil, asks for numbers in place of records.
+	Count *Count
 	// Options are the parts of the request that select nothing.
 	Options []RequestOption
 	// Warnings lists where the query may differ from what the input meant.
@@ -107,6 +110,25 @@ func orderByEachType(key SortKey) []OrderKey {
 	return keys
 }
 
+// OrderBy returns the query with another sort, and no cursor. Each key is a
+// field as the schema names it, after a minus if it is to sort descending.
+func (q *Query) OrderBy(keys ...string) (*Query, error) {
+	if err := q.Validate(); err != nil {
+		return nil, err
+	}
+	sorted := *q
+	sorted.Sort, sorted.DefaultSort, sorted.After = nil, false, nil
+	for _, key := range keys {
+		name, descending := strings.CutPrefix(key, "-")
+		path, found := q.Schema.Path(name)
+		if !found || path.Root.Hidden || !path.sortable() {
+			return nil, fmt.Errorf("ir: %q is no visible field with a single value, so it cannot be sorted by", name)
+		}
+		sorted.Sort = append(sorted.Sort, SortKey{Path: path, Descending: descending, AbsentFirst: descending})
+	}
+	return &sorted, nil
+}
+
 // Errorf returns an error about a place in the query's input.
 func (q *Query) Errorf(code Code, at Span, format string, args ...any) *Error {
 	return (&Error{Code: code, Span: at, Message: fmt.Sprintf(format, args...)}).Locate(q.Source)
@@ -115,6 +137,9 @@ func (q *Query) Errorf(code Code, at Span, format string, args ...any) *Error {
 // Approximate returns a query in which each look-up that lacks its data tests
 // only the nodes it names, with a warning.
 func (q *Query) Approximate() *Query {
+	if q.Validate() != nil {
+		return q // whatever takes it next says what is wrong
+	}
 	near := *q
 	near.Warnings = slices.Clone(q.Warnings)
 	var negated []Expr

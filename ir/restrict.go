@@ -3,9 +3,8 @@ package ir
 import (
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 	"time"
-	"unicode/utf8"
 )
 
 // Restriction is a condition that a program adds to a caller's query. It names
@@ -18,6 +17,9 @@ type Restriction struct {
 // Restrict returns a query that also meets every restriction. No part of the
 // caller's request can undo them.
 func (q *Query) Restrict(restrictions ...Restriction) (*Query, error) {
+	if err := q.Validate(); err != nil {
+		return nil, err
+	}
 	conditions, err := bindAll(q.Schema, restrictions)
 	if err != nil {
 		return nil, fmt.Errorf("ir: restricting the query: %w", err)
@@ -29,6 +31,15 @@ func (q *Query) Restrict(restrictions ...Restriction) (*Query, error) {
 
 // Equal holds if the field equals one of the values. With none it never holds.
 func Equal[T Scalar](field string, values ...T) Restriction {
+	literals := make([]Value, len(values))
+	for i, v := range values {
+		literals[i] = ValueOf(v)
+	}
+	return Is(field, literals...)
+}
+
+// Is is [Equal] for every [Literal] type.
+func Is[T Literal](field string, values ...T) Restriction {
 	return test(field, values, func(path Path, values []Value) Expr {
 		if len(values) == 0 {
 			return &Const{}
@@ -37,25 +48,113 @@ func Equal[T Scalar](field string, values ...T) Restriction {
 	})
 }
 
+// HasAll holds if a list has each of the values. With none it always holds.
+func HasAll[T Literal](field string, values ...T) Restriction {
+	each := make([]Restriction, len(values))
+	for i, v := range values {
+		each[i] = Is(field, v)
+	}
+	return AllOf(each...)
+}
+
 // StartsWith holds if the field begins with the text.
-func StartsWith(field, text string) Restriction {
+func StartsWith(field, text string) Restriction { return placed(field, Prefix, text) }
+
+// EndsWith holds if the field ends with the text.
+func EndsWith(field, text string) Restriction { return placed(field, Suffix, text) }
+
+// Contains holds if the text occurs in the field.
+func Contains(field, text string) Restriction { return placed(field, Substring, text) }
+
+func placed(field string, placement Placement, text string) Restriction {
 	return test(field, []string{text}, func(path Path, _ []Value) Expr {
-		return &Match{Path: path, Placement: Prefix, Text: text, IgnoreCase: path.Field.IgnoreCase}
+		if text == "" {
+			return &Match{Path: path}
+		}
+		return &Match{Path: path, Placement: placement, Text: text, IgnoreCase: path.Field.IgnoreCase}
+	})
+}
+
+// IgnoringCase makes each equality and each test on a part of a string in the restriction ignore case.
+func IgnoringCase(restriction Restriction) Restriction {
+	var fold func(Expr) Expr
+	fold = func(leaf Expr) Expr {
+		switch e := leaf.(type) { // binding has just made the nodes, so nothing shares them
+		case *In:
+			e.IgnoreCase = e.Values[0].typ == String
+		case *Match:
+			e.IgnoreCase = true
+		case *Some:
+			MapLeaves(e.Filter, fold)
+		}
+		return leaf
+	}
+	return Restriction{func(s *Schema) (Expr, error) {
+		conditions, err := bindAll(s, []Restriction{restriction})
+		return MapLeaves(allOf(conditions...), fold), err
+	}}
+}
+
+// Comparison is an operator that orders values.
+type Comparison string
+
+// The comparisons.
+const (
+	Less           Comparison = "<"
+	LessOrEqual    Comparison = "<="
+	Greater        Comparison = ">"
+	GreaterOrEqual Comparison = ">="
+)
+
+// Compare holds if the field is less or greater than the value.
+func Compare[T Literal](field string, comparison Comparison, value T) Restriction {
+	return test(field, []T{value}, func(path Path, values []Value) Expr {
+		switch comparison {
+		case Less, LessOrEqual:
+			return &Range{Path: path, Upper: Bound{values[0], comparison == LessOrEqual}}
+		case Greater, GreaterOrEqual:
+			return &Range{Path: path, Lower: Bound{values[0], comparison == GreaterOrEqual}}
+		}
+		return &Range{Path: path} // which is malformed
+	})
+}
+
+// Between holds if the field lies between two values, or equals one of them.
+func Between[T Literal](field string, least, greatest T) Restriction {
+	return test(field, []T{least, greatest}, func(path Path, values []Value) Expr {
+		return &Range{Path: path, Lower: Bound{values[0], true}, Upper: Bound{values[1], true}}
 	})
 }
 
 // AtLeast holds if the field is greater than or equal to the value.
 func AtLeast[T string | int | int64 | float64 | time.Time](field string, value T) Restriction {
-	return test(field, []T{value}, func(path Path, values []Value) Expr {
-		return &Range{Path: path, Lower: Bound{values[0], true}}
-	})
+	return Compare(field, GreaterOrEqual, value)
 }
 
 // AtMost holds if the field is less than or equal to the value.
 func AtMost[T string | int | int64 | float64 | time.Time](field string, value T) Restriction {
-	return test(field, []T{value}, func(path Path, values []Value) Expr {
-		return &Range{Path: path, Upper: Bound{values[0], true}}
-	})
+	return Compare(field, LessOrEqual, value)
+}
+
+// Element holds if an object, or one element of a list of objects, meets all the
+// restrictions. They name the fields inside it.
+func Element(field string, restrictions ...Restriction) Restriction {
+	return Restriction{func(s *Schema) (Expr, error) {
+		path, found := s.Path(field)
+		if !found || path.Root.element == nil {
+			return nil, fmt.Errorf("the schema has no object or list of objects called %q", field)
+		}
+		conditions, err := bindAll(path.Root.element, restrictions)
+		return &Some{Path: path, Filter: allOf(conditions...)}, err
+	}}
+}
+
+// AllOf holds if all of the restrictions do. With none it always holds.
+func AllOf(restrictions ...Restriction) Restriction {
+	return Restriction{func(s *Schema) (Expr, error) {
+		conditions, err := bindAll(s, restrictions)
+		return allOf(conditions...), err
+	}}
 }
 
 // Present holds if the field has a value.
@@ -98,10 +197,10 @@ func bindAll(s *Schema, restrictions []Restriction) ([]Expr, error) {
 
 // test's errors are plain ones, not an *Error: they are the program's fault,
 // and may name a hidden field, so a gateway must not show them to its caller.
-func test[T Scalar](field string, literals []T, build func(Path, []Value) Expr) Restriction {
+func test[T Literal](field string, literals []T, build func(Path, []Value) Expr) Restriction {
 	values := make([]Value, len(literals))
 	for i, literal := range literals {
-		values[i] = ValueOf(literal)
+		values[i] = ValueFrom(literal)
 	}
 	return Restriction{func(s *Schema) (Expr, error) {
 		path, found := s.Path(field)
@@ -113,29 +212,46 @@ func test[T Scalar](field string, literals []T, build func(Path, []Value) Expr) 
 				return nil, fmt.Errorf("field %q is %s, and cannot be compared with %s", field, path.Field.TypeName(), v)
 			}
 		}
-		if path.Shape() == List {
-			path.Reach = AnyElement
+		leaf := build(path.tested(), slices.Clone(values))
+		if problem := nodeProblem(leaf, nil, 0); problem != "" {
+			return nil, errors.New(problem)
 		}
 		if path.Field.Stored == AsMillis {
-			return roundTimes(build(path, values), time.Millisecond), nil
+			return roundTimes(leaf, time.Millisecond), nil
 		}
-		return build(path, values), nil
+		return leaf, nil
 	}}
 }
 
+// tested returns the path of the single values that a test on p is applied to.
+func (p Path) tested() Path {
+	if p.Shape() == List {
+		p.Reach = AnyElement
+	}
+	return p
+}
+
+// suits is stricter than a well-formed node needs to be, since a program knows its fields' types.
 func suits(path Path, v Value) bool {
-	declared := path.Field.Type
-	switch {
-	case math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0) || !utf8.ValidString(v.Text()):
-		return false
-	case v.Type() == Time && (v.Time().Year() < 1 || v.Time().Year() > 9999):
-		return false
-	case path.Shape() == Map:
+	switch declared := path.Field.Type; {
+	case !v.suits(declared):
 		return false
 	case path.Shape() == JSON:
-		return len(path.Keys) > 0 && v.Type() != Time
+		return v.Type() != Time
 	case declared == Float && v.Type() == Int:
 		return v.Compare(ValueOf(v.Float())) == 0
+	default:
+		return declared == v.Type() || declared == Decimal
 	}
-	return declared == v.Type()
+}
+
+// NewQuery returns a query for the records that meet every restriction. They
+// become its Filter, so they do not count as a schema's scope.
+func NewQuery(schema *Schema, restrictions ...Restriction) (*Query, error) {
+	q, err := (&Query{Schema: schema}).Restrict(restrictions...)
+	if err != nil {
+		return nil, err
+	}
+	q.Filter, q.Scope = q.Scope, nil
+	return q, nil
 }

@@ -6,7 +6,8 @@ import (
 )
 
 // MapLeaves returns e with each node other than And, Or and Not replaced by
-// what replace returns for it. Parts that do not change are shared, not copied.
+// what replace returns for it. A [Some] is one such node. Parts that do not
+// change are shared, not copied.
 func MapLeaves(e Expr, replace func(leaf Expr) Expr) Expr {
 	switch e := e.(type) {
 	case *And:
@@ -68,8 +69,10 @@ func RoundTimes(e Expr, unit time.Duration) Expr {
 }
 
 func roundTimes(leaf Expr, unit time.Duration) Expr {
-	tooFine := func(v Value) bool { return v.nanos != 0 && unit > 0 && time.Duration(v.nanos)%unit != 0 }
+	tooFine := func(v Value) bool { return v.typ == Time && !v.Time().Truncate(unit).Equal(v.Time()) }
 	switch e := leaf.(type) {
+	case *Some:
+		return &Some{e.Span, e.Path, RoundTimes(e.Filter, unit)}
 	case *In:
 		if slices.ContainsFunc(e.Values, tooFine) {
 			values := slices.DeleteFunc(slices.Clone(e.Values), tooFine)

@@ -12,6 +12,9 @@ type Schema struct {
 	key     []Path
 	order   []SortKey
 	search  []Path
+	scope   []Path
+	// related holds the fields of all relations, as dotted names reach them.
+	related []Path
 	byName  map[string]Path
 	renamed map[string]map[string]Path // by dialect, then by its name
 	longest int                        // bytes in the longest name
@@ -26,7 +29,8 @@ func (s *Schema) Table() string { return s.spec.Table }
 // KeywordSubfields reports whether Elasticsearch keeps exact strings under ".keyword".
 func (s *Schema) KeywordSubfields() bool { return s.spec.KeywordSubfields }
 
-// Fields returns the path of every declared field, hidden ones included.
+// Fields returns the path of every declared field, hidden ones included. The
+// fields inside a relation are those of its [Field.Element].
 func (s *Schema) Fields() []Path { return s.fields }
 
 // Key returns the fields that identify a record.

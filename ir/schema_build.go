@@ -15,7 +15,7 @@ import (
 // [*Error] whose Pointer leads to the key at fault.
 func NewSchema(spec SchemaSpec) (*Schema, error) {
 	s := &Schema{spec: spec.clone(), byName: map[string]Path{}, renamed: map[string]map[string]Path{}}
-	steps := []func() error{s.declareFields, s.indexNames, s.hideFields, s.findRoles, s.checkHierarchies}
+	steps := []func() error{s.declareFields, s.relate, s.indexNames, s.hideFields, s.findRoles, s.findScope, s.checkHierarchies}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
@@ -72,11 +72,11 @@ func fieldProblem(f *Field) string {
 		return "has an empty part or a control character in its name"
 	case !areNames(slices.Concat([]string{cmp.Or(f.Column, f.Name)}, f.Path, f.MongoPath, f.ElasticsearchPath)...):
 		return "has an empty part or a control character in its column or path"
-	case f.Type > Time || f.Shape > JSON || f.Stored > AsCast:
+	case f.Type > Decimal || f.Shape > ObjectList || f.Stored > AsCast || f.Form > ObjectID:
 		return "has a type, shape or storage that does not exist"
-	case f.Shape == JSON && f.Type != Untyped:
-		return "is JSON, which has no type of its own"
-	case f.Shape != JSON && f.Type == Untyped:
+	case f.Shape >= JSON && f.Type != Untyped:
+		return "is " + f.TypeName() + ", which has no type of its own"
+	case f.Shape < JSON && f.Type == Untyped:
 		return "has no type"
 	case f.Stored == AsMillis && f.Type != Time:
 		return "is stored as millis, which only a time can be"
@@ -84,8 +84,12 @@ func fieldProblem(f *Field) string {
 		return "is stored as json, which only a list can be"
 	case f.IgnoreCase && f.Type != String:
 		return "ignores case, which only a string can"
+	case (f.Form != AnyText || f.Members != nil) && f.Type != String, f.Form != AnyText && f.Members != nil:
+		return "has members or the form of an identifier, which only a plain string can"
+	case f.Members != nil && (len(f.Members) == 0 || slices.ContainsFunc(f.Members, func(m string) bool { return !utf8.ValidString(m) })):
+		return "is an enum, so it needs members, each in UTF-8"
 	}
-	return ""
+	return relationProblem(f)
 }
 
 // place puts a field inside the JSON field that its name starts with, or else
@@ -100,9 +104,9 @@ func (s *Schema) place(f *Field) (Path, error) {
 			continue
 		case outer.Field.Shape != JSON:
 			return Path{}, schemaError(at, "field %q lies inside %q, which is not json", f.Name, outer.Field.Name)
-		case f.Shape == Map || f.Shape == JSON:
+		case f.Shape >= Map:
 			return Path{}, schemaError(at, "field %q lies inside a json field, so it must be a single value or a list", f.Name)
-		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil || f.Hidden || f.Required:
+		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil || f.Hidden || f.Required || f.Table != "" || f.Native != NativeTypes{}:
 			return Path{}, schemaError(at, "field %q lies inside %q, so it cannot be hidden, required or stored elsewhere", f.Name, outer.Field.Name)
 		}
 		path := Path{Root: outer.Root, Keys: parts[n:], Field: f}
@@ -123,7 +127,7 @@ func (s *Schema) place(f *Field) (Path, error) {
 }
 
 func (s *Schema) indexNames() error {
-	for _, path := range s.fields {
+	for _, path := range slices.Concat(s.fields, s.related) {
 		for _, dialect := range slices.Sorted(maps.Keys(path.Field.Names)) {
 			name := path.Field.Names[dialect]
 			at := []string{"fields", path.Field.Name, "names", dialect}
@@ -150,7 +154,7 @@ func (s *Schema) indexNames() error {
 func (s *Schema) hideFields() error {
 	roots := slices.DeleteFunc(slices.Clone(s.fields), func(p Path) bool { return len(p.Keys) > 0 })
 	visible := slices.DeleteFunc(slices.Clone(roots), func(p Path) bool { return p.Root.Hidden })
-	if len(visible) == len(roots) {
+	if !slices.ContainsFunc(roots, func(p Path) bool { return p.Root.hides() }) {
 		return nil
 	}
 	if len(visible) == 0 {
@@ -161,7 +165,7 @@ func (s *Schema) hideFields() error {
 	}
 	for _, hidden := range roots {
 		for _, other := range visible {
-			if hidden.Root.Hidden && sharesStorage(hidden.Root, other.Root) {
+			if hidden.Root != other.Root && hidden.Root.hides() && sharesStorage(hidden.Root, other.Root) {
 				return schemaError([]string{"fields", hidden.Root.Name}, "hidden field %q can be read through %q", hidden.Root.Name, other.Root.Name)
 			}
 		}
@@ -175,7 +179,7 @@ func sharesStorage(a, b *Field) bool {
 		n := min(len(x), len(y))
 		return slices.Equal(x[:n], y[:n])
 	}
-	return strings.EqualFold(a.Column, b.Column) || overlap(a.Path, b.Path) ||
+	return a.Table == b.Table && strings.EqualFold(a.Column, b.Column) || overlap(a.Path, b.Path) ||
 		overlap(a.MongoPath, b.MongoPath) || overlap(a.ElasticsearchPath, b.ElasticsearchPath)
 }
 
@@ -194,16 +198,14 @@ func (s *Schema) role(at []string, name, needs string, suits func(Path) bool) (P
 	return path, nil
 }
 
-func isSingle(p Path) bool { return p.Shape() == Single }
-
-func isIdentifier(p Path) bool {
-	return isSingle(p) && (p.Field.Type == String || p.Field.Type == Int)
-}
+func isSingle(p Path) bool { return p.Shape() == Single && !p.Repeats() }
 
 func (s *Schema) findRoles() error {
 	for i, name := range s.spec.Key {
-		path, err := s.role([]string{"key", strconv.Itoa(i)}, name, "a top-level string or int",
-			func(p Path) bool { return isIdentifier(p) && len(p.Keys) == 0 })
+		path, err := s.role([]string{"key", strconv.Itoa(i)}, name, "a top-level string, int, decimal or time",
+			func(p Path) bool {
+				return isSingle(p) && len(p.Keys) == 0 && p.Root.via == nil && p.Field.Type != Float && p.Field.Type != Bool
+			})
 		if err != nil {
 			return err
 		}

@@ -32,6 +32,12 @@ type SchemaSpec struct {
 	// Search names the fields that a free-text search covers.
 	Search        []string
 	UnknownFields Policy
+	// IgnoreUnknownIn names the dialects whose input has its unknown fields
+	// ignored, whatever UnknownFields says.
+	IgnoreUnknownIn []string
+	// Scope names the fields that [Query.Restrict] must have tested before any
+	// backend takes a query.
+	Scope []string
 	// Dialect names the endpoint that these records come from. Filters in that
 	// vendor's general dialect are then held to the endpoint's own limits.
 	Dialect string
@@ -60,16 +66,22 @@ type Hierarchy struct {
 
 func (s SchemaSpec) clone() SchemaSpec {
 	s.Key, s.Order, s.Search = slices.Clone(s.Key), slices.Clone(s.Order), slices.Clone(s.Search)
-	s.Fields = slices.Clone(s.Fields)
-	for i := range s.Fields {
-		f := &s.Fields[i]
-		f.Path, f.Names, f.inner = slices.Clone(f.Path), maps.Clone(f.Names), nil
-		f.MongoPath, f.ElasticsearchPath = slices.Clone(f.MongoPath), slices.Clone(f.ElasticsearchPath)
-	}
+	s.IgnoreUnknownIn, s.Scope, s.Fields = slices.Clone(s.IgnoreUnknownIn), slices.Clone(s.Scope), cloneFields(s.Fields)
 	s.Hierarchies = maps.Clone(s.Hierarchies)
 	for name, h := range s.Hierarchies {
 		h.Parents, h.ExternalIDs = maps.Clone(h.Parents), maps.Clone(h.ExternalIDs)
 		s.Hierarchies[name] = h
 	}
 	return s
+}
+
+func cloneFields(fields []Field) []Field {
+	fields = slices.Clone(fields)
+	for i := range fields {
+		f := &fields[i]
+		f.Path, f.MongoPath, f.ElasticsearchPath = slices.Clone(f.Path), slices.Clone(f.MongoPath), slices.Clone(f.ElasticsearchPath)
+		f.Names, f.Members, f.Join, f.Fields = maps.Clone(f.Names), slices.Clone(f.Members), maps.Clone(f.Join), cloneFields(f.Fields)
+		f.inner, f.element, f.via, f.local = nil, nil, nil, nil
+	}
+	return fields
 }

@@ -9,6 +9,9 @@ import (
 
 // String returns the query as readable text, one clause a line.
 func (q *Query) String() string {
+	if q.Count != nil {
+		return q.unpaged().Condition().String() + "\n" + q.Count.String()
+	}
 	lines := []string{q.Condition().String()}
 	if len(q.Select) > 0 {
 		lines = append(lines, "SELECT "+joinText(q.Select, ", "))
@@ -55,6 +58,9 @@ func (p Path) String() string {
 	if p.IsZero() {
 		return "*"
 	}
+	if relation, rest, through := p.Through(); through {
+		return relation.elementText() + strings.Replace("."+rest.String(), ".[", "[", 1)
+	}
 	var text strings.Builder
 	for i, part := range append([]string{p.Root.Name}, p.Keys...) {
 		switch {
@@ -66,7 +72,14 @@ func (p Path) String() string {
 			text.WriteString(part)
 		}
 	}
-	return text.String() + [...]string{Whole: "", AnyElement: "[*]", AnyValue: ".*"}[p.Reach]
+	return text.String() + [...]string{Whole: "", AnyElement: "[*]", AnyValue: ".*", AnyKeyCase: " (KEY IN ANY CASE)"}[p.Reach]
+}
+
+func (p Path) elementText() string {
+	if p.Root.Shape == ObjectList {
+		return p.String() + "[*]"
+	}
+	return p.String()
 }
 
 func isPlainName(name string) bool {
@@ -171,3 +184,6 @@ func (e *Lookup) String() string {
 	}
 	return e.Name + "(" + strings.Join(arguments, ", ") + ")"
 }
+
+// String returns the node as readable infix text.
+func (e *Some) String() string { return e.Path.elementText() + " MATCHES (" + e.Filter.String() + ")" }

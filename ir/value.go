@@ -21,19 +21,21 @@ const (
 	Float
 	Bool
 	Time
+	// Decimal is a number that is exact at any length.
+	Decimal
 )
 
 // String returns the type's name in a schema file.
 func (t Type) String() string {
-	names := [...]string{"untyped", "string", "int", "float", "bool", "time"}
+	names := [...]string{"untyped", "string", "int", "float", "bool", "time", "decimal"}
 	if int(t) >= len(names) {
 		return "Type(" + strconv.Itoa(int(t)) + ")"
 	}
 	return names[t]
 }
 
-// IsNumber reports whether t is Int or Float.
-func (t Type) IsNumber() bool { return t == Int || t == Float }
+// IsNumber reports whether t is Int, Float or Decimal.
+func (t Type) IsNumber() bool { return t == Int || t == Float || t == Decimal }
 
 // ComparesWith reports whether values of the two types can be compared.
 func (t Type) ComparesWith(other Type) bool {
@@ -85,7 +87,12 @@ func (v Value) Type() Type { return v.typ }
 func (v Value) IsZero() bool { return v.typ == Untyped }
 
 // Text returns the string in v, or "" if it holds another type.
-func (v Value) Text() string { return v.text }
+func (v Value) Text() string {
+	if v.typ != String {
+		return ""
+	}
+	return v.text
+}
 
 // Int returns the integer in v, or 0 if it holds another type.
 func (v Value) Int() int64 {
@@ -97,10 +104,15 @@ func (v Value) Int() int64 {
 
 // Float returns the float nearest to the number in v, or 0 if it holds none.
 func (v Value) Float() float64 {
-	if v.typ == Float {
+	switch v.typ {
+	case Float:
 		return math.Float64frombits(uint64(v.bits))
+	case Decimal:
+		nearest, _ := strconv.ParseFloat(v.text, 64) // out of range, it gives an infinity
+		return nearest
+	default:
+		return float64(v.Int())
 	}
-	return float64(v.Int())
 }
 
 // Bool reports whether v is the boolean true.
@@ -114,10 +126,10 @@ func (v Value) Time() time.Time {
 	return time.Unix(v.bits, int64(v.nanos)).UTC()
 }
 
-// Native returns v as a string, int64, float64, bool, time.Time or nil.
+// Native returns v as a string, int64, float64, bool, time.Time or nil. A Decimal is its text.
 func (v Value) Native() any {
 	switch v.typ {
-	case String:
+	case String, Decimal:
 		return v.text
 	case Int:
 		return v.bits
@@ -140,6 +152,8 @@ func (v Value) Compare(other Value) int {
 		return compareIntFloat(v.bits, other.Float())
 	case v.typ == Float && other.typ == Int:
 		return -compareIntFloat(other.bits, v.Float())
+	case v.typ == Decimal && other.typ.IsNumber(), other.typ == Decimal && v.typ.IsNumber():
+		return compareDecimals(v, other)
 	case v.typ != other.typ:
 		return cmp.Compare(v.typ, other.typ)
 	case v.typ == String:
@@ -166,6 +180,8 @@ func (v Value) String() string {
 	switch v.typ {
 	case String:
 		return strconv.Quote(v.text)
+	case Decimal:
+		return v.text
 	case Int:
 		return strconv.FormatInt(v.bits, 10)
 	case Float:

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -105,7 +105,7 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	if key.Path.InDocument() { // no record may have had the key yet
 		options = append(options, jsonx.M("unmapped_type", jsonx.Quote(fieldType(key.Path.Field))))
 	}
-	field := w.field(&key.Path, tree.StoredType(&key.Path, key.Type))
+	field := w.field(&key.Path, irtree.StoredType(&key.Path, key.Type))
 	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
 	if key.Type == ir.Int && !key.Path.Required() {
 		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.

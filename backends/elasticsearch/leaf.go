@@ -6,17 +6,17 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/predicate"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 func (w *writer) leaf(e ir.Expr, path *ir.Path) {
-	typ := tree.StoredType(path, tree.TypeOf(e))
+	typ := irtree.StoredType(path, irtree.TypeOf(e))
 	if typ.IsNumber() && path.InDocument() {
-		if e = w.onIndexedNumbers(e, path); tree.PathIn(e) == nil {
+		if e = w.onIndexedNumbers(e, path); irtree.PathIn(e) == nil {
 			w.condition(e)
 			return
 		}
@@ -40,17 +40,17 @@ func (w *writer) onIndexedNumbers(leaf ir.Expr, path *ir.Path) ir.Expr {
 		return leaf
 	}
 	if path.Field.Type != ir.Int {
-		if slices.ContainsFunc(tree.ValuesOf(leaf), func(v ir.Value) bool { return v.Type() == ir.Int && math.Abs(v.Float()) >= 1<<53 }) {
+		if slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool { return v.Type() == ir.Int && math.Abs(v.Float()) >= 1<<53 }) {
 			w.refuseHint(ir.CodeInexpressible, "declare the path as an int in the schema",
 				"indexes the numbers in %s as doubles, which cannot tell this integer from the next", path.Root.Name)
 		}
 		return leaf
 	}
-	var b tree.Builder
+	var b irtree.Builder
 	if r, isRange := leaf.(*ir.Range); isRange {
 		return b.Range(r.Span, r.Path, wholeBound(r.Lower, math.Ceil), wholeBound(r.Upper, math.Floor))
 	}
-	whole := slices.DeleteFunc(slices.Clone(tree.ValuesOf(leaf)), func(v ir.Value) bool { return v.Type() == ir.Float })
+	whole := slices.DeleteFunc(slices.Clone(irtree.ValuesOf(leaf)), func(v ir.Value) bool { return v.Type() == ir.Float })
 	return b.In(leaf.Where(), *path, whole, false)
 }
 
@@ -86,7 +86,7 @@ func (w *writer) exists(path *ir.Path) {
 // everyValue returns a test that each value of a path's type passes.
 func everyValue(path *ir.Path) ir.Expr {
 	least := ir.ValueOf(int64(math.MinInt64))
-	switch tree.StoredType(path, path.Field.Type) {
+	switch irtree.StoredType(path, path.Field.Type) {
 	case ir.String:
 		least = ir.ValueOf("")
 	case ir.Float:
@@ -138,7 +138,7 @@ func (w *writer) untyped(e ir.Expr, path *ir.Path, typ ir.Type) {
 // booleansPassing returns the keywords of the booleans that would pass a test on strings.
 func (w *writer) booleansPassing(e ir.Expr) (passing []ir.Value) {
 	for _, word := range []string{"false", "true"} {
-		if !predicate.Of(e)(ir.ValueOf(word)) {
+		if !eval.TestOf(e)(ir.ValueOf(word)) {
 			continue
 		}
 		if _, isSet := e.(*ir.In); isSet {
@@ -205,13 +205,13 @@ func (w *writer) bound(path *ir.Path, key string, b ir.Bound) {
 }
 
 func (w *writer) value(path *ir.Path, v ir.Value) {
-	switch v = tree.Stored(path, v); v.Type() {
+	switch v = irtree.Stored(path, v); v.Type() {
 	case ir.String:
 		w.quote(v.Text())
 	case ir.Time:
 		w.quote(v.Time().Format(isotime.Millis))
 	default:
-		w.buf = tree.AppendPlain(w.buf, v)
+		w.buf = irtree.AppendPlain(w.buf, v)
 	}
 }
 
@@ -223,7 +223,7 @@ func (w *writer) partition(field string, e *ir.Partition) {
 			jsonx.M("field", jsonx.Quote(field)), jsonx.M("count", jsonx.Int(e.Count)), jsonx.M("index", jsonx.Int(e.Index)))))
 		return
 	}
-	class := tree.PartitionEndings(e, escape)
+	class := irtree.PartitionEndings(e, escape)
 	switch {
 	case class == "":
 		w.anyOf(0, nil)

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -24,7 +24,7 @@ func Mapping(schema *ir.Schema) (json.RawMessage, error) {
 			templates = append(templates, m.templates(path.Root)...)
 		}
 	}
-	fields := tree.Select(schema.Fields(), func(path ir.Path) []string { return slices.Concat(path.Root.ElasticsearchPath, path.Keys) })
+	fields := irtree.Select(schema.Fields(), func(path ir.Path) []string { return slices.Concat(path.Root.ElasticsearchPath, path.Keys) })
 	return json.RawMessage(jsonx.Wrap("mappings", jsonx.ObjectOf(
 		jsonx.M("date_detection", "false"),
 		jsonx.M("dynamic_templates", jsonx.List(templates...)),
@@ -59,7 +59,7 @@ func (m mapper) single(f *ir.Field, inDocument bool) jsonx.Raw {
 	}
 }
 
-func (m mapper) properties(fields []tree.Selection) jsonx.Raw {
+func (m mapper) properties(fields []irtree.Selection) jsonx.Raw {
 	var members []jsonx.Member
 	for _, field := range fields {
 		mapping := jsonx.Raw(`{"type":"object"}`)

@@ -5,10 +5,10 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -67,7 +67,7 @@ func (w *writer) checkPlaced(text string, atStart bool) {
 func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 	var spellings, patterns []string
 	for _, text := range texts {
-		found, whole := fold.Spellings(text.Text(), fold.LowerASCII, fewSpellings)
+		found, whole := casefold.Spellings(text.Text(), casefold.LowerASCII, fewSpellings)
 		if whole {
 			spellings = append(spellings, found...)
 		} else {
@@ -81,7 +81,7 @@ func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 		}
 		kind, value := w.simplest(spellings[i], atStart, atEnd)
 		query := jsonx.Quote(value)
-		if fold.Matters(value) { // with that option, the empty string matches nothing
+		if casefold.Matters(value) { // with that option, the empty string matches nothing
 			query = jsonx.ObjectOf(jsonx.M("value", query), jsonx.M("case_insensitive", "true"))
 		}
 		w.on(kind, field)
@@ -110,7 +110,7 @@ func (w *writer) pattern(text string, ignoreCase, atStart, atEnd bool) string {
 	w.checkPlaced(text, atStart)
 	pattern := escapeAll(text)
 	if ignoreCase {
-		pattern = fold.Pattern(text, escape)
+		pattern = casefold.Pattern(text, escape)
 	}
 	if !atStart {
 		pattern = ".*" + pattern
@@ -144,7 +144,7 @@ func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
 	switch e := leaf.(type) {
 	case *ir.In:
 		w.anyOf(len(e.Values), func(i int) {
-			if v := e.Values[i]; e.IgnoreCase && fold.Matters(v.Text()) {
+			if v := e.Values[i]; e.IgnoreCase && casefold.Matters(v.Text()) {
 				matching(v.Text(), true, true, true)
 			} else {
 				over("multi_match", jsonx.Quote(plainText(path, v)))
@@ -159,7 +159,7 @@ func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
 }
 
 func plainText(path *ir.Path, v ir.Value) string {
-	switch v = tree.Stored(path, v); v.Type() {
+	switch v = irtree.Stored(path, v); v.Type() {
 	case ir.String:
 		return v.Text()
 	case ir.Time:

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -113,9 +113,9 @@ func (w *writer) anyOf(n int, write func(i int)) {
 }
 
 func (w *writer) root(e ir.Expr) {
-	operands := tree.Members(e, true)
+	operands := irtree.Members(e, true)
 	switch {
-	case tree.IsConst(e, true), tree.IsConst(e, false):
+	case irtree.IsConst(e, true), irtree.IsConst(e, false):
 		w.condition(e)
 	case slices.ContainsFunc(operands, isOr): // a should is scored, unless it lies in a filter
 		w.open(filter)
@@ -139,13 +139,13 @@ func (w *writer) condition(e ir.Expr) {
 	case *ir.Not:
 		w.all([]ir.Expr{e})
 	case *ir.ContainsAll:
-		w.all(tree.Each(e).Operands)
+		w.all(irtree.Each(e).Operands)
 	default:
-		w.leaf(e, tree.PathIn(e))
+		w.leaf(e, irtree.PathIn(e))
 	}
 }
 
-func isOr(e ir.Expr) bool { return tree.Operands(e, false) != nil }
+func isOr(e ir.Expr) bool { return irtree.Operands(e, false) != nil }
 
 func (w *writer) all(operands []ir.Expr) {
 	kind := ""
@@ -168,14 +168,14 @@ func (w *writer) all(operands []ir.Expr) {
 	for _, operand := range operands {
 		if not, negated := operand.(*ir.Not); negated {
 			start(mustNot)
-			for _, alternative := range tree.Members(not.Operand, false) {
+			for _, alternative := range irtree.Members(not.Operand, false) {
 				w.condition(alternative)
 			}
 		}
 	}
 	if alternatives >= 0 {
 		start(should)
-		for _, alternative := range tree.Children(operands[alternatives]) {
+		for _, alternative := range irtree.Children(operands[alternatives]) {
 			w.condition(alternative)
 		}
 	}

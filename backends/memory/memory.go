@@ -11,18 +11,17 @@ import (
 	"sync"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/predicate"
-	"github.com/polyfilter/polyfilter/internal/record"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 // Filter is a compiled query. It is safe for concurrent use.
 type Filter struct {
 	plan      ir.Plan
-	holds     predicate.Condition
-	selection []tree.Selection
+	holds     eval.Condition
+	selection []irtree.Selection
 }
 
 // Compile prepares a query for use on many records.
@@ -31,14 +30,14 @@ func Compile(q *ir.Query) (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Filter{plan, predicate.Compile(plan.Where), tree.Select(plan.Select, record.Keys)}, nil
+	return &Filter{plan, eval.Compile(plan.Where), irtree.Select(plan.Select, eval.Keys)}, nil
 }
 
 // Match reports whether a decoded record meets the query's condition. It does
 // not allocate for the types that encoding/json produces, nor for int, int64
 // and time.Time. A value of another type counts as its JSON would. Decode with
 // UseNumber to keep integers beyond 2^53 exact.
-func (f *Filter) Match(decoded map[string]any) bool { return f.holds(record.Decoded(decoded)) }
+func (f *Filter) Match(decoded map[string]any) bool { return f.holds(eval.Decoded(decoded)) }
 
 var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
 
@@ -47,7 +46,7 @@ var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
 func (f *Filter) MatchJSON(text []byte) (bool, error) {
 	doc, _ := documents.Get().(*jsonx.Document)
 	defer documents.Put(doc)
-	parsed, err := record.Parse(doc, string(text))
+	parsed, err := eval.Parse(doc, string(text))
 	return err == nil && f.holds(parsed), err
 }
 
@@ -61,7 +60,7 @@ func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 		var doc jsonx.Document
 		out := page{plan: &f.plan, yield: yield}
 		for text := range records {
-			parsed, err := record.Parse(&doc, string(text))
+			parsed, err := eval.Parse(&doc, string(text))
 			if err != nil {
 				yield(nil, err)
 				return
@@ -83,7 +82,7 @@ func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 }
 
 // project returns the selected part of an object, and leaves out what it lacks.
-func project(object jsonx.Node, selection []tree.Selection) jsonx.Raw {
+func project(object jsonx.Node, selection []irtree.Selection) jsonx.Raw {
 	members := make([]jsonx.Member, 0, len(selection))
 	for _, selected := range selection {
 		switch value := object.Get(selected.Key); {

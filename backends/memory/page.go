@@ -3,7 +3,7 @@ package memory
 import (
 	"slices"
 
-	"github.com/polyfilter/polyfilter/internal/record"
+	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -28,7 +28,7 @@ func (p *page) emit(text []byte) bool {
 	return p.yield(text, nil) && p.seen != p.plan.Offset+p.plan.Limit
 }
 
-func (p *page) keep(parsed record.Datum, text []byte) {
+func (p *page) keep(parsed eval.Datum, text []byte) {
 	values := make([]ir.Value, len(p.plan.Order))
 	for i, key := range p.plan.Order {
 		values[i] = parsed.At(key.Path.Root.Path).SortValue(key)

@@ -5,7 +5,7 @@ import (
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -45,7 +45,7 @@ func (b *builder) valueAt(path *ir.Path) any {
 		return nil
 	}
 	for _, key := range keys {
-		if tree.HasNUL(key) {
+		if irtree.HasNUL(key) {
 			return doc("$literal", nil)
 		}
 		field := doc("$getField", bson.D{{Key: "field", Value: doc("$literal", key)}, {Key: "input", Value: current}})
@@ -66,14 +66,14 @@ func (b *builder) expression(leaf ir.Expr, path *ir.Path) bson.D {
 		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", value), bson.A{"missing", "null"}})})
 	case *ir.ContainsAll:
 		var each bson.A
-		for _, one := range tree.Each(e).Operands {
+		for _, one := range irtree.Each(e).Operands {
 			each = append(each, b.expression(one, path))
 		}
 		return doc("$and", each)
 	}
 	passes := func(value string) bson.D {
 		// $and need not stop at the first false, and a pattern fails on a value that is no string.
-		return cond(hasType(value, tree.StoredType(path, tree.TypeOf(leaf))), anyOperators(value, b.tests(leaf, path)), false)
+		return cond(hasType(value, irtree.StoredType(path, irtree.TypeOf(leaf))), anyOperators(value, b.tests(leaf, path)), false)
 	}
 	some := func(input, test bson.D) bson.D {
 		results := doc("$map", bson.D{{Key: "input", Value: let(value, input)}, {Key: "as", Value: "v"}, {Key: "in", Value: test}})

@@ -6,7 +6,7 @@ import (
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -63,11 +63,11 @@ func (b *builder) condition(e ir.Expr) bson.D {
 		if opposite := b.opposite(e.Operand); opposite != nil {
 			return opposite
 		}
-		return doc("$nor", b.each(tree.Members(e.Operand, false)))
+		return doc("$nor", b.each(irtree.Members(e.Operand, false)))
 	default:
 		b.at = e.Where()
 		b.checkDepth(0)
-		return b.leaf(e, tree.PathIn(e))
+		return b.leaf(e, irtree.PathIn(e))
 	}
 }
 
@@ -108,7 +108,7 @@ func (b *builder) all(operands []ir.Expr) bson.D {
 }
 
 func isPlainKey(key string) bool {
-	return key != "" && key[0] != '$' && strings.IndexByte(key, '.') < 0 && !tree.HasNUL(key)
+	return key != "" && key[0] != '$' && strings.IndexByte(key, '.') < 0 && !irtree.HasNUL(key)
 }
 
 func keysOf(path *ir.Path) []string {
@@ -129,7 +129,7 @@ func dotted(path *ir.Path) (name string, plain bool) {
 
 // opposite negates a simple test with its own operator, or returns nil.
 func (b *builder) opposite(e ir.Expr) bson.D {
-	path := tree.PathIn(e)
+	path := irtree.PathIn(e)
 	if path == nil || path.InDocument() {
 		return nil
 	}
@@ -150,7 +150,7 @@ func (b *builder) opposite(e ir.Expr) bson.D {
 func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	name, plain := dotted(path)
 	if !plain || path.Reach == ir.AnyValue {
-		if slices.ContainsFunc(path.Keys, tree.HasNUL) {
+		if slices.ContainsFunc(path.Keys, irtree.HasNUL) {
 			return never() // no BSON key holds one
 		}
 		return doc("$expr", b.expression(e, path))
@@ -167,7 +167,7 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 		}
 	case *ir.ContainsAll:
 		if path.InDocument() {
-			return b.condition(tree.Each(e))
+			return b.condition(irtree.Each(e))
 		}
 		filter = doc(name, doc("$all", natives(path, e.Values)))
 	default:

@@ -15,7 +15,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
 
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -137,7 +137,7 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 		name, plain := dotted(&key.Path)
 		value := b.valueAt(&key.Path)
 		if key.Path.InDocument() {
-			value = let(value, cond(hasType(current, tree.StoredType(&key.Path, key.Type)), current, nil))
+			value = let(value, cond(hasType(current, irtree.StoredType(&key.Path, key.Type)), current, nil))
 		}
 		if !key.Path.Required() && key.AbsentFirst == key.Descending { // a null sorts as the least
 			by(compute(doc("$eq", bson.A{doc("$ifNull", bson.A{value, nil}), nil})), key.AbsentFirst)

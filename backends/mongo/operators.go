@@ -7,8 +7,8 @@ import (
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
-	"github.com/polyfilter/polyfilter/internal/fold"
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -21,7 +21,7 @@ func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
 		return []bson.D{between(path, e.Lower, e.Upper)}
 	case *ir.Match:
 		if e.Placement == ir.Prefix && !e.IgnoreCase {
-			lower, upper := tree.PrefixBounds(e.Text)
+			lower, upper := irtree.PrefixBounds(e.Text)
 			return []bson.D{between(path, lower, upper)}
 		}
 		return []bson.D{b.regex(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)}
@@ -39,7 +39,7 @@ func (b *builder) among(e *ir.In) (tests []bson.D) {
 	if e.IgnoreCase && values[0].Type() == ir.String {
 		values = nil
 		for _, v := range e.Values {
-			spellings, whole := fold.Spellings(v.Text(), fold.Exact, fewSpellings)
+			spellings, whole := casefold.Spellings(v.Text(), casefold.Exact, fewSpellings)
 			if !whole {
 				tests = append(tests, b.regex(v.Text(), true, true, true))
 				continue
@@ -86,10 +86,10 @@ func (b *builder) regex(text string, ignoreCase, atStart, atEnd bool) bson.D {
 		pattern.WriteString("^")
 	}
 	if ignoreCase {
-		pattern.WriteString(fold.Pattern(text, fold.Regexp))
+		pattern.WriteString(casefold.Pattern(text, casefold.Regexp))
 	} else {
 		for _, r := range text {
-			pattern.WriteString(fold.Regexp(r))
+			pattern.WriteString(casefold.Regexp(r))
 		}
 	}
 	if atEnd {
@@ -112,7 +112,7 @@ func partition(e *ir.Partition) []bson.D {
 		return tests
 	}
 	var endings []string
-	if class := tree.PartitionEndings(e, func(r rune) string { return fmt.Sprintf(`\x%02x`, r) }); class != "" {
+	if class := irtree.PartitionEndings(e, func(r rune) string { return fmt.Sprintf(`\x%02x`, r) }); class != "" {
 		endings = append(endings, class+`\z`)
 	}
 	if e.Index == 0 {
@@ -125,7 +125,7 @@ func partition(e *ir.Partition) []bson.D {
 }
 
 func native(path *ir.Path, v ir.Value) any {
-	if v = tree.Stored(path, v); v.Type() == ir.Time {
+	if v = irtree.Stored(path, v); v.Type() == ir.Time {
 		return bson.DateTime(v.Time().UnixMilli())
 	}
 	return v.Native()

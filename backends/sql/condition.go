@@ -3,8 +3,8 @@ package sql
 import (
 	"slices"
 
-	"github.com/polyfilter/polyfilter/internal/fold"
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -57,7 +57,7 @@ func (w *writer) chain(operands []ir.Expr, all bool) {
 	w.series(0, len(operands), separator, func(i int) {
 		r, isRange := operands[i].(*ir.Range)
 		twoSided := isRange && !all && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() && !r.Upper.Value.IsZero()
-		if twoSided || tree.Operands(operands[i], true) != nil || tree.Operands(operands[i], false) != nil {
+		if twoSided || irtree.Operands(operands[i], true) != nil || irtree.Operands(operands[i], false) != nil {
 			w.enclosed(operands[i])
 		} else {
 			w.condition(operands[i])
@@ -101,7 +101,7 @@ func isJSON(w *writer, path *ir.Path) bool {
 }
 
 func (w *writer) leaf(e ir.Expr) {
-	path := tree.PathIn(e)
+	path := irtree.PathIn(e)
 	if respelled := w.respelled(e, path); respelled != e {
 		w.condition(respelled)
 		return
@@ -111,7 +111,7 @@ func (w *writer) leaf(e ir.Expr) {
 	}
 	switch e := e.(type) {
 	case *ir.ContainsAll:
-		w.enclosed(tree.Each(e))
+		w.enclosed(irtree.Each(e))
 		return
 	case *ir.Exists:
 		if isJSON(w, path) {
@@ -122,7 +122,7 @@ func (w *writer) leaf(e ir.Expr) {
 		}
 		return
 	}
-	o := operand{path: path, typ: tree.StoredType(path, tree.TypeOf(e)), element: path.Reach != ir.Whole}
+	o := operand{path: path, typ: irtree.StoredType(path, irtree.TypeOf(e)), element: path.Reach != ir.Whole}
 	if o.element {
 		w.put("EXISTS (SELECT 1 FROM ")
 		w.elements(w, path)
@@ -141,7 +141,7 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 		w.putIf(!e.Lower.Value.IsZero() && !e.Upper.Value.IsZero(), " AND ")
 		w.compare(o, " <", e.Upper)
 	case *ir.Match:
-		if e.IgnoreCase && fold.Matters(e.Text) {
+		if e.IgnoreCase && casefold.Matters(e.Text) {
 			w.foldedMatch(w, o, e)
 		} else {
 			w.textMatch(w, o, e)
@@ -207,7 +207,7 @@ func (w *writer) compare(o operand, operator string, bound ir.Bound) {
 func asciiSpellings(texts []ir.Value, normal func(rune) rune, most int) (spellings []ir.Value, whole bool) {
 	whole = true
 	for _, text := range texts {
-		found, complete := fold.Spellings(text.Text(), normal, most)
+		found, complete := casefold.Spellings(text.Text(), normal, most)
 		for _, spelling := range found {
 			spellings = append(spellings, ir.ValueOf(spelling))
 		}

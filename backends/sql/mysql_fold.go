@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -37,7 +37,7 @@ func caselessForm(r rune) rune {
 	if r == 'ſ' {
 		return 's'
 	}
-	return fold.LowerASCII(r)
+	return casefold.LowerASCII(r)
 }
 
 // A regular expression of more letters than this is too large for MariaDB's PCRE.
@@ -48,11 +48,11 @@ func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
 	if utf8.RuneCountInString(text) > mostFoldedLetters {
 		w.refuse(ir.CodeTargetLimit, "cannot ignore case in more than %d characters", mostFoldedLetters)
 	}
-	pattern := fold.Pattern(text, func(r rune) string {
+	pattern := casefold.Pattern(text, func(r rune) string {
 		if strings.ContainsRune(".*+?(){}|$", r) {
 			return "[" + string(r) + "]" // needs no backslash
 		}
-		return fold.Regexp(r)
+		return casefold.Regexp(r)
 	})
 	if atStart {
 		pattern = "^" + pattern

@@ -1,7 +1,7 @@
 package sql
 
 import (
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -10,7 +10,7 @@ func (w *writer) not(e ir.Expr) {
 	if w.opposite(e) {
 		return
 	}
-	path := tree.PathOf(e)
+	path := irtree.PathOf(e)
 	if !path.IsZero() && path.Required() && path.Reach == ir.Whole && !path.InDocument() {
 		w.put("NOT ")
 		w.enclosed(e)
@@ -23,12 +23,12 @@ func (w *writer) not(e ir.Expr) {
 // opposite negates a simple test on a column with its opposite operator, which
 // an index can serve. It reports false for any other condition.
 func (w *writer) opposite(e ir.Expr) bool {
-	path := tree.PathIn(e)
+	path := irtree.PathIn(e)
 	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || w.respelled(e, path) != e {
 		return false
 	}
 	w.at = e.Where()
-	o := operand{path: path, typ: tree.StoredType(path, tree.TypeOf(e))}
+	o := operand{path: path, typ: irtree.StoredType(path, irtree.TypeOf(e))}
 	var write func()
 	switch e := e.(type) {
 	case *ir.Exists:

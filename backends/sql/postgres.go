@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -173,7 +173,7 @@ func (p postgres) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if in, isSet := leaf.(*ir.In); !all && (!isSet || in.IgnoreCase) {
 		return false
 	}
-	values := tree.ValuesOf(leaf)
+	values := irtree.ValuesOf(leaf)
 	w.column(path)
 	switch {
 	case !isJSON(w, path):
@@ -199,7 +199,7 @@ func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
 	w.put("ARRAY[")
 	for i, v := range values {
 		w.putIf(i > 0, ", ")
-		w.bind(tree.Stored(path, v))
+		w.bind(irtree.Stored(path, v))
 		if path.Field.Type == ir.Untyped && element.Type != ir.Float {
 			element.Type = v.Type()
 		}
@@ -211,10 +211,10 @@ func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
 // holding returns the least JSON that has the values at a path.
 func holding(path *ir.Path, values []ir.Value) string {
 	write := func(v ir.Value) jsonx.Raw {
-		if v = tree.Stored(path, v); v.Type() == ir.Time {
+		if v = irtree.Stored(path, v); v.Type() == ir.Time {
 			v = timeText(v)
 		}
-		return tree.JSON(v)
+		return irtree.JSON(v)
 	}
 	text := write(values[0])
 	if path.Reach == ir.AnyElement {

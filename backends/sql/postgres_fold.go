@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/polyfilter/polyfilter/internal/fold"
+	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -18,8 +18,8 @@ func (p postgres) folded(w *writer, o operand, text string) {
 	var from, to []rune
 	seen := map[rune]bool{}
 	for _, r := range text {
-		for _, other := range fold.Orbit(r) {
-			if canonical := fold.Canonical(r); other >= utf8.RuneSelf && other != canonical && !seen[other] {
+		for _, other := range casefold.Orbit(r) {
+			if canonical := casefold.Canonical(r); other >= utf8.RuneSelf && other != canonical && !seen[other] {
 				seen[other], from, to = true, append(from, other), append(to, canonical)
 			}
 		}
@@ -38,7 +38,7 @@ func (p postgres) folded(w *writer, o operand, text string) {
 const indexedLetters = "ks"
 
 func indexedForm(r rune) rune {
-	if canonical := fold.Canonical(r); canonical < utf8.RuneSelf {
+	if canonical := casefold.Canonical(r); canonical < utf8.RuneSelf {
 		return canonical
 	}
 	return r
@@ -61,7 +61,7 @@ func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
 	canonical := slices.Clone(e.Values)
 	for i, v := range canonical {
 		letters.WriteString(v.Text())
-		canonical[i] = ir.ValueOf(strings.Map(fold.Canonical, v.Text()))
+		canonical[i] = ir.ValueOf(strings.Map(casefold.Canonical, v.Text()))
 	}
 	p.folded(w, o, letters.String())
 	w.among(o, canonical, false)
@@ -76,7 +76,7 @@ func (p postgres) foldedMatch(w *writer, o operand, e *ir.Match) {
 		w.put(" AND ")
 	}
 	p.folded(w, o, e.Text)
-	w.like(e.Placement, strings.Map(fold.Canonical, e.Text))
+	w.like(e.Placement, strings.Map(casefold.Canonical, e.Text))
 }
 
 func (p postgres) indexedPrefixes(w *writer, o operand, prefixes []ir.Value) {

@@ -5,14 +5,14 @@ import (
 	"strings"
 	"time"
 
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 // respelled returns an equal condition on only the values that the engine can hold.
 func (w *writer) respelled(leaf ir.Expr, path *ir.Path) ir.Expr {
-	switch typ := tree.TypeOf(leaf); {
-	case w.lacksNUL && slices.ContainsFunc(path.Keys, tree.HasNUL):
+	switch typ := irtree.TypeOf(leaf); {
+	case w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL):
 		return &ir.Const{}
 	case w.lacksNUL && typ == ir.String:
 		return withoutNUL(leaf)
@@ -23,11 +23,11 @@ func (w *writer) respelled(leaf ir.Expr, path *ir.Path) ir.Expr {
 }
 
 func withoutNUL(leaf ir.Expr) ir.Expr {
-	hasNUL := func(v ir.Value) bool { return tree.HasNUL(v.Text()) }
+	hasNUL := func(v ir.Value) bool { return irtree.HasNUL(v.Text()) }
 	switch e := leaf.(type) {
 	case *ir.In:
 		if slices.ContainsFunc(e.Values, hasNUL) {
-			return new(tree.Builder).In(e.Span, e.Path, slices.DeleteFunc(slices.Clone(e.Values), hasNUL), e.IgnoreCase)
+			return new(irtree.Builder).In(e.Span, e.Path, slices.DeleteFunc(slices.Clone(e.Values), hasNUL), e.IgnoreCase)
 		}
 	case *ir.Range:
 		if !hasNUL(e.Lower.Value) && !hasNUL(e.Upper.Value) {
@@ -43,7 +43,7 @@ func withoutNUL(leaf ir.Expr) ir.Expr {
 		}
 		return &cut
 	default:
-		if slices.ContainsFunc(tree.ValuesOf(e), hasNUL) {
+		if slices.ContainsFunc(irtree.ValuesOf(e), hasNUL) {
 			return &ir.Const{}
 		}
 	}

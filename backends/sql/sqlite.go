@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/polyfilter/polyfilter/internal/fold"
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -161,7 +161,7 @@ func (sqlite) startsWith(w *writer, prefix string, subject func()) {
 	subject()
 	w.put(" >= ")
 	w.bindText(prefix)
-	if next, found := fold.Successor(prefix); found {
+	if next, found := casefold.Successor(prefix); found {
 		w.put(" AND ")
 		subject()
 		w.put(" < ")
@@ -179,7 +179,7 @@ const mostNocaseSpellings = 8
 // narrowFolded makes the looser test that a NOCASE index can answer.
 func (s sqlite) narrowFolded(w *writer, o operand, texts []ir.Value) {
 	if o.isColumn() {
-		prefixes, _ := asciiSpellings(texts, fold.LowerASCII, mostNocaseSpellings/2)
+		prefixes, _ := asciiSpellings(texts, casefold.LowerASCII, mostNocaseSpellings/2)
 		w.anyOf(len(prefixes), func(i int) { s.startsWith(w, prefixes[i].Text(), func() { nocase(w, o) }) })
 		w.put(" AND ")
 	}
@@ -188,13 +188,13 @@ func (s sqlite) narrowFolded(w *writer, o operand, texts []ir.Value) {
 const longestGlob = 50_000
 
 func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) {
-	pattern := wrap(fold.Pattern(text, func(r rune) string {
+	pattern := wrap(casefold.Pattern(text, func(r rune) string {
 		if strings.ContainsRune("*?[", r) {
 			return "[" + string(r) + "]"
 		}
 		return string(r)
 	}))
-	if tree.HasNUL(text) {
+	if irtree.HasNUL(text) {
 		w.refuse(ir.CodeInexpressible, "cannot ignore case in a text that holds U+0000")
 	} else if len(pattern) > longestGlob {
 		w.refuse(ir.CodeTargetLimit, "cannot ignore case in so long a text: its pattern has more than %d bytes", longestGlob)
@@ -205,8 +205,8 @@ func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) 
 }
 
 func (s sqlite) foldedIn(w *writer, o operand, e *ir.In) {
-	spellings, whole := asciiSpellings(e.Values, fold.LowerASCII, mostNocaseSpellings)
-	if whole && !slices.ContainsFunc(spellings, func(v ir.Value) bool { return tree.HasNUL(v.Text()) }) {
+	spellings, whole := asciiSpellings(e.Values, casefold.LowerASCII, mostNocaseSpellings)
+	if whole && !slices.ContainsFunc(spellings, func(v ir.Value) bool { return irtree.HasNUL(v.Text()) }) {
 		nocase(w, o)
 		w.among(o, spellings, false)
 		return

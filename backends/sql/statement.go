@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -16,7 +16,7 @@ func (w *writer) statement() {
 		w.put(" FROM ")
 		w.table(table)
 	}
-	if table == "" || !tree.IsConst(w.plan.Where, true) {
+	if table == "" || !irtree.IsConst(w.plan.Where, true) {
 		w.putIf(table != "", " ")
 		w.put("WHERE ")
 		w.condition(w.plan.Where)
@@ -54,11 +54,11 @@ func (w *writer) order() bool {
 	start := len(w.buf)
 	for i := range w.plan.Order {
 		key := &w.plan.Order[i]
-		if w.lacksNUL && slices.ContainsFunc(key.Path.Keys, tree.HasNUL) {
+		if w.lacksNUL && slices.ContainsFunc(key.Path.Keys, irtree.HasNUL) {
 			continue // no row has such a key
 		}
 		w.at = key.Span
-		o := operand{path: &key.Path, typ: tree.StoredType(&key.Path, key.Type)}
+		o := operand{path: &key.Path, typ: irtree.StoredType(&key.Path, key.Type)}
 		moved := !key.Path.Required() && key.AbsentFirst != (key.Descending == w.nullsLargest)
 		if moved && !w.placesNulls {
 			w.operand(o)
@@ -83,7 +83,7 @@ func (w *writer) order() bool {
 // columns writes each selected column under its own name. A JSON column of
 // which only parts are selected is built anew from those.
 func (w *writer) columns() {
-	selection := tree.Select(w.plan.Select, func(path ir.Path) []string { return append([]string{path.Root.Column}, path.Keys...) })
+	selection := irtree.Select(w.plan.Select, func(path ir.Path) []string { return append([]string{path.Root.Column}, path.Keys...) })
 	w.putIf(len(selection) == 0, "*")
 	for i, column := range selection {
 		w.putIf(i > 0, ", ")
@@ -95,8 +95,8 @@ func (w *writer) columns() {
 	}
 }
 
-func (w *writer) object(members []tree.Selection) {
-	members = slices.DeleteFunc(members, func(m tree.Selection) bool { return w.lacksNUL && tree.HasNUL(m.Key) })
+func (w *writer) object(members []irtree.Selection) {
+	members = slices.DeleteFunc(members, func(m irtree.Selection) bool { return w.lacksNUL && irtree.HasNUL(m.Key) })
 	if w.at = (ir.Span{}); len(members) > w.mostMembers {
 		w.refuse(ir.CodeTargetLimit, "can select at most %d keys of one object", w.mostMembers)
 	}

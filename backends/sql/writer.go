@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -190,7 +190,7 @@ func (w *writer) comparable(o operand) {
 	}
 }
 
-func (w *writer) stored(o operand, v ir.Value) { w.literal(w, o, tree.Stored(o.path, v)) }
+func (w *writer) stored(o operand, v ir.Value) { w.literal(w, o, irtree.Stored(o.path, v)) }
 
 // among writes " = v" or " IN (v, …)", or their opposites.
 func (w *writer) among(o operand, values []ir.Value, negated bool) {

@@ -7,7 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/polyfilter/polyfilter/internal/cli"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/cli"
 )
 
 func main() {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/polyfilter/polyfilter/internal/suite"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 )
 
 // TestTheSuiteCatchesBrokenBackends makes the mistakes that translators make,

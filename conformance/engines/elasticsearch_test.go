@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
-	"github.com/polyfilter/polyfilter/internal/suite"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
 )
 

@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/polyfilter/polyfilter/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/suite/random"
+	"github.com/polyfilter/polyfilter/conformance/internal/random"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 )
 
 var filters = flag.Int("filters", 2000, "random requests for each engine")

@@ -18,7 +18,7 @@ import (
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/backends/sql"
-	"github.com/polyfilter/polyfilter/internal/suite/sqltest"
+	"github.com/polyfilter/polyfilter/conformance/internal/sqltest"
 	"github.com/polyfilter/polyfilter/ir"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/polyfilter/polyfilter"
-	"github.com/polyfilter/polyfilter/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/suite/random"
+	"github.com/polyfilter/polyfilter/conformance/internal/random"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 )
 
 func repeat(n int, item func(i int) string) string {

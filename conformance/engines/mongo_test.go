@@ -19,9 +19,9 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/mongo"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
-	"github.com/polyfilter/polyfilter/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/tree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -186,8 +186,8 @@ func beyondJavaScript(q *ir.Query, records []json.RawMessage) (beyond bool) {
 		check(key.Path, true)
 	}
 	ir.MapLeaves(plan.Where, func(leaf ir.Expr) ir.Expr {
-		if _, ordered := leaf.(*ir.Range); tree.TypeOf(leaf) != ir.Untyped {
-			check(tree.PathOf(leaf), ordered)
+		if _, ordered := leaf.(*ir.Range); irtree.TypeOf(leaf) != ir.Untyped {
+			check(irtree.PathOf(leaf), ordered)
 		}
 		return leaf
 	})

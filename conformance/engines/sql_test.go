@@ -18,8 +18,8 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/sql"
-	"github.com/polyfilter/polyfilter/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/suite/sqltest"
+	"github.com/polyfilter/polyfilter/conformance/internal/sqltest"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/polyfilter/polyfilter/internal/golden"
-	"github.com/polyfilter/polyfilter/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/tree"
+	"github.com/polyfilter/polyfilter/conformance/internal/golden"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -37,13 +37,13 @@ func featuresOf(q *ir.Query) map[string]bool {
 				"*ir.Search": "search", "*ir.Lookup": "look-up", "*ir.Partition": "partition"}
 			mark(names[fmt.Sprintf("%T", e)], true)
 		}
-		if path := tree.PathOf(e); !path.IsZero() {
+		if path := irtree.PathOf(e); !path.IsZero() {
 			mark("on a list", path.Reach == ir.AnyElement)
 			mark("on every map value", path.Reach == ir.AnyValue)
 			mark("on a map key", path.Root.Shape == ir.Map && len(path.Keys) > 0)
 			mark("on a JSON path", path.Root.Shape == ir.JSON)
 		}
-		for _, child := range tree.Children(e) {
+		for _, child := range irtree.Children(e) {
 			visit(child)
 		}
 	}

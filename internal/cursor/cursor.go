@@ -13,13 +13,16 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 
-	"github.com/polyfilter/polyfilter/internal/frontends/irjson"
+	"github.com/polyfilter/polyfilter/frontends/irjson"
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/record"
+	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -49,13 +52,20 @@ func tag(key []byte, q *ir.Query, payload []byte) []byte {
 		}
 		return leaf
 	})
-	text := fmt.Appendf(nil, "%q %q %q", payload, q.Schema.Table(), irjson.Filter(filter))
+	text := fmt.Appendf(nil, "%q %q %q", payload, q.Schema.Table(), irText(filter))
 	for _, k := range Order(q) {
 		text = fmt.Appendf(text, " %q %q %t %t", k.Path.Root.Name, k.Path.Keys, k.Descending, k.AbsentFirst)
 	}
 	mac := hmac.New(sha256.New, key)
 	mac.Write(text)
 	return mac.Sum(nil)[:tagSize]
+}
+
+// irText returns a condition's node in IR JSON.
+func irText(filter ir.Expr) string {
+	whole := dialect.Of(irjson.Dialect()).Target.Write(&writekit.Job{Request: writekit.Request{Query: &ir.Query{Filter: filter}}})
+	_, node, _ := strings.Cut(whole, `"filter":`)
+	return strings.TrimSuffix(node, "}")
 }
 
 // Encode returns the cursor for the place after the given values.
@@ -118,7 +128,7 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 
 // ValueIn returns a record's value for a key. It reports false for a value that
 // the store cannot have given, which to take as absent would skip records.
-func ValueIn(last record.Datum, key ir.OrderKey) (ir.Value, bool) {
+func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, bool) {
 	root := last.At(key.Path.Root.Path)
 	if !root.Present() {
 		root = last.At([]string{key.Path.Root.Column})
@@ -127,7 +137,7 @@ func ValueIn(last record.Datum, key ir.OrderKey) (ir.Value, bool) {
 	if key.Path.InDocument() {
 		return v, suits(key, v) && (!root.Present() || root.Node().Kind() == jsonx.Object)
 	}
-	switch stored := root.Value(record.ReadingFor(key.Path, ir.Untyped)); {
+	switch stored := root.Value(eval.ReadingFor(key.Path, ir.Untyped)); {
 	case key.Type == ir.Bool && (stored == ir.ValueOf(0) || stored == ir.ValueOf(1)):
 		v = ir.ValueOf(stored.Int() == 1)
 	case key.Type == ir.Int && ir.ValueOf(int64(v.Float())).Compare(v) == 0:

@@ -12,7 +12,7 @@ import (
 	"github.com/goccy/go-yaml/token"
 
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/phrase"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -131,7 +131,7 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 	}
 	file, err := parser.ParseBytes([]byte(text), 0)
 	if syntax, ok := errors.AsType[yaml.Error](err); ok {
-		return nil, at(syntax.GetToken()).errorf(spacingHint(text), "the schema is not valid YAML: %s", phrase.Printable(syntax.GetMessage()))
+		return nil, at(syntax.GetToken()).errorf(spacingHint(text), "the schema is not valid YAML: %s", message.Printable(syntax.GetMessage()))
 	} else if err != nil {
 		return nil, at(nil).errorf("", "the schema is not valid YAML")
 	}

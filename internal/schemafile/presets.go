@@ -1,32 +1,42 @@
 package schemafile
 
 import (
-	"embed"
+	"io/fs"
+	"maps"
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-//go:embed presets/*.yaml
-var presets embed.FS
+// presets holds the text of each dialect's presets, by name.
+var presets = sync.OnceValue(func() map[string]string {
+	texts := map[string]string{}
+	for _, d := range registry.All {
+		if d.Files == nil {
+			continue
+		}
+		files, _ := fs.Glob(d.Files, "presets/*.yaml") // the pattern is well-formed
+		for _, file := range files {
+			text, _ := fs.ReadFile(d.Files, file) // it is embedded
+			texts[strings.TrimSuffix(strings.TrimPrefix(file, "presets/"), ".yaml")] = string(text)
+		}
+	}
+	return texts
+})
 
 // PresetNames lists the presets.
-func PresetNames() (names []string) {
-	entries, _ := presets.ReadDir("presets") // the folder is embedded
-	for _, entry := range entries {
-		names = append(names, strings.TrimSuffix(entry.Name(), ".yaml"))
-	}
-	return names
-}
+func PresetNames() []string { return slices.Sorted(maps.Keys(presets())) }
 
 // Preset returns the schema with a name, or nil.
 func Preset(name string) *ir.Schema {
-	text, err := presets.ReadFile("presets/" + name + ".yaml")
-	if err != nil {
+	text, found := presets()[name]
+	if !found {
 		return nil
 	}
-	return must(Parse(string(text)))
+	return must(Parse(text))
 }
 
 func must(schema *ir.Schema, err error) *ir.Schema {

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/polyfilter/polyfilter/internal/dialects"
-	"github.com/polyfilter/polyfilter/internal/phrase"
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -29,7 +29,7 @@ func Parse(text string) (*ir.Schema, error) {
 		mistake.Line, mistake.Column = place.line, place.column
 		if _, name, named := strings.Cut(mistake.Message, `names "`); named && strings.HasSuffix(name, "among the fields") {
 			name, _, _ = strings.Cut(name, `"`)
-			mistake.Hint = phrase.Suggest(name, r.fieldNames())
+			mistake.Hint = message.Suggest(name, r.fieldNames())
 		}
 	}
 	return schema, err
@@ -77,13 +77,13 @@ func (r *reader) members(n *node, what string, known []string, read func(key str
 		case r.failure != nil:
 			return
 		case seen[key.text]:
-			r.fail(key, "", "%s is given twice", phrase.Quote(key.text))
+			r.fail(key, "", "%s is given twice", message.Quote(key.text))
 		case known != nil && !slices.Contains(known, key.text):
-			hint := phrase.Choose(key.text, known)
+			hint := message.Choose(key.text, known)
 			if _, isType := typeNamed(n.values[i].text); isType && slices.Contains(known, "fields") {
 				hint = "if it is a field, indent it under fields"
 			}
-			r.fail(key, hint, "%s has no key %s", what, phrase.Quote(key.text))
+			r.fail(key, hint, "%s has no key %s", what, message.Quote(key.text))
 		default:
 			seen[key.text] = true
 			read(key.text, n.values[i])
@@ -118,7 +118,7 @@ func (r *reader) textMap(n *node, what string, known []string) map[string]string
 func (r *reader) choice(n *node, what string, choices ...string) int {
 	i := slices.Index(choices, r.text(n, what))
 	if i < 0 {
-		r.fail(n, phrase.Choose(n.text, choices), "%s cannot be %s", what, phrase.Quote(n.text))
+		r.fail(n, message.Choose(n.text, choices), "%s cannot be %s", what, message.Quote(n.text))
 	}
 	return max(i, 0)
 }
@@ -145,7 +145,7 @@ func (r *reader) setting(key string, n *node) {
 	switch key {
 	case "version":
 		if r.text(n, key) != "1" {
-			r.fail(n, "this polyfilter reads version 1", "the schema has version %s", phrase.Quote(n.text))
+			r.fail(n, "this polyfilter reads version 1", "the schema has version %s", message.Quote(n.text))
 		}
 	case "extends":
 		names := PresetNames()
@@ -163,7 +163,7 @@ func (r *reader) setting(key string, n *node) {
 	case "unknownFields":
 		r.spec.UnknownFields = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow"))
 	case "dialect":
-		r.spec.Dialect = dialects.Names()[r.choice(n, key, dialects.Names()...)]
+		r.spec.Dialect = registry.Names()[r.choice(n, key, registry.Names()...)]
 	case "keywordSubfields":
 		r.spec.KeywordSubfields = r.flag(n, key)
 	case "fields":
@@ -221,9 +221,9 @@ func (r *reader) field(f *ir.Field, n *node) {
 
 // Namings lists the keys of a field's names.
 func Namings() (namings []string) {
-	for _, d := range dialects.All {
+	for _, d := range registry.All {
 		if d.General == "" && d.Presets != nil {
-			namings = append(namings, d.Target.Naming)
+			namings = append(namings, d.Naming)
 		}
 	}
 	return namings
@@ -233,7 +233,7 @@ func Namings() (namings []string) {
 func (r *reader) fieldType(f *ir.Field, n *node) {
 	typed, found := typeNamed(r.text(n, "a field's type"))
 	if !found {
-		r.fail(n, "the types are string, int, float, bool, time, list<T>, map<T> and json", "unknown type %s", phrase.Quote(n.text))
+		r.fail(n, "the types are string, int, float, bool, time, list<T>, map<T> and json", "unknown type %s", message.Quote(n.text))
 	}
 	f.Type, f.Shape, f.Stored = typed.Type, typed.Shape, ir.Native
 }

@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// reading is a filter as one dialect understands it.
+type reading struct {
+	*ir.Query
+	dialect    polyfilter.Dialect
+	translator *polyfilter.Translator
+}
+
+// read parses a filter in the dialect that --from names, or else in the one that it is in.
+func (a *app) read(ctx context.Context, s source) (reading, error) {
+	if err := mistakenFileName(s); err != nil {
+		return reading{}, err
+	}
+	if strings.HasPrefix(strings.TrimSpace(s.text), "curl ") {
+		return reading{}, &ir.Error{Code: ir.CodeSyntax, Message: "this is a curl command, not a filter", Hint: "give its URL or its body alone, or the URL on one line and the body on the next"}
+	}
+	found, confidence := registry.Detect(s.text)
+	var candidates []polyfilter.Dialect
+	for _, d := range found {
+		candidates = append(candidates, polyfilter.Dialect(d.ID))
+	}
+	if a.from != "" {
+		return a.readNamed(ctx, s, candidates, confidence >= dialect.Certain)
+	}
+	if candidates == nil {
+		return reading{}, a.undetected(ctx, s)
+	}
+	first, err := a.parse(ctx, s, candidates[0], candidates[0])
+	for _, d := range candidates[1:] {
+		switch other, otherErr := a.parse(ctx, s, d, d); {
+		case otherErr != nil:
+		case err != nil:
+			return reading{}, withHint(err, "it was read as %s; if it is %s, add --from %[2]s", candidates[0], d)
+		case other.String() != first.String():
+			return reading{}, &ir.Error{
+				Code:    ir.CodeUnknownDialect,
+				Message: fmt.Sprintf("the input means one thing as %s and another as %s", first.dialect, d),
+				Hint:    fmt.Sprintf("add --from %s or --from %s", first.dialect, d),
+			}
+		}
+	}
+	if confidence == dialect.Possible && candidates[0] == polyfilter.Siemens {
+		return first, withHint(err, "it was read as siemens, having no mark of another dialect; --from names one")
+	}
+	return first, err
+}
+
+// parse reads in one dialect. With no schema, the fields of another may apply.
+func (a *app) parse(ctx context.Context, s source, d, fieldsOf polyfilter.Dialect) (reading, error) {
+	t, err := a.translator(fieldsOf)
+	if err != nil {
+		return reading{}, err
+	}
+	q, err := t.Parse(ctx, d, []byte(s.text))
+	return reading{q, d, t}, err
+}
+
+func vendor(d polyfilter.Dialect) string { return registry.Find(string(d)).Naming }
+
+func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.Dialect, certain bool) (reading, error) {
+	named := polyfilter.Dialect(a.from)
+	fieldsOf := named
+	if len(candidates) > 0 && registry.Find(string(candidates[0])).General == a.from {
+		fieldsOf = candidates[0]
+	}
+	r, err := a.parse(ctx, s, named, fieldsOf)
+	if candidates == nil || slices.ContainsFunc(candidates, func(d polyfilter.Dialect) bool { return vendor(d) == vendor(named) }) {
+		return r, err
+	}
+	// Where any key may be a field, another vendor's keywords pass for fields.
+	guessed := err == nil && (a.given == nil || slices.ContainsFunc(r.Warnings, func(w *ir.Error) bool { return w.Code == ir.CodeIgnoredField }))
+	if err == nil && (!certain || !guessed) {
+		return r, nil
+	}
+	other := candidates[0]
+	if _, otherErr := a.parse(ctx, s, other, other); otherErr != nil && (!certain || err == nil) {
+		return r, err
+	}
+	if err == nil {
+		err = &ir.Error{Code: ir.CodeUnknownDialect, Message: "this is not a filter in the dialect " + a.from}
+	}
+	return reading{}, withHint(err, "the input looks like the dialect %s: use --from %[1]s, or leave --from out", other)
+}
+
+func withHint(err error, format string, args ...any) error {
+	if fault, ok := errors.AsType[*ir.Error](err); ok {
+		fault.Hint = strings.TrimPrefix(fault.Hint+"; "+fmt.Sprintf(format, args...), "; ")
+	}
+	return err
+}
+
+// undetected explains an input that no dialect claims. Mostly it is malformed JSON.
+func (a *app) undetected(ctx context.Context, s source) error {
+	_, body, _ := readkit.CutBody(readkit.Text{S: s.text}.Trim())
+	if body.S == "" || strings.ContainsAny(body.S, "{[\"'") {
+		if _, err := a.parse(ctx, s, polyfilter.Akenza, polyfilter.Akenza); err != nil {
+			return err
+		}
+	}
+	unknown := &ir.Error{
+		Code: ir.CodeUnknownDialect, Message: "this is not a filter in any dialect", Span: body.Where(),
+		Hint: "a filter is a JSON object, a URL, or EVRYTHNG's text such as name=Pump*; --from gives that dialect's own error",
+	}
+	return unknown.Locate(s.text)
+}
+
+// mistakenFileName catches a path, which could otherwise pass for a URL with no filter.
+func mistakenFileName(s source) error {
+	if s.name != argumentName || strings.ContainsAny(s.text, "{=<>?\n") {
+		return nil
+	}
+	path := strings.TrimPrefix(s.text, "@")
+	if !isFile(path) && !slices.Contains([]string{".json", ".jsonl", ".txt", ".yaml", ".yml"}, filepath.Ext(path)) {
+		return nil
+	}
+	mistake := &ir.Error{Code: ir.CodeSyntax, Span: ir.Span{End: len(s.text)}, Message: message.Quote(s.text) + " is a file name, not a filter", Hint: "to read a filter from a file, use --file"}
+	return mistake.Locate(s.text)
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// looksLikeLines reports whether a text's first two lines are each a filter.
+func looksLikeLines(text string) bool {
+	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
+	return len(lines) > 1 && polyfilter.Detect([]byte(lines[0])) != nil && polyfilter.Detect([]byte(lines[1])) != nil
+}

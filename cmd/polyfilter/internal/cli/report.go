@@ -1,0 +1,144 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// fail reports the faults in err and returns their status. It returns any other error as it is.
+func (a *app) fail(s source, err error) error {
+	faults := message.Faults(err)
+	if faults == nil {
+		return err
+	}
+	a.report(s, "", faults)
+	return statusOf(faults)
+}
+
+func statusOf(faults []*ir.Error) status {
+	if slices.ContainsFunc(faults, func(e *ir.Error) bool { return !e.Unsupported() }) {
+		return invalid
+	}
+	return unsupported
+}
+
+func (a *app) warn(s source, warnings []*ir.Error) { a.report(s, "warning: ", s.with(warnings)) }
+
+func (s source) with(warnings []*ir.Error) []*ir.Error {
+	if s.warning == nil {
+		return warnings
+	}
+	return append([]*ir.Error{s.warning}, warnings...)
+}
+
+func (s source) details(faults []*ir.Error) []message.Detail {
+	details := message.Details(faults...)
+	for i := range details {
+		if details[i].Line > 0 {
+			details[i].Line += s.linesBefore
+		}
+	}
+	return details
+}
+
+// compact returns JSON on one line, with no character in it that a terminal would act on.
+func compact(value any) string {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(value) // the callers' values all have a JSON form
+	var shown strings.Builder
+	for _, r := range strings.TrimSuffix(text.String(), "\n") {
+		if r <= 0xFFFF && !unicode.IsGraphic(r) {
+			fmt.Fprintf(&shown, `\u%04x`, r)
+		} else {
+			shown.WriteRune(r)
+		}
+	}
+	return shown.String()
+}
+
+// report writes each fault as a compiler would. A hint and a code that several share come once, after the last.
+func (a *app) report(s source, label string, faults []*ir.Error) {
+	if a.asJSON && len(faults) > 0 {
+		key := map[bool]string{true: "errors", false: "warnings"}[label == ""]
+		_, _ = fmt.Fprintln(a.stderr, compact(map[string][]message.Detail{key: s.details(faults)})) // as in say
+		return
+	}
+	for i, e := range faults {
+		place, pointer := s.name, ""
+		if e.Line > 0 {
+			place += fmt.Sprintf(":%d:%d", s.linesBefore+e.Line, e.Column)
+		} else if a.lines && s.name != a.schema {
+			place += fmt.Sprintf(":%d", s.linesBefore+1)
+		}
+		if e.Pointer != "" {
+			pointer = " (at " + e.Pointer + ")"
+		}
+		a.say("%s: %s%s%s", place, label, e.Message, pointer)
+		if e.Line > 0 && s.text != "" && e.Code != ir.CodeLimit {
+			line, marks := excerpt(s.text, e)
+			a.say("%s", line)
+			a.say("%s", marks)
+		}
+		if i+1 < len(faults) && faults[i+1].Hint == e.Hint && faults[i+1].Code == e.Code {
+			continue
+		}
+		if e.Hint != "" {
+			a.say("%s", e.Hint)
+		}
+		a.say("code: %s", e.Code)
+	}
+}
+
+// An excerpt shows at most so many characters before, at and after the fault.
+const (
+	mostBefore = 40
+	mostMarked = 80
+	mostAfter  = 30
+)
+
+// excerpt returns the line of a fault, and a line of marks under the fault.
+func excerpt(text string, e *ir.Error) (line, marks string) {
+	for range e.Line - 1 {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	text, _, _ = strings.Cut(text, "\n")
+	runes := []rune(strings.ReplaceAll(strings.TrimSuffix(text, "\r"), "\t", " "))
+	start := max(0, min(e.Column-1, len(runes)))
+	end := start
+	for bytes := 0; end < len(runes) && end-start < mostMarked && bytes < e.Span.End-e.Span.Start; end++ {
+		bytes += utf8.RuneLen(runes[end])
+	}
+	before, after := string(runes[max(0, start-mostBefore):start]), string(runes[end:min(len(runes), end+mostAfter)])
+	if start > mostBefore {
+		before = "…" + before
+	}
+	if end+mostAfter < len(runes) {
+		after += "…"
+	}
+	marked := string(runes[start:end])
+	return before + marked + after, strings.Repeat(" ", columns(before)) + strings.Repeat("^", max(1, columns(marked)))
+}
+
+// columns returns how wide text is once it is printable.
+func columns(text string) (n int) {
+	for _, r := range message.Printable(text) {
+		switch kind := width.LookupRune(r).Kind(); {
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			n += 2
+		case !unicode.Is(unicode.Mn, r):
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+const sampleSize = 100
+
+// sample looks through the first records for a sign that they have a tested
+// field under another name or with another type. A field that is merely absent is no such sign.
+type sample struct {
+	unseen []*ir.Field
+	// typed holds the tested fields that are declared as single values.
+	typed    []ir.Path
+	mistyped *ir.Error
+	keys     map[string]bool
+	records  int
+	// wraps is a key of the first record that holds a list of objects.
+	wraps string
+}
+
+func newSample(q *ir.Query) *sample {
+	s := &sample{keys: map[string]bool{}}
+	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
+		if path := irtree.PathIn(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampleSize {
+			s.unseen = append(s.unseen, path.Root)
+			if path.Root.Shape == ir.Single && path.Root.Type != ir.Untyped {
+				s.typed = append(s.typed, *path)
+			}
+		}
+		return leaf
+	})
+	return s
+}
+
+func (s *sample) add(text []byte) {
+	if s.records++; s.records > sampleSize {
+		return
+	}
+	parsed, _ := eval.Parse(new(jsonx.Document), string(text)) // the filter reports a bad record
+	s.unseen = slices.DeleteFunc(s.unseen, func(f *ir.Field) bool { return parsed.Node().Get(f.Path[0]).Kind() != jsonx.Missing })
+	for _, path := range s.typed {
+		value, typ := parsed.At(path.Root.Path), path.Root.Type
+		if s.mistyped == nil && value.Present() && !value.Value(eval.ReadingFor(path, typ)).Type().ComparesWith(typ) {
+			s.mistyped = &ir.Error{
+				Code: ir.CodeRecordMismatch, Hint: "mend the records, or give a schema with the type that they have",
+				Message: fmt.Sprintf("in record %d, %s is no %s, so it matches no test on its value", s.records, message.Quote(path.Root.Name), typ),
+			}
+		}
+	}
+	for key, value := range parsed.Node().Members() {
+		s.keys[key.Text()] = true
+		if s.records == 1 && value.Kind() == jsonx.Array && value.First().Kind() == jsonx.Object {
+			s.wraps = key.Text()
+		}
+	}
+}
+
+func (s *sample) warning() *ir.Error {
+	for _, f := range s.unseen {
+		warning := &ir.Error{Code: ir.CodeRecordMismatch, Message: "the first records have no key " + message.Quote(f.Path[0])}
+		for _, other := range append(slices.Sorted(maps.Values(f.Names)), f.Column) {
+			if s.keys[other] {
+				warning.Hint = "they have " + message.Quote(other) + ": give the field that as its path in the schema"
+				return warning
+			}
+		}
+		if len(f.Path[0]) > 3 { // any two short names are near each other
+			warning.Hint = message.Suggest(f.Path[0], slices.Sorted(maps.Keys(s.keys)))
+		}
+		if s.wraps != "" && (s.records == 1 || s.wraps == "items" || s.wraps == "content") {
+			warning.Hint = "if the records are under " + message.Quote(s.wraps) + ", pass that array alone"
+		}
+		if warning.Hint != "" {
+			return warning
+		}
+	}
+	return s.mistyped
+}

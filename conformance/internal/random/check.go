@@ -1,0 +1,93 @@
+package random
+
+import (
+	"flag"
+	"os"
+	"slices"
+	"strconv"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Check is rapid.Check with a fixed seed and number of runs. POLYFILTER_SEED
+// moves the seed, to try other inputs. It must not run in parallel with another.
+func Check(t *testing.T, seed, runs int, property func(*rapid.T)) {
+	t.Helper()
+	// rapid's runs take consecutive seeds, so these lie far apart.
+	settings := map[string]string{"rapid.seed": strconv.Itoa((Seed()+seed)<<24 + 1), "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true", "rapid.shrinktime": "10s"}
+	for name, value := range settings {
+		if err := flag.Set(name, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, property)
+}
+
+// Seed returns the value of POLYFILTER_SEED, scaled so that no two overlap.
+func Seed() int {
+	seed, _ := strconv.Atoi(os.Getenv("POLYFILTER_SEED")) // unset, it is 0
+	return seed * 1000
+}
+
+const (
+	recordsInATable = 60
+	runsOnATable    = 500
+)
+
+// Compare runs random requests over random records on a backend and in memory,
+// until the backend has answered so many. Some have a scope, and some a cursor.
+func (s Storage) Compare(t *testing.T, backend suite.Backend, requests int) {
+	t.Helper()
+	var outcomes [suite.Wrong + 1]int
+	for round := 0; outcomes[suite.Exact] < requests && !t.Failed(); round++ {
+		if round > 2+2*requests/runsOnATable {
+			t.Fatalf("only %d of %d rounds' requests were answered", outcomes[suite.Exact], round)
+		}
+		table, err := backend.NewTable(t.Context(), Schema(), s.Records(Seed()+round, recordsInATable))
+		if err != nil {
+			t.Fatal(err)
+		}
+		Check(t, round, runsOnATable, func(rt *rapid.T) {
+			input := s.Request(rt)
+			q, err := scoped(rt, table, input)
+			if err != nil {
+				rt.Fatalf("%s: %v", input, err)
+			}
+			want, err := suite.Reference(q, table.Records)
+			if err != nil {
+				rt.Fatalf("%s: %v", input, err)
+			}
+			if scope, ok := q.Scope.(*ir.In); ok {
+				for i, id := range suite.IDs(q.Schema, table.Records) {
+					if slices.Contains(want.IDs, id) && suite.Decode(table.Records[i])["tenant"] != scope.Values[0].Text() {
+						rt.Fatalf("%s: record %s is outside the scope", input, id)
+					}
+				}
+			}
+			outcome, err := table.Check(t.Context(), q, want)
+			if outcomes[outcome]++; outcome == suite.Wrong {
+				rt.Fatalf("DIFFERENT on the records of seed %d\n%s\n%s\n%v", Seed()+round, input, q, err)
+			}
+		})
+	}
+	t.Logf("%d exact, %d with a warning, %d refused, %d not run", outcomes[suite.Exact], outcomes[suite.Warned], outcomes[suite.Refused], outcomes[suite.NotRun])
+}
+
+func scoped(t *rapid.T, table *suite.Table, input []byte) (*ir.Query, error) {
+	q, err := table.Parse(t.Context(), polyfilter.IR, input)
+	if err == nil && q.Limit > 0 && chance(t, 2) {
+		var cursor string
+		if cursor, err = table.Cursor(q, pick(t, table.Records)); err == nil {
+			q, err = table.Resume(q, cursor)
+		}
+	}
+	if err == nil && chance(t, 5) {
+		return q.Restrict(ir.Equal("tenant", pick(t, Tenants)))
+	}
+	return q, err
+}

@@ -1,0 +1,139 @@
+package release
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter/conformance/internal/golden"
+)
+
+// The manual's fenced blocks are run by their kind:
+//
+//	console          each "$ " line is run in bash, and prints what follows it
+//	go               the body of a function that returns an error, and prints its "// Output:" lines
+//	KIND title=NAME  a file for the commands and snippets after it on the page
+//	sh               commands that are too slow for here, so .ci/run must have each
+var fenced = regexp.MustCompile("(?ms)^```(\\w+)(?: title=(\\S+))?\n(.*?)^```$")
+
+const documentedAddress = "http://127.0.0.1:8080"
+
+type page struct {
+	*testing.T
+	dir, bin, gateway string
+}
+
+func TestManual(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip("the manual's commands are for bash")
+	}
+	bin := t.TempDir()
+	goTool(t, "build", "-o", bin, "./cmd/polyfilter", "./examples/gateway")
+	gateway := startGateway(t, filepath.Join(bin, "gateway"))
+	files, err := filepath.Glob(root + "/docs/*.md")
+	require.NoError(t, err)
+	for _, file := range append(files, root+"/README.md") {
+		t.Run(filepath.Base(file), func(t *testing.T) {
+			text, err := os.ReadFile(file)
+			require.NoError(t, err)
+			p := page{t, t.TempDir(), bin, gateway}
+			golden.File(t, file, fenced.ReplaceAllStringFunc(string(text), p.block))
+			for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllStringSubmatch(string(text), -1) {
+				_, err := os.Stat(filepath.Join(filepath.Dir(file), link[1]))
+				assert.NoError(t, err)
+			}
+		})
+	}
+}
+
+func startGateway(t *testing.T, binary string) string {
+	command := exec.CommandContext(t.Context(), binary, "-port", "0")
+	stdout, err := command.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, command.Start())
+	t.Cleanup(func() { _ = command.Wait() }) // the test's context kills it
+	line, err := bufio.NewReader(stdout).ReadString('\n')
+	require.NoError(t, err)
+	return strings.TrimSpace(strings.TrimPrefix(line, "listening on "))
+}
+
+// block returns a fenced block with the output that it really gives.
+func (p page) block(block string) string {
+	parts := fenced.FindStringSubmatch(block)
+	kind, name, body := parts[1], parts[2], parts[3]
+	switch {
+	case name != "":
+		require.NoError(p, os.WriteFile(filepath.Join(p.dir, name), []byte(body), 0o600))
+	case kind == "console":
+		return "```console\n" + p.console(body) + "```"
+	case kind == "go":
+		return "```go\n" + p.snippet(body) + "```"
+	case kind == "sh":
+		ci, err := os.ReadFile(root + "/.ci/run")
+		require.NoError(p, err)
+		for line := range strings.Lines(body) {
+			command, _, _ := strings.Cut(line, " #")
+			assert.Contains(p, string(ci), strings.TrimSpace(command))
+		}
+	}
+	return block
+}
+
+func (p page) console(body string) (real string) {
+	if _, err := exec.LookPath("curl"); err != nil && strings.Contains(body, "$ curl") {
+		return body
+	}
+	for _, command := range regexp.MustCompile(`(?m)^\$ ((?:.*\\\n)*.*\n)`).FindAllStringSubmatch(body, -1) {
+		shell := exec.CommandContext(p.Context(), "bash", "-c", strings.ReplaceAll(command[1], documentedAddress, p.gateway))
+		shell.Dir, shell.Env = p.dir, append(os.Environ(), "PATH="+p.bin+string(os.PathListSeparator)+os.Getenv("PATH"), "no_proxy=127.0.0.1")
+		if strings.HasPrefix(command[1], "go ") {
+			shell.Dir = root
+		}
+		output, _ := shell.CombinedOutput() // the manual shows failures too
+		text := strings.ReplaceAll(string(output), p.gateway, documentedAddress)
+		real += command[0] + regexp.MustCompile(`("nextCursor":"|cursor=)[\w-]{20,}`).ReplaceAllString(text, "${1}…")
+	}
+	return real
+}
+
+var snippetImports = []string{
+	"context", "errors", "fmt", "net/http", "net/http/httptest", "os", "github.com/Masterminds/squirrel", module, module + "/ir", module + "/gateway",
+	module + "/backends/sql", module + "/backends/mongo", module + "/backends/elasticsearch", module + "/backends/memory",
+}
+
+func (p page) snippet(body string) string {
+	code, _, _ := strings.Cut(body, "// Output:")
+	program, uncommented := "package main\n", regexp.MustCompile(`// .*`).ReplaceAllString(code, "")
+	for _, path := range snippetImports {
+		if regexp.MustCompile(`\b` + filepath.Base(path) + `\.[A-Z]`).MatchString(uncommented) {
+			program += fmt.Sprintf("import %q\n", path)
+		}
+	}
+	program += "func main() { if err := run(); err != nil { panic(err) } }\nfunc run() error {\n" + code + "return nil\n}\n"
+	source, overlay, binary := filepath.Join(p.dir, "snippet.go"), filepath.Join(p.dir, "overlay.json"), filepath.Join(p.bin, "snippet")
+	inModule, err := filepath.Abs(root + "/snippet/main.go")
+	require.NoError(p, err)
+	mapping, err := json.Marshal(map[string]map[string]string{"Replace": {inModule: source}})
+	require.NoError(p, err)
+	require.NoError(p, os.WriteFile(source, []byte(program), 0o600))
+	require.NoError(p, os.WriteFile(overlay, mapping, 0o600))
+	goTool(p.T, "build", "-overlay", overlay, "-o", binary, "./snippet")
+	command := exec.CommandContext(p.Context(), binary)
+	command.Dir = p.dir
+	output, err := command.CombinedOutput()
+	require.NoError(p, err, "%s", output)
+	code += "// Output:\n"
+	for line := range strings.Lines(string(output)) {
+		code += "// " + line
+	}
+	return code
+}

@@ -1,0 +1,96 @@
+package conformance_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/conformance/internal/golden"
+	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func forEachValidCase(t *testing.T, visit func(*polyfilter.Translator, suite.Dataset, suite.Case, *ir.Query)) {
+	for _, set := range datasets(t) {
+		tr := over(t, set.Schema)
+		for _, c := range set.Cases {
+			if c.Error == "" && c.Scope == nil && c.Dialect != polyfilter.IR {
+				visit(tr, set, c, parse(t, tr, c.Dialect, c.Input))
+			}
+		}
+	}
+}
+
+// targetFor picks, for a request that goes to Cognite, the dialect that has a body for it.
+func targetFor(vendor polyfilter.Dialect, q *ir.Query) polyfilter.Dialect {
+	if vendor != polyfilter.Cognite || q.Limit == 0 {
+		return vendor
+	}
+	if _, isRecords := q.Schema.Path("properties"); isRecords {
+		return polyfilter.CogniteRecords
+	}
+	return polyfilter.CogniteSequences
+}
+
+func TestDocumentedCasesConvertToTheirOwnDialect(t *testing.T) {
+	forEachValidCase(t, func(tr *polyfilter.Translator, _ suite.Dataset, c suite.Case, q *ir.Query) {
+		first, err := tr.Write(c.Dialect, q, polyfilter.WriteOptions{})
+		if c.Undocumented || !assert.NoError(t, err, "%s: %.300s", c.Name, c.Input) {
+			return
+		}
+		second, err := tr.Write(c.Dialect, parse(t, tr, c.Dialect, first.Text), polyfilter.WriteOptions{})
+		assert.NoError(t, err, c.Name)
+		assert.Equal(t, first.Text, second.Text, c.Name)
+	})
+}
+
+func TestCasesKeepTheirRowsInEveryDirection(t *testing.T) {
+	type tally struct{ exact, all int }
+	tallies := map[string]tally{}
+	var refusals strings.Builder
+	forEachValidCase(t, func(tr *polyfilter.Translator, set suite.Dataset, c suite.Case, q *ir.Query) {
+		from, _, _ := strings.Cut(string(c.Dialect), "-")
+		for _, vendor := range append(vendors, polyfilter.IR) {
+			direction, target := from+" "+string(vendor), targetFor(vendor, q)
+			counted := tallies[direction]
+			out, err := tr.Write(target, q, polyfilter.WriteOptions{})
+			if counted.all++; err != nil {
+				require.True(t, fault(t, err).Unsupported())
+				fmt.Fprintf(&refusals, "%s\t%s\t%s\t%q\n", vendor, fault(t, err).Message, c.Name, q)
+			} else {
+				counted.exact++
+				keepsRows(t, set, c, q, parse(t, tr, target, out.Text))
+			}
+			tallies[direction] = counted
+		}
+	})
+	if testing.Verbose() {
+		t.Log("\n" + refusals.String())
+	}
+	table := "| From | To Cognite | To Akenza | To Siemens | To EVRYTHNG |\n|---|---|---|---|---|\n"
+	for i, from := range vendors {
+		table += fmt.Sprintf("| %s (%d cases)", []string{"Cognite", "Akenza", "Siemens", "EVRYTHNG"}[i], tallies[string(from)+" ir"].all)
+		for _, to := range vendors {
+			table += fmt.Sprintf(" | %d", tallies[string(from+" "+to)].exact)
+		}
+		table += " |\n"
+	}
+	golden.Section(t, "../docs/converting.md", "directions", table)
+}
+
+// keepsRows compares the filters, and then the pages if the first query asked for its own.
+func keepsRows(t *testing.T, set suite.Dataset, c suite.Case, q, back *ir.Query) {
+	a, b := *q, *back
+	if len(q.Sort) == 0 || q.DefaultSort || q.DefaultLimit && q.Limit != back.Limit {
+		a.Sort, a.Limit, a.Offset, b.Sort, b.Limit, b.Offset = nil, 0, 0, nil, 0, 0
+	}
+	want, err := suite.Reference(&a, set.Records)
+	require.NoError(t, err)
+	got, err := suite.Reference(&b, set.Records)
+	require.NoError(t, err)
+	assert.Equal(t, want, got, "%s: %.300s", c.Name, back.Source)
+}

@@ -1,0 +1,72 @@
+package cognite
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func (r *reader) property(body, property jsonx.Node) readkit.Field {
+	// Most properties are one declared field.
+	if only := soleSegment(property); only.Kind() == jsonx.String && len(only.Text()) <= mostChars {
+		if path, found := r.Schema.PathIn(naming, only.Text()); found && path.Keys == nil && path.Root.Shape != ir.Map {
+			return readkit.Field{Path: path, At: r.At(only)}
+		}
+	}
+	var room [3]string
+	segments, at := room[:0], r.At(r.Want(r.Need(body, property, "property"), jsonx.Array, "property"))
+	named := at
+	for item := range property.Items() {
+		segment := r.String(item, "a part of a property")
+		if len(segments) == 0 {
+			named.Start = r.At(item).Start
+		}
+		if named.End = r.At(item).End; len(segments) == len(room) {
+			r.Fail(ir.CodeVendorLimit, at, "a property has at most 3 parts")
+		}
+		if strings.TrimSpace(segment) == "" {
+			r.Fail(ir.CodeBadValue, r.At(item), "a part of a property must not be blank")
+		}
+		r.limit(r.endpoint == sequences && longerThan(segment, mostChars), r.At(item), "characters in a part of a property", mostChars)
+		segments = append(segments, segment)
+	}
+	switch n := len(segments); {
+	case n == 0:
+		r.Fail(ir.CodeVendorLimit, at, "a property must not be empty")
+	case n == 3 && r.endpoint == sequences:
+		r.Fail(ir.CodeVendorLimit, at, "on sequences, a property has 1 or 2 parts")
+	case n == 2 && r.endpoint == records:
+		r.Fail(ir.CodeVendorLimit, at, "on records, a property has 1 part, or 3: a space, a container and a property")
+	}
+	path, found := find(r.Config, segments)
+	f := r.Resolved(path, found, strings.Join(segments, "."), named)
+	if f.Path.Shape() == ir.Map {
+		f.Path.Reach = ir.AnyValue
+	}
+	return f
+}
+
+func longerThan(text string, chars int) bool {
+	return len(text) > chars && utf8.RuneCountInString(text) > chars
+}
+
+// soleSegment returns the only part of a property, if it has just one.
+func soleSegment(property jsonx.Node) jsonx.Node {
+	if property.Kind() == jsonx.Array {
+		if first := property.First(); first.Kind() != jsonx.Missing && property.After(first).Kind() == jsonx.Missing {
+			return first
+		}
+	}
+	return jsonx.Node{}
+}
+
+// soleName is soleSegment's text, or "".
+func soleName(property jsonx.Node) string {
+	if only := soleSegment(property); only.Kind() == jsonx.String {
+		return only.Text()
+	}
+	return ""
+}

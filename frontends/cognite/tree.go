@@ -1,0 +1,251 @@
+package cognite
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+var (
+	operators = []string{
+		"and", "or", "not", "equals", "in", "range", "prefix", "exists",
+		"containsAny", "containsAll", "search", "matchAll", "hasData",
+	}
+	// foreignLeaves belong to Cognite's other APIs.
+	foreignLeaves = []string{
+		"nested", "overlaps", "instanceReferences", "inAssetSubtree",
+		"geojsonIntersects", "geojsonDisjoint", "geojsonWithin",
+	}
+)
+
+type reader struct {
+	*readkit.Parser
+	endpoint        endpoint
+	nodes, searches int
+}
+
+// limit stops the parse if an endpoint's rules apply and the input breaks one.
+func (r *reader) limit(broken bool, at ir.Span, what string, most int) {
+	if broken && r.endpoint != anyEndpoint {
+		r.pastLimit(at, what, most)
+	}
+}
+
+func (r *reader) pastLimit(at ir.Span, what string, most int) {
+	r.Fail(ir.CodeVendorLimit, at, "Cognite takes at most %d %s", most, what)
+}
+
+func (r *reader) node(n jsonx.Node, depth int) ir.Expr {
+	at := r.At(r.Want(n, jsonx.Object, "a filter"))
+	r.nodes++
+	r.limit(depth > mostDepth, at, "levels in a filter", mostDepth)
+	r.limit(r.nodes > mostNodes, at, "clauses in a filter", mostNodes)
+	key := n.First()
+	if key.Kind() == jsonx.Missing {
+		r.FailHint(ir.CodeMissingKey, at, message.Choose("", operators), "this filter has no operator")
+	}
+	body := key.Value()
+	if second := n.After(body); second.Kind() != jsonx.Missing {
+		r.FailHint(ir.CodeConflict, r.At(second), `join several conditions with "and"`, "a filter has exactly one key")
+	}
+	switch operator := key.Text(); operator {
+	case "and", "or":
+		group := r.Open(at)
+		for operand := range r.NotEmpty(body, operator).Items() {
+			r.Add(r.node(operand, depth+1))
+		}
+		return r.Close(group, operator == "and")
+	case "not":
+		group := r.Open(at)
+		r.Add(r.node(r.Want(body, jsonx.Object, "not"), depth+1))
+		return r.CloseNot(group)
+	default:
+		return r.leaf(operator, body, at)
+	}
+}
+
+func (r *reader) leaf(operator string, body jsonx.Node, at ir.Span) ir.Expr {
+	switch operator {
+	case "equals":
+		m := r.Object(body, operator, "property", "value")
+		f, value := r.single(r.property(body, m[0])), r.Need(body, m[1], "value")
+		if value.Kind() == jsonx.Object {
+			return r.relation(at, f, value)
+		}
+		return r.In(at, f, false, r.value(value))
+	case "in", "containsAny", "containsAll":
+		return r.set(operator, body, at)
+	case "range":
+		m := r.Object(body, operator, "property", "gt", "gte", "lt", "lte")
+		f := r.singleAtEndpoint(r.property(body, m[0]))
+		lower, upper := r.Ends(body, m[1], m[2], m[3], m[4], r.value)
+		return r.Range(at, f, lower, upper)
+	case "prefix":
+		m := r.Object(body, operator, "property", "value")
+		return r.Match(at, r.singleAtEndpoint(r.property(body, m[0])), ir.Prefix, r.value(r.Need(body, m[1], "value")), false)
+	case "exists":
+		property := r.Object(body, operator, "property")[0]
+		f := r.property(body, property)
+		if r.endpoint == records && property.Len() != 3 {
+			r.Fail(ir.CodeVendorLimit, f.At, "on records, exists takes only a space, a container and a property")
+		}
+		return r.Exists(at, f)
+	case "search":
+		r.notAt(records, body)
+		return r.search(body, at)
+	case "matchAll":
+		r.notAt(sequences, body)
+		r.Object(body, operator)
+		r.Count(at)
+		return &ir.Const{Span: at, Value: true}
+	case "hasData":
+		r.notAt(sequences, body)
+		return r.hasData(body, at)
+	}
+	if slices.Contains(foreignLeaves, operator) || strings.HasPrefix(operator, "geojson") {
+		r.Fail(ir.CodeUnsupportedOperator, r.At(body.Key()), "%s belongs to another Cognite API, and is not supported", message.Quote(operator))
+	}
+	hint := message.Choose(operator, operators)
+	if key := message.Suggest(operator, slices.Concat(operators, sequencesKeys, recordsKeys)); key != "" {
+		hint = key
+	}
+	r.FailHint(ir.CodeUnknownOperator, r.At(body.Key()), hint, "unknown operator %s", message.Quote(operator))
+	return nil
+}
+
+func (r *reader) notAt(e endpoint, body jsonx.Node) {
+	if r.endpoint == e {
+		r.Fail(ir.CodeUnknownOperator, r.At(body.Key()), "this Cognite endpoint has no %s", body.Key().Text())
+	}
+}
+
+func (r *reader) single(f readkit.Field) readkit.Field {
+	if f.Path.Shape() == ir.List {
+		r.Unsuited(f, "use containsAny or containsAll", "a single value")
+	}
+	return f
+}
+
+func (r *reader) singleAtEndpoint(f readkit.Field) readkit.Field {
+	if r.endpoint == anyEndpoint {
+		return f
+	}
+	return r.single(f)
+}
+
+func (r *reader) value(n jsonx.Node) readkit.Literal {
+	if n.Kind() == jsonx.Object {
+		r.refuseReference(n)
+	}
+	literal := r.Literal(n)
+	r.limit(r.endpoint == sequences && longerThan(literal.Text, mostChars), literal.Span, "characters in a value", mostChars)
+	return literal
+}
+
+func (r *reader) refuseReference(n jsonx.Node) {
+	for _, key := range []string{"property", "parameter"} {
+		if n.Get(key).Given() {
+			r.Fail(ir.CodeUnsupportedOperator, r.At(n), "a %s as a value belongs to another Cognite API, and is not supported", key)
+		}
+	}
+}
+
+// relation tests a reference to an instance, which a record keeps as an object.
+func (r *reader) relation(at ir.Span, f readkit.Field, n jsonx.Node) ir.Expr {
+	r.refuseReference(n)
+	m := r.Object(n, "a relation", "space", "externalId")
+	both := r.Gather(at)
+	for i, key := range []string{"space", "externalId"} {
+		part, found := f.Path.Child(key)
+		if !found || f.Path.Shape() != ir.JSON {
+			r.Fail(ir.CodeWrongType, r.At(n), "%s cannot hold a relation", r.Name(f))
+		}
+		value := r.Want(r.Need(n, m[i], key), jsonx.String, key)
+		r.Add(r.In(at, readkit.Field{Path: part, At: f.At, Ignored: f.Ignored}, false, r.Literal(value)))
+	}
+	return r.Gathered(both, true)
+}
+
+func (r *reader) set(operator string, body jsonx.Node, at ir.Span) ir.Expr {
+	m := r.Object(body, operator, "property", "values")
+	f, values := r.property(body, m[0]), r.NotEmpty(r.Need(body, m[1], "values"), "values")
+	r.limit(values.Len() > mostValues, r.At(values), "values in a list", mostValues)
+	relations := false
+	for item := range values.Items() {
+		if item.Kind() == jsonx.Object {
+			relations = true
+		} else if r.value(item).Kind == readkit.Boolean && r.endpoint == sequences {
+			r.Fail(ir.CodeWrongType, r.At(item), "on sequences, values are numbers or strings")
+		}
+	}
+	switch {
+	case relations && operator != "in":
+		r.Fail(ir.CodeUnsupportedOperator, r.At(values), "%s on a list of relations is not supported", operator)
+	case relations:
+		either := r.Gather(at)
+		for item := range values.Items() {
+			r.Add(r.relation(at, f, item))
+		}
+		return r.Gathered(either, false)
+	case operator == "containsAll":
+		return r.ContainsAll(at, f, r.Literals(values, "values"))
+	case operator == "containsAny":
+		f = r.AsList(f)
+	default:
+		f = r.single(f)
+	}
+	return r.In(at, f, false, r.Literals(values, "values")...)
+}
+
+func (r *reader) search(body jsonx.Node, at ir.Span) ir.Expr {
+	m := r.Object(body, "search", "property", "value")
+	var f readkit.Field
+	if name := soleName(m[0]); name != "query" {
+		if f = r.property(body, m[0]); r.endpoint == sequences && !slices.Contains(searchable, name) {
+			r.Fail(ir.CodeVendorLimit, f.At, "on sequences, search takes only name, description and query")
+		}
+	}
+	value := r.Literal(r.Want(r.Need(body, m[1], "value"), jsonx.String, "value"))
+	r.searches++
+	r.limit(r.searches > mostSearches, at, "searches in a filter", mostSearches)
+	r.limit(longerThan(value.Text, mostSearchChars), value.Span, "characters in a search", mostSearchChars)
+	return r.Search(at, f, value)
+}
+
+func (r *reader) hasData(body jsonx.Node, at ir.Span) ir.Expr {
+	all := r.Gather(at)
+	for item := range r.NotEmpty(body, "hasData").Items() {
+		r.Add(r.Exists(r.At(item), r.container(item)))
+	}
+	return r.Gathered(all, true)
+}
+
+// container resolves a reference to a container. The vendor's own sample ends
+// two of its strings with a comma.
+func (r *reader) container(reference jsonx.Node) readkit.Field {
+	if r.Want(reference, jsonx.Object, "a container").Get("type").Given() && reference.Get("type").Text() == "view" {
+		r.Fail(ir.CodeUnsupportedOperator, r.At(reference), "a view belongs to another Cognite API, and is not supported")
+	}
+	names := []string{"type", "space", "externalId"}
+	m := r.Object(reference, "a container", names...)
+	var texts []string
+	for i, name := range names {
+		text := r.String(r.Need(reference, m[i], name), name)
+		if meant, stray := strings.CutSuffix(text, ","); stray {
+			r.Warn(ir.CodeSampleTypo, r.At(m[i]), "remove the comma", "%s is read as %s", message.Quote(text), message.Quote(meant))
+			text = meant
+		}
+		if strings.TrimSpace(text) == "" {
+			r.Fail(ir.CodeBadValue, r.At(m[i]), "%s must not be blank", name)
+		}
+		texts = append(texts, text)
+	}
+	r.Choice(texts[0], r.At(m[0]), "type", "container")
+	keys := texts[1:]
+	path, found := findInProperties(r.Config, keys...)
+	return r.Resolved(path, found, "properties."+strings.Join(keys, "."), r.At(reference))
+}

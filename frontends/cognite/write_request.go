@@ -1,0 +1,113 @@
+package cognite
+
+import (
+	"fmt"
+
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/internal/writekit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func writeSequences(j *writekit.Job) string {
+	w := writer{Job: j, endpoint: sequences}
+	flat := jsonx.ObjectOf(w.lookup("assetSubtreeIds"), w.lookup(readkit.FlatLookup))
+	if flat == "{}" {
+		flat = ""
+	}
+	var partition jsonx.Raw
+	j.Take(func(e ir.Expr) bool {
+		part, ok := e.(*ir.Partition)
+		if key := j.Query.Schema.Key(); ok && len(key) > 0 && part.Path.Equal(key[len(key)-1]) {
+			partition = jsonx.Quote(fmt.Sprintf("%d/%d", part.Index+1, part.Count))
+		}
+		return partition != ""
+	})
+	return string(jsonx.ObjectOf(
+		jsonx.M("filter", flat),
+		jsonx.M("advancedFilter", w.filter()),
+		jsonx.M("sort", jsonx.ArrayOf(j.Sort(), w.sortKey)),
+		jsonx.M("limit", writekit.JSONCount(j.Limit())),
+		jsonx.M("partition", partition),
+	))
+}
+
+func (w *writer) lookup(name string) jsonx.Member {
+	var entries []jsonx.Raw
+	w.Take(func(e ir.Expr) bool {
+		lookup, ok := e.(*ir.Lookup)
+		if !ok || lookup.Name != name || len(lookup.IDs)+len(lookup.ExternalIDs) > mostValues {
+			return false
+		}
+		for _, id := range lookup.IDs {
+			entries = append(entries, jsonx.Wrap("id", irtree.JSON(id)))
+		}
+		for _, externalID := range lookup.ExternalIDs {
+			entries = append(entries, jsonx.Wrap("externalId", jsonx.Quote(externalID)))
+		}
+		return true
+	})
+	return jsonx.M(name, jsonx.List(entries...))
+}
+
+func (w *writer) sortKey(key ir.SortKey) jsonx.Raw {
+	direction := map[bool]jsonx.Raw{false: `"ascending"`, true: `"descending"`}
+	if w.endpoint == records {
+		return jsonx.ObjectOf(w.property(key.Path), jsonx.M("direction", direction[key.Descending]))
+	}
+	order := map[bool]jsonx.Raw{false: `"asc"`, true: `"desc"`}
+	var nulls jsonx.Raw
+	if key.AbsentFirst != key.Descending {
+		nulls = map[bool]jsonx.Raw{false: `"last"`, true: `"first"`}[key.AbsentFirst]
+	}
+	return jsonx.ObjectOf(w.property(key.Path), jsonx.M("order", order[key.Descending]), jsonx.M("nulls", nulls))
+}
+
+func writeRecords(j *writekit.Job) string {
+	w := writer{Job: j, endpoint: records}
+	var window jsonx.Raw
+	j.Take(func(e ir.Expr) bool {
+		if r, ok := e.(*ir.Range); ok && j.Name(r.Path) == "lastUpdatedTime" && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() {
+			window = jsonx.ObjectOf(bounds(r)...)
+		}
+		return window != ""
+	})
+	line := w.streamLine()
+	typing, _ := j.Option("includeTyping")
+	return line + string(jsonx.ObjectOf(
+		jsonx.M("lastUpdatedTime", window),
+		jsonx.M("filter", w.filter()),
+		jsonx.M("sources", jsonx.ArrayOf(sourcesOf(j.Query.Select), source)),
+		jsonx.M("sort", jsonx.ArrayOf(j.Sort(), w.sortKey)),
+		jsonx.M("limit", writekit.JSONCount(j.Limit())),
+		jsonx.M("includeTyping", jsonx.Raw(typing)),
+	))
+}
+
+// streamLine returns the path of the request, if the query names a stream.
+func (w *writer) streamLine() string {
+	id, _ := w.Option("streamId")
+	if field, declared := w.Query.Schema.PathIn(naming, "streamId"); declared {
+		w.Take(func(e ir.Expr) bool {
+			if in, ok := e.(*ir.In); ok && in.Path.Equal(field) && !in.IgnoreCase && len(in.Values) == 1 && streamID.MatchString(in.Values[0].Text()) {
+				id = in.Values[0].Text()
+			}
+			return id != ""
+		})
+	}
+	if id == "" {
+		return ""
+	}
+	return "/streams/" + id + "/records/filter\n"
+}
+
+func source(paths []ir.Path) jsonx.Raw {
+	properties := jsonx.ArrayOf(paths, func(path ir.Path) jsonx.Raw {
+		if len(path.Keys) == 2 {
+			return `"*"`
+		}
+		return jsonx.Quote(path.Keys[2])
+	})
+	return jsonx.ObjectOf(jsonx.M("source", containerOf(paths[0])), jsonx.M("properties", properties))
+}

@@ -1,0 +1,127 @@
+package irjson
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type reader struct{ *readkit.Parser }
+
+func read(p *readkit.Parser, text readkit.Text) {
+	r, root := reader{p}, p.JSON(text)
+	if given := p.Need(root, root.Get("version"), "version"); p.Integer(p.Literal(given), "version", 1, math.MaxInt32) > version {
+		p.FailHint(ir.CodeBadValue, p.At(given), "use a newer polyfilter", "this is a later version of the IR than %d", version)
+	}
+	m := p.Object(root, "the IR", "version", "filter", "sort", "key", "offset", "limit", "select")
+	filter, sort, key, offset, limit, selected := m[1], m[2], m[3], m[4], m[5], m[6]
+	p.Require(r.node(p.Need(root, filter, "filter")))
+	for item := range r.list(sort, "sort").Items() {
+		p.Sort(r.sortKey(item))
+	}
+	for item := range r.list(key, "key").Items() {
+		if len(p.Schema.Key()) == 0 {
+			p.BreakTies(r.sortKey(item))
+		}
+	}
+	if offset.Given() {
+		p.Query.Offset, p.Query.PageSpan = p.Integer(p.Literal(offset), "offset", 0, math.MaxInt32), p.At(offset)
+	}
+	if limit.Given() {
+		p.Limit(p.Literal(limit), "limit", math.MaxInt32)
+	}
+	for item := range r.list(selected, "select").Items() {
+		f, _ := r.path(item)
+		p.Select(f)
+	}
+}
+
+func (r reader) list(n jsonx.Node, what string) jsonx.Node {
+	if n.Given() {
+		r.Want(n, jsonx.Array, what)
+	}
+	return n
+}
+
+func (r reader) sortKey(n jsonx.Node) (at ir.Span, f readkit.Field, descending, absentFirst bool) {
+	m := r.Object(n, "a sort key", "descending", "absentFirst", "path", "type", "stored")
+	return r.At(n), r.field(n), r.Flag(m[0], "descending"), r.Flag(m[1], "absentFirst")
+}
+
+func (r reader) path(n jsonx.Node) (f readkit.Field, declared bool) {
+	var segments []string
+	for item := range r.NotEmpty(n, "path").Items() {
+		segments = append(segments, r.String(item, "a part of a path"))
+	}
+	_, declared = r.FindDeclared(naming, segments)
+	path, found := r.FindSegments(naming, segments)
+	return r.Resolved(path, found, strings.Join(segments, "."), r.At(n)), declared
+}
+
+// field reads the path of a leaf or a sort key. Its type and storage count only
+// for a field that the schema does not declare.
+func (r reader) field(n jsonx.Node) readkit.Field {
+	f, declared := r.path(r.Need(n, n.Get("path"), "path"))
+	reach := ir.Whole
+	if given := n.Get("reach"); given.Given() {
+		reach = ir.Reach(r.OneOf(given, "reach", reaches...))
+	}
+	if !declared {
+		r.describe(&f.Path, n, reach)
+	}
+	switch {
+	case reach == ir.AnyElement:
+		return r.AsList(f)
+	case reach == ir.AnyValue && f.Path.Shape() != ir.Map:
+		r.Unsuited(f, "", "a map")
+	}
+	f.Path.Reach = reach
+	return f
+}
+
+func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
+	typ, stored := n.Get("type"), n.Get("stored")
+	if len(path.Keys) > 0 && typ.Given() {
+		path.Field = &ir.Field{Name: path.NameIn(naming)}
+	}
+	f := path.Field
+	if typ.Given() {
+		f.Type = ir.String + ir.Type(r.OneOf(typ, "type", "string", "int", "float", "bool", "time"))
+	}
+	if stored.Given() {
+		if f.Stored = ir.Storage(r.OneOf(stored, "stored", storages...)); f.Stored == ir.AsMillis && f.Shape != ir.JSON {
+			f.Type = ir.Time
+		}
+	}
+	switch {
+	case f.Shape == ir.JSON:
+	case reach == ir.AnyElement:
+		f.Shape = ir.List
+	case reach == ir.AnyValue && len(path.Keys) == 0:
+		f.Shape = ir.Map
+	}
+}
+
+func (r reader) literal(n jsonx.Node) readkit.Literal {
+	if n.Kind() != jsonx.Object {
+		literal := r.Literal(n)
+		literal.Verbatim = true
+		return literal
+	}
+	literal := r.Literal(r.Need(n, r.Object(n, "a time", "time")[0], "time"))
+	literal.Instant = true
+	return literal
+}
+
+func (r reader) literals(n jsonx.Node) (literals []readkit.Literal) {
+	for item := range r.list(n, "values").Items() {
+		if literals = append(literals, r.literal(item)); len(literals) > r.Limits.Values {
+			break // the parser refuses the last one
+		}
+	}
+	return slices.Clip(literals)
+}

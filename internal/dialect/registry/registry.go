@@ -1,0 +1,73 @@
+// Package registry registers the frontends, and tells them apart.
+package registry
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/akenza"
+	"github.com/polyfilter/polyfilter/frontends/cognite"
+	"github.com/polyfilter/polyfilter/frontends/evrythng"
+	"github.com/polyfilter/polyfilter/frontends/irjson"
+	"github.com/polyfilter/polyfilter/frontends/siemens"
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+)
+
+// All lists the dialects. Where an input can be read in several, the earlier is preferred.
+var All = specs(cognite.Dialects(), []frontends.Dialect{akenza.Dialect(), siemens.Dialect(), evrythng.Dialect(), irjson.Dialect()})
+
+func specs(lists ...[]frontends.Dialect) (all []*dialect.Spec) {
+	for _, d := range slices.Concat(lists...) {
+		all = append(all, dialect.Of(d))
+	}
+	return all
+}
+
+// Find returns the dialect with a name, or nil.
+func Find(name string) *dialect.Spec {
+	if i := slices.IndexFunc(All, func(d *dialect.Spec) bool { return d.ID == name }); i >= 0 {
+		return All[i]
+	}
+	return nil
+}
+
+// Names returns the name of each dialect.
+func Names() (names []string) {
+	for _, d := range All {
+		names = append(names, d.ID)
+	}
+	return names
+}
+
+const mostDepth = 1000
+
+// Detect returns the dialects that are surest that the input is theirs, and how sure.
+func Detect(input string) (candidates []*dialect.Spec, best dialect.Confidence) {
+	text := readkit.Text{S: input}.Trim()
+	if text.S == "" {
+		return nil, dialect.No
+	}
+	url, body, _ := readkit.CutBody(text)
+	if !strings.HasPrefix(body.S, "{") && url.Path.S != "" {
+		url, _ = readkit.CutURL(text)
+	}
+	sample := dialect.Sample{Text: text.S, URL: url, HasBody: strings.HasPrefix(body.S, "{")}
+	if root, err := new(jsonx.Document).Parse(body.S, jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true}); err == nil {
+		sample.JSON = root
+	}
+	for _, d := range All {
+		if d.Recognize == nil {
+			continue
+		}
+		switch confidence := d.Recognize(sample); {
+		case confidence > best:
+			candidates, best = []*dialect.Spec{d}, confidence
+		case confidence == best && best != dialect.No:
+			candidates = append(candidates, d)
+		}
+	}
+	return candidates, best
+}

@@ -1,0 +1,151 @@
+package eval
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type (
+	// Condition reports whether a record matches.
+	Condition func(Datum) bool
+	// Test reports whether one value passes.
+	Test func(ir.Value) bool
+)
+
+// Compile takes the condition of a plan.
+func Compile(e ir.Expr) Condition {
+	switch e := e.(type) {
+	case *ir.Const:
+		return func(Datum) bool { return e.Value }
+	case *ir.And:
+		return group(e.Operands, true)
+	case *ir.Or:
+		return group(e.Operands, false)
+	case *ir.Not:
+		operand := Compile(e.Operand)
+		return func(r Datum) bool { return !operand(r) }
+	case *ir.ContainsAll:
+		return Compile(irtree.Each(e))
+	case *ir.Exists:
+		keys := Keys(e.Path)
+		return func(r Datum) bool { return r.At(keys).Present() }
+	}
+	path := irtree.PathOf(e)
+	keys, reach, reading, passes := Keys(path), path.Reach, ReadingFor(path, irtree.TypeOf(e)), TestOf(e)
+	if reach == ir.Whole {
+		general := func(r Datum) bool { return passes(r.At(keys).Value(reading)) }
+		if len(keys) == 1 {
+			return direct(e, keys[0], general)
+		}
+		return general
+	}
+	return func(r Datum) bool { return r.At(keys).Any(reach, reading, passes) }
+}
+
+// direct answers the most common tests on a decoded record's own field without
+// making an ir.Value, and leaves any other case to general.
+func direct(leaf ir.Expr, key string, general Condition) Condition {
+	if texts := fewTexts(leaf); texts != nil {
+		return func(r Datum) bool {
+			if text, ok := r.Member(key).(string); ok {
+				return slices.Contains(texts, text)
+			}
+			return general(r)
+		}
+	}
+	if e, ok := leaf.(*ir.Range); ok && e.Type().IsNumber() {
+		least, greatest := outermostFloat(e.Lower, math.Inf(-1)), outermostFloat(e.Upper, math.Inf(1))
+		return func(r Datum) bool {
+			if number, ok := r.Member(key).(float64); ok {
+				return least <= number && number <= greatest
+			}
+			return general(r)
+		}
+	}
+	return general
+}
+
+// outermostFloat returns the last float that a bound admits on its way to an infinity.
+func outermostFloat(b ir.Bound, outward float64) float64 {
+	if b.Value.IsZero() {
+		return outward
+	}
+	nearest := b.Value.Float()
+	if order := ir.ValueOf(nearest).Compare(b.Value); float64(order)*outward > 0 || order == 0 && !b.Inclusive {
+		return math.Nextafter(nearest, -outward)
+	}
+	return nearest
+}
+
+// fewTexts returns the strings of an exact set that is short enough to scan, or nil.
+func fewTexts(leaf ir.Expr) (texts []string) {
+	if e, ok := leaf.(*ir.In); ok && e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
+		for _, v := range e.Values {
+			texts = append(texts, v.Text())
+		}
+	}
+	return texts
+}
+
+func group(operands []ir.Expr, all bool) Condition {
+	conditions := make([]Condition, len(operands))
+	for i, operand := range operands {
+		conditions[i] = Compile(operand)
+	}
+	return func(r Datum) bool {
+		for _, holds := range conditions {
+			if holds(r) != all {
+				return !all
+			}
+		}
+		return all
+	}
+}
+
+// TestOf returns the test of an In, a Range, a Match or a Partition.
+func TestOf(leaf ir.Expr) Test {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return among(e)
+	case *ir.Range:
+		return e.Contains
+	case *ir.Match:
+		has := [...]func(s, text string) bool{ir.Prefix: strings.HasPrefix, ir.Suffix: strings.HasSuffix, ir.Substring: strings.Contains}
+		if e.IgnoreCase {
+			has = [...]func(s, text string) bool{ir.Prefix: casefold.HasPrefix, ir.Suffix: casefold.HasSuffix, ir.Substring: casefold.Contains}
+		}
+		found := has[e.Placement]
+		return func(v ir.Value) bool { return v.Type() == ir.String && found(v.Text(), e.Text) }
+	case *ir.Partition:
+		return func(v ir.Value) bool {
+			if whole := ir.ValueOf(int64(v.Float())); v.Type() == ir.Float && whole.Compare(v) == 0 {
+				v = whole
+			}
+			return v.Type() == e.Path.Field.Type && e.Contains(v)
+		}
+	default:
+		panic("predicate: a plan holds no " + leaf.String())
+	}
+}
+
+func among(e *ir.In) Test {
+	compare := ir.Value.Compare
+	if e.IgnoreCase {
+		compare = func(a, b ir.Value) int {
+			if a.Type() != ir.String || b.Type() != ir.String {
+				return a.Compare(b)
+			}
+			return casefold.Compare(a.Text(), b.Text())
+		}
+	}
+	sorted := slices.SortedFunc(slices.Values(e.Values), compare)
+	return func(v ir.Value) bool {
+		_, found := slices.BinarySearchFunc(sorted, v, compare)
+		return found
+	}
+}

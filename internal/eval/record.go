@@ -1,0 +1,227 @@
+// Package eval finds values in a record, which is either decoded Go data or
+// parsed JSON text.
+package eval
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Datum is a record or a part of one. The zero Datum is absent.
+type Datum struct {
+	decoded any
+	node    jsonx.Node
+}
+
+// Decoded returns a record that is Go data.
+func Decoded(record map[string]any) Datum { return Datum{decoded: record} }
+
+const mostDepth = 1000
+
+// Parse reads a record's JSON into doc, which the result then points into.
+func Parse(doc *jsonx.Document, text string) (Datum, error) {
+	root, err := doc.Parse(text, jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true})
+	if err != nil {
+		bad := &ir.Error{Code: ir.CodeBadRecord, Message: err.Message, Hint: err.Hint, Span: ir.Span{Start: err.Offset, End: err.Offset + 1}}
+		return Datum{}, bad.Locate(text)
+	}
+	if root.Kind() != jsonx.Object {
+		bad := &ir.Error{Code: ir.CodeBadRecord, Message: "a record must be an object, not " + root.Kind().String(), Span: ir.Span{End: len(text)}}
+		return Datum{}, bad.Locate(text)
+	}
+	return Datum{node: root}, nil
+}
+
+// Node returns the JSON of a datum that came from Parse.
+func (d Datum) Node() jsonx.Node { return d.node }
+
+// Keys returns the keys that lead from a record to a path's value.
+func Keys(path ir.Path) []string {
+	return append(slices.Clip(path.Root.Path), path.Keys...)
+}
+
+// At follows keys through objects.
+func (d Datum) At(keys []string) Datum {
+	for _, key := range keys {
+		if d.decoded == nil {
+			d.node = d.node.Get(key)
+			continue
+		}
+		object, isObject := d.decoded.(map[string]any)
+		if !isObject {
+			object, _ = plain(d.decoded).(map[string]any)
+		}
+		d.decoded = object[key]
+	}
+	return d
+}
+
+// Member returns the value of a decoded record's key, or nil for any other datum.
+func (d Datum) Member(key string) any {
+	object, _ := d.decoded.(map[string]any)
+	return object[key]
+}
+
+// Present reports whether the datum is neither missing nor null.
+func (d Datum) Present() bool { return d.node.Given() || plain(d.decoded) != nil }
+
+// Reading is how a stored value is to be understood.
+type Reading uint8
+
+const (
+	asStored Reading = iota
+	asFloat          // a float column rounds an integer that it cannot hold
+	asTime
+)
+
+// ReadingFor returns the reading of a path's values when they are tested for a type.
+func ReadingFor(path ir.Path, typ ir.Type) Reading {
+	switch {
+	case typ == ir.Time:
+		return asTime
+	case path.Field.Type == ir.Float && !path.InDocument():
+		return asFloat
+	}
+	return asStored
+}
+
+// Value returns the datum as a single value, or the zero Value if it is none.
+func (d Datum) Value(reading Reading) ir.Value {
+	var v ir.Value
+	switch decoded := d.decoded.(type) {
+	case nil:
+		v = valueOfNode(d.node)
+	case string:
+		v = ir.ValueOf(decoded)
+	case float64:
+		if !math.IsNaN(decoded) {
+			v = ir.ValueOf(decoded)
+		}
+	case bool:
+		v = ir.ValueOf(decoded)
+	case json.Number:
+		v = number(string(decoded))
+	case int:
+		v = ir.ValueOf(decoded)
+	case int64:
+		v = ir.ValueOf(decoded)
+	case time.Time:
+		v = ir.ValueOf(decoded)
+	case []any, map[string]any:
+	default:
+		return Datum{decoded: plain(decoded)}.Value(reading)
+	}
+	switch {
+	case reading == asTime:
+		return instant(v)
+	case reading == asFloat && v.Type() == ir.Int:
+		return ir.ValueOf(v.Float())
+	}
+	return v
+}
+
+// SortValue returns what a record is sorted by for one key, or the zero Value.
+// The datum is that of the key's root field.
+func (d Datum) SortValue(key ir.OrderKey) ir.Value {
+	v := d.At(key.Path.Keys).Value(ReadingFor(key.Path, key.Type))
+	if key.Type != ir.Untyped && !v.Type().ComparesWith(key.Type) {
+		return ir.Value{}
+	}
+	return v
+}
+
+// Any reports whether one of the values that reach leads to passes the test.
+func (d Datum) Any(reach ir.Reach, reading Reading, passes func(ir.Value) bool) bool {
+	switch reach {
+	case ir.AnyElement:
+		elements, _ := plain(d.decoded).([]any)
+		for _, element := range elements {
+			if passes(Datum{decoded: element}.Value(reading)) {
+				return true
+			}
+		}
+		for element := range d.node.Items() {
+			if passes(Datum{node: element}.Value(reading)) {
+				return true
+			}
+		}
+	case ir.AnyValue:
+		object, _ := plain(d.decoded).(map[string]any)
+		for _, value := range object {
+			if passes(Datum{decoded: value}.Value(reading)) {
+				return true
+			}
+		}
+		for _, value := range d.node.Members() {
+			if passes(Datum{node: value}.Value(reading)) {
+				return true
+			}
+		}
+	default:
+		return passes(d.Value(reading))
+	}
+	return false
+}
+
+func valueOfNode(n jsonx.Node) ir.Value {
+	switch kind := n.Kind(); kind {
+	case jsonx.String:
+		return ir.ValueOf(n.Text())
+	case jsonx.Number:
+		return number(n.Raw())
+	case jsonx.True, jsonx.False:
+		return ir.ValueOf(kind == jsonx.True)
+	default:
+		return ir.Value{}
+	}
+}
+
+func number(text string) ir.Value {
+	if !strings.ContainsAny(text, ".eE") {
+		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+			return ir.ValueOf(n)
+		}
+	}
+	f, _ := strconv.ParseFloat(text, 64) // out of range, it gives an infinity, which compares rightly
+	return ir.ValueOf(f)
+}
+
+func instant(v ir.Value) ir.Value {
+	switch v.Type() {
+	case ir.Time:
+		return v
+	case ir.Int, ir.Float:
+		if millis := v.Float(); math.Abs(millis) < 1<<53 {
+			return ir.ValueOf(time.UnixMilli(int64(math.Floor(millis))))
+		}
+	case ir.String:
+		if reading, ok := isotime.Parse(v.Text()); ok {
+			return ir.ValueOf(reading.Time)
+		}
+	default:
+	}
+	return ir.Value{}
+}
+
+// plain returns Go data of any other type as its JSON would decode, so that a
+// []string or an int32 is not mistaken for a value of another type.
+func plain(data any) any {
+	switch data.(type) {
+	case nil, string, float64, bool, json.Number, int, int64, time.Time, []any, map[string]any:
+		return data
+	}
+	text, err := json.Marshal(data)
+	if err != nil {
+		return nil
+	}
+	root, _ := new(jsonx.Document).Parse(string(text), jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true})
+	return root.Decode()
+}

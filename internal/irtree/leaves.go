@@ -1,0 +1,232 @@
+package irtree
+
+import (
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// In tests the path against values, a slice that it takes over.
+// Values of unlike types become alternatives.
+func (b *Builder) In(at ir.Span, path ir.Path, values []ir.Value, ignoreCase bool) ir.Expr {
+	if len(values) == 0 {
+		return &ir.Const{Span: at}
+	}
+	if len(values) == 1 && !ignoreCase {
+		return place(&b.ins, ir.In{Span: at, Path: path, Values: values})
+	}
+	first := values[0].Type()
+	unlike := func(v ir.Value) bool { return !v.Type().ComparesWith(first) }
+	if slices.ContainsFunc(values, unlike) {
+		others := slices.DeleteFunc(slices.Clone(values), func(v ir.Value) bool { return !unlike(v) })
+		return b.Or(at, b.In(at, path, slices.DeleteFunc(values, unlike), ignoreCase), b.In(at, path, others, ignoreCase))
+	}
+	ignoreCase = ignoreCase && slices.ContainsFunc(values, func(v ir.Value) bool { return casefold.Matters(v.Text()) })
+	return place(&b.ins, ir.In{Span: at, Path: path, Values: distinct(values), IgnoreCase: ignoreCase})
+}
+
+// Equal tests the path against one value.
+func (b *Builder) Equal(at ir.Span, path ir.Path, value ir.Value, ignoreCase bool) ir.Expr {
+	return b.In(at, path, append(b.Values(1), value), ignoreCase)
+}
+
+// distinct drops repeated values in place, and keeps the order of the rest.
+func distinct(values []ir.Value) []ir.Value {
+	kept := values[:0]
+	if len(values) <= fewEnoughToScan {
+		for _, v := range values {
+			if !slices.Contains(kept, v) {
+				kept = append(kept, v)
+			}
+		}
+		return kept
+	}
+	seen := make(map[ir.Value]bool, len(values))
+	for _, v := range values {
+		if !seen[v] {
+			seen[v], kept = true, append(kept, v)
+		}
+	}
+	return kept
+}
+
+// Range tests the path against bounds, one of which may be open.
+func (b *Builder) Range(at ir.Span, path ir.Path, lower, upper ir.Bound) ir.Expr {
+	if !lower.Value.IsZero() && !upper.Value.IsZero() {
+		switch order := lower.Value.Compare(upper.Value); {
+		case order > 0, order == 0 && (!lower.Inclusive || !upper.Inclusive):
+			return &ir.Const{Span: at}
+		case order == 0 && !path.Field.IgnoreCase:
+			return b.Equal(at, path, lower.Value, false)
+		}
+	}
+	return place(&b.ranges, ir.Range{Span: at, Path: path, Lower: lower, Upper: upper})
+}
+
+// Match looks for text in the path's value.
+func (b *Builder) Match(at ir.Span, path ir.Path, placement ir.Placement, text string, ignoreCase bool) ir.Expr {
+	if text == "" {
+		if path.Field.Type == ir.String && path.Reach == ir.Whole && !path.InDocument() {
+			return &ir.Exists{Span: at, Path: path}
+		}
+		placement = ir.Prefix
+	}
+	return &ir.Match{Span: at, Path: path, Placement: placement, Text: text, IgnoreCase: ignoreCase && casefold.Matters(text)}
+}
+
+// PathOf returns the path that a leaf tests.
+func PathOf(leaf ir.Expr) ir.Path {
+	if path := PathIn(leaf); path != nil {
+		return *path
+	}
+	return ir.Path{}
+}
+
+// PathIn is PathOf without the copy. It returns nil for a node that is no test.
+func PathIn(leaf ir.Expr) *ir.Path {
+	switch e := leaf.(type) {
+	case *ir.Exists:
+		return &e.Path
+	case *ir.In:
+		return &e.Path
+	case *ir.ContainsAll:
+		return &e.Path
+	case *ir.Range:
+		return &e.Path
+	case *ir.Match:
+		return &e.Path
+	case *ir.Partition:
+		return &e.Path
+	case *ir.Some:
+		return &e.Path
+	case *ir.Search:
+		return &e.Path
+	case *ir.Lookup:
+		return &e.Path
+	default:
+		return nil
+	}
+}
+
+// TypeOf returns the type of value that a leaf tests for, or Untyped if any will do.
+func TypeOf(leaf ir.Expr) ir.Type {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return e.Values[0].Type()
+	case *ir.ContainsAll:
+		return e.Values[0].Type()
+	case *ir.Range:
+		return e.Type()
+	case *ir.Match:
+		return ir.String
+	case *ir.Partition:
+		return e.Path.Field.Type
+	default:
+		return ir.Untyped
+	}
+}
+
+// ValuesOf returns the literals of a leaf.
+func ValuesOf(leaf ir.Expr) []ir.Value {
+	switch e := leaf.(type) {
+	case *ir.In:
+		return e.Values
+	case *ir.ContainsAll:
+		return e.Values
+	case *ir.Range:
+		return slices.DeleteFunc([]ir.Value{e.Lower.Value, e.Upper.Value}, ir.Value.IsZero)
+	case *ir.Match:
+		return []ir.Value{ir.ValueOf(e.Text)}
+	default:
+		return nil
+	}
+}
+
+// Each returns one test for each value of e.
+func Each(e *ir.ContainsAll) *ir.And {
+	all := &ir.And{Span: e.Span}
+	for i := range e.Values {
+		all.Operands = append(all.Operands, &ir.In{Span: e.Span, Path: e.Path, Values: e.Values[i : i+1 : i+1]})
+	}
+	return all
+}
+
+// PrefixBounds returns the range of the strings with a prefix.
+func PrefixBounds(prefix string) (lower, upper ir.Bound) {
+	if next, found := casefold.Successor(prefix); found {
+		upper.Value = ir.ValueOf(next)
+	}
+	return ir.Bound{Value: ir.ValueOf(prefix), Inclusive: true}, upper
+}
+
+// PartitionEndings returns a character class of the last characters of the
+// strings in a partition, or "" if there are none.
+func PartitionEndings(e *ir.Partition, quote func(rune) string) string {
+	beyondASCII := e.Contains(ir.ValueOf("\u0080"))
+	var listed strings.Builder
+	for r := range rune(utf8.RuneSelf) {
+		if e.Contains(ir.ValueOf(string(r))) != beyondASCII {
+			listed.WriteString(quote(r))
+		}
+	}
+	switch {
+	case beyondASCII && listed.Len() == 0:
+		return "([^a]|a)"
+	case beyondASCII:
+		return "[^" + listed.String() + "]"
+	case listed.Len() == 0:
+		return ""
+	}
+	return "[" + listed.String() + "]"
+}
+
+// OnPath returns a test on another path.
+func OnPath(leaf ir.Expr, path ir.Path) ir.Expr {
+	switch e := leaf.(type) {
+	case *ir.Exists:
+		return &ir.Exists{Span: e.Span, Path: path}
+	case *ir.In:
+		return &ir.In{Span: e.Span, Path: path, Values: e.Values, IgnoreCase: e.IgnoreCase}
+	case *ir.ContainsAll:
+		return &ir.ContainsAll{Span: e.Span, Path: path, Values: e.Values}
+	case *ir.Range:
+		return &ir.Range{Span: e.Span, Path: path, Lower: e.Lower, Upper: e.Upper}
+	case *ir.Match:
+		return &ir.Match{Span: e.Span, Path: path, Placement: e.Placement, Text: e.Text, IgnoreCase: e.IgnoreCase}
+	case *ir.Partition:
+		return &ir.Partition{Span: e.Span, Path: path, Index: e.Index, Count: e.Count}
+	case *ir.Some:
+		return &ir.Some{Span: e.Span, Path: path, Filter: e.Filter}
+	default:
+		return leaf
+	}
+}
+
+// EachTest visits the leaves of e, and those inside each Some.
+func EachTest(e ir.Expr, visit func(leaf ir.Expr)) {
+	ir.MapLeaves(e, func(leaf ir.Expr) ir.Expr {
+		visit(leaf)
+		if some, ok := leaf.(*ir.Some); ok {
+			EachTest(some.Filter, visit)
+		}
+		return leaf
+	})
+}
+
+// IsRelation reports whether a path names an object or a list of objects.
+func IsRelation(path ir.Path) bool { return path.Root.Element() != nil }
+
+// IsRelated reports whether a path leads through a relation.
+func IsRelated(path ir.Path) bool {
+	_, _, through := path.Through()
+	return through
+}
+
+// InList reports whether a path leads through a list of objects.
+func InList(path ir.Path) bool {
+	path.Reach = ir.Whole
+	return path.Repeats()
+}

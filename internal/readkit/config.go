@@ -1,0 +1,44 @@
+package readkit
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Resolver returns the values that a look-up stands for.
+type Resolver = func(context.Context, *ir.Lookup) ([]ir.Value, error)
+
+// Config is what a translator prepares once for all its parses.
+type Config struct {
+	Schema    *ir.Schema
+	Limits    ir.Limits
+	Strict    bool
+	Resolvers map[string]Resolver
+	// Resume applies a cursor to a query.
+	Resume func(q *ir.Query, cursor string) *ir.Error
+	// Endpoint is the schema's Dialect.
+	Endpoint string
+
+	unknown     ir.Policy
+	hierarchies map[string]hierarchy
+}
+
+// NewConfig prepares for parsing under a schema.
+func NewConfig(schema *ir.Schema) *Config {
+	spec := schema.Spec()
+	c := &Config{
+		Schema: schema, Limits: ir.Limits{}.WithDefaults(), Endpoint: spec.Dialect, Resolvers: map[string]Resolver{},
+		unknown: spec.UnknownFields, hierarchies: map[string]hierarchy{},
+	}
+	for name, h := range spec.Hierarchies {
+		children := map[string][]string{}
+		for _, child := range slices.Sorted(maps.Keys(h.Parents)) {
+			children[h.Parents[child]] = append(children[h.Parents[child]], child)
+		}
+		c.hierarchies[name] = hierarchy{h, children}
+	}
+	return c
+}

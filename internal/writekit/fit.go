@@ -1,0 +1,244 @@
+package writekit
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// A person writes out this many spellings of a word, or integers of a range.
+const (
+	fewSpellings = 4
+	fewIntegers  = 32
+)
+
+// fit returns e, or its complement, in the target's own tests. A refused leaf
+// is left out, so that the rest can still be checked.
+func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
+	if negated && j.Target.Negation == Anywhere {
+		return j.Tree.Not(e.Where(), j.fit(e, false))
+	}
+	switch e := e.(type) {
+	case *ir.Const:
+		return &ir.Const{Span: e.Span, Value: e.Value != negated}
+	case *ir.Not:
+		return j.fit(e.Operand, !negated)
+	case *ir.And, *ir.Or:
+		_, all := e.(*ir.And)
+		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return j.fit(o, negated) }))
+	}
+	leaf := j.respell(e)
+	switch {
+	case leaf == nil:
+		return nil
+	case leaf != e:
+		return j.fit(leaf, negated)
+	case !negated:
+		return leaf
+	case j.Target.Negation == OnSets:
+		return j.complement(leaf)
+	}
+	return j.Tree.Not(e.Where(), leaf)
+}
+
+func mapEach(operands []ir.Expr, change func(ir.Expr) ir.Expr) []ir.Expr {
+	changed := make([]ir.Expr, len(operands))
+	for i, operand := range operands {
+		changed[i] = change(operand)
+	}
+	return changed
+}
+
+// respell returns the leaf if the target has it, or else an equal condition
+// that is nearer to what the target has. If there is none it refuses, and
+// returns nil.
+func (j *Job) respell(leaf ir.Expr) ir.Expr {
+	t, path := j.Target, irtree.PathOf(leaf)
+	switch e := leaf.(type) {
+	case *ir.Search:
+		if t.Keeps != nil && t.Keeps(j, e) {
+			j.kept = append(j.kept, e.Span)
+			return e
+		}
+		return e.Meaning
+	case *ir.Lookup:
+		if t.Keeps != nil && t.Keeps(j, e) {
+			return e
+		}
+		if e.Meaning == nil {
+			j.refuse(ir.CodeNeedsLookup, e.Span, "%s has no %s here, and the schema has no hierarchies.%[2]s to spell it out", t.Vendor, e.Name)
+		}
+		return e.Meaning
+	case *ir.Partition:
+		return j.lacks(e, "partitions here")
+	}
+	switch {
+	case path.Reach == ir.AnyValue && !t.MapValues:
+		return j.lacks(leaf, "test on every value of a map")
+	case path.Reach == ir.AnyElement && !t.ListMembership:
+		return j.lacks(leaf, "test on a list")
+	case !t.CanName(j, leaf):
+		j.Refuse(leaf.Where(), "%s cannot name %s in this test", t.Vendor, path)
+		return nil
+	case t.MostChars > 0 && slices.ContainsFunc(irtree.ValuesOf(leaf), j.tooLong):
+		j.RefuseSize(leaf.Where(), "%s takes strings of at most %d characters", t.Vendor, t.MostChars)
+		return nil
+	}
+	switch e := leaf.(type) {
+	case *ir.In:
+		return j.respellIn(e)
+	case *ir.Match:
+		return j.respellMatch(e)
+	case *ir.Range:
+		return j.respellRange(e)
+	}
+	return leaf
+}
+
+func (j *Job) tooLong(v ir.Value) bool { return utf8.RuneCountInString(v.Text()) > j.Target.MostChars }
+
+func (j *Job) lacks(leaf ir.Expr, what string) ir.Expr {
+	j.Refuse(leaf.Where(), "%s has no %s", j.Target.Vendor, what)
+	return nil
+}
+
+func (j *Job) respellIn(e *ir.In) ir.Expr {
+	if !e.IgnoreCase || e.Path.Field.IgnoreCase {
+		return e
+	}
+	if j.Target.FoldedEquality && e.Path.Reach == ir.Whole {
+		return e
+	}
+	if spelled := j.spellOut(e, fewSpellings, false); spelled != nil {
+		return spelled
+	}
+	return j.lacks(e, "equality that ignores case")
+}
+
+func (j *Job) respellMatch(e *ir.Match) ir.Expr {
+	switch {
+	case e.Path.Reach == ir.AnyElement && !j.Target.ListPatterns:
+		return j.lacks(e, "test on a part of a list's strings")
+	case !slices.Contains(j.Target.Placements, e.Placement):
+		return j.lacks(e, [...]string{ir.Prefix: "prefix test", ir.Suffix: "test on the end of a string", ir.Substring: "substring test"}[e.Placement])
+	case !e.IgnoreCase || e.Path.Field.IgnoreCase:
+		return e
+	}
+	if spelled := j.spellOut(e, fewSpellings, false); spelled != nil {
+		return spelled
+	}
+	return j.lacks(e, "test on a part of a string that ignores case")
+}
+
+// spellOut lists the spellings of an In or a Match that ignores case. If a text
+// has more than most, it returns nil, or with shorten set a wider test on the
+// text's first letters.
+func (j *Job) spellOut(leaf ir.Expr, most int, shorten bool) ir.Expr {
+	at, path := leaf.Where(), irtree.PathOf(leaf)
+	match, _ := leaf.(*ir.Match)
+	var alternatives []ir.Expr
+	for _, v := range irtree.ValuesOf(leaf) {
+		spellings, whole := casefold.Spellings(v.Text(), casefold.Exact, most)
+		if !whole && !shorten || !j.spend(len(spellings)) {
+			return nil
+		}
+		if !whole {
+			spellings, _ = casefold.Spellings(v.Text(), casefold.Exact, 2*fewSpellings)
+		}
+		for _, text := range spellings {
+			switch {
+			case match == nil && whole:
+				alternatives = append(alternatives, j.Tree.Equal(at, path, ir.ValueOf(text), false))
+			case match == nil:
+				alternatives = append(alternatives, j.Tree.Match(at, path, ir.Prefix, text, false))
+			case match.Placement == ir.Suffix && !whole:
+				alternatives = append(alternatives, j.Tree.Match(at, path, ir.Substring, text, false))
+			default:
+				alternatives = append(alternatives, j.Tree.Match(at, path, match.Placement, text, false))
+			}
+		}
+	}
+	return j.Tree.Or(at, alternatives...)
+}
+
+func (j *Job) respellRange(e *ir.Range) ir.Expr {
+	if e.Path.Reach == ir.AnyElement && !j.Target.ListPatterns {
+		if values := integersOf(e); values != nil {
+			return j.Tree.In(e.Span, e.Path, values, false)
+		}
+		return j.lacks(e, "range on a list's elements")
+	}
+	if !j.Target.BareWords && e.Path.Field.Type == ir.Untyped && readkit.IsHalfATime(e.Lower.Value.Text(), e.Upper.Value.Text()) && len(irtree.ValuesOf(e)) == 2 {
+		j.Refuse(e.Span, "%s would read this range as one of times, and only one end is a time; declaring %s in the schema mends that", j.Target.Vendor, e.Path)
+		return nil
+	}
+	oneSided := e.Lower.Value.IsZero() || e.Upper.Value.IsZero()
+	if j.Target.StrictTimes && e.Type() == ir.Time && oneSided && (e.Lower.Inclusive || e.Upper.Inclusive) {
+		first, last := ir.Bound{Value: ir.ValueOf(isotime.First), Inclusive: true}, ir.Bound{Value: ir.ValueOf(isotime.Last), Inclusive: true}
+		return j.Tree.Range(e.Span, e.Path, irtree.Tighter(e.Lower, first, 1), irtree.Tighter(e.Upper, last, -1))
+	}
+	return e
+}
+
+// integersOf lists a short range on a list of integers, or returns nil.
+func integersOf(e *ir.Range) []ir.Value {
+	closed, ok := Closed(e)
+	if !ok || e.Path.Field.Type != ir.Int || e.Path.InDocument() {
+		return nil
+	}
+	low, high := closed.Lower.Value.Int(), closed.Upper.Value.Int()
+	values := []ir.Value{}
+	if low > high {
+		return values
+	}
+	if count := high - low; count < 0 || count >= fewIntegers {
+		return nil
+	}
+	for i := range high - low + 1 {
+		values = append(values, ir.ValueOf(low+i))
+	}
+	return values
+}
+
+// complement says NOT leaf in a dialect that can negate only sets and presence.
+func (j *Job) complement(leaf ir.Expr) ir.Expr {
+	at, path := leaf.Where(), irtree.PathOf(leaf)
+	var lower, upper ir.Bound
+	switch e := leaf.(type) {
+	case *ir.ContainsAll:
+		return j.fit(irtree.Each(e), true)
+	case *ir.Range:
+		lower, upper = e.Lower, e.Upper
+	case *ir.Match:
+		if e.Placement != ir.Prefix || e.IgnoreCase {
+			j.Refuse(at, "%s has no NOT, and no opposite of this test", j.Target.Vendor)
+			return nil
+		}
+		lower, upper = irtree.PrefixBounds(e.Text)
+	default:
+		return j.Tree.Not(at, leaf)
+	}
+	if path.Shape() == ir.JSON {
+		j.Refuse(at, "%s has no NOT, and the opposite test would lose the records where %s has another type; declaring its type in the schema mends that",
+			j.Target.Vendor, path)
+		return nil
+	}
+	var outside []ir.Expr
+	if !lower.Value.IsZero() {
+		outside = append(outside, j.Tree.Range(at, path, ir.Bound{}, flip(lower)))
+	}
+	if !upper.Value.IsZero() {
+		outside = append(outside, j.Tree.Range(at, path, flip(upper), ir.Bound{}))
+	}
+	if !path.Required() {
+		outside = append(outside, &ir.Not{Span: at, Operand: &ir.Exists{Span: at, Path: path}})
+	}
+	return j.Tree.Or(at, outside...)
+}
+
+func flip(b ir.Bound) ir.Bound { return ir.Bound{Value: b.Value, Inclusive: !b.Inclusive} }

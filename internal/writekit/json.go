@@ -1,0 +1,28 @@
+package writekit
+
+import (
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Bounds returns a range's bounds under the keys gt, gte, lt and lte.
+func Bounds(e *ir.Range, write func(ir.Value) jsonx.Raw) (members []jsonx.Member) {
+	for i, bound := range []ir.Bound{e.Lower, e.Upper} {
+		key := [...]string{"gt", "lt"}[i]
+		if bound.Inclusive {
+			key += "e"
+		}
+		if !bound.Value.IsZero() {
+			members = append(members, jsonx.M(key, write(bound.Value)))
+		}
+	}
+	return members
+}
+
+// JSONCount returns a limit or an offset as JSON, or nothing for 0.
+func JSONCount(n int) jsonx.Raw {
+	if n == 0 {
+		return ""
+	}
+	return jsonx.Int(n)
+}

@@ -1,0 +1,132 @@
+package writekit
+
+import (
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// A pushed-down filter is for a machine, so it may list more spellings than a person would.
+const manySpellings = 64
+
+// standIn is a test in place of one that the target lacks.
+type standIn struct {
+	test ir.Expr
+	// wider and narrower say that it passes all, or only, what the original does.
+	wider, narrower bool
+}
+
+// loosen replaces each leaf that the target cannot say. Negated tells whether
+// e stands under an odd number of NOTs, where a narrower leaf widens the whole.
+func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
+	switch e := e.(type) {
+	case *ir.Const:
+		return e
+	case *ir.Not:
+		return l.tree.Not(e.Span, l.loosen(e.Operand, !negated))
+	case *ir.And, *ir.Or:
+		_, all := e.(*ir.And)
+		return l.tree.Group(all, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return l.loosen(o, negated) }))
+	}
+	refusal := func(test ir.Expr) *ir.Error {
+		if negated {
+			test = l.tree.Not(test.Where(), test)
+		}
+		return l.refusal(test)
+	}
+	why := refusal(e)
+	if why == nil {
+		return e
+	}
+	if meaning := meaningOf(e); meaning != nil {
+		return l.loosen(meaning, negated)
+	}
+	for _, s := range l.standIns(e) {
+		widens := s.wider && !negated || s.narrower && negated
+		if s.test == nil || !widens && !l.nearest || refusal(s.test) != nil {
+			continue
+		}
+		switch {
+		case s.wider && s.narrower:
+		case widens:
+			l.warn(why, e.Where(), "more")
+		case s.wider || s.narrower:
+			l.warn(why, e.Where(), "fewer")
+		default:
+			l.warn(why, e.Where(), "different")
+		}
+		return s.test
+	}
+	if why.Code == ir.CodeTargetLimit && !negated && l.hull(e) != nil {
+		return e // divide falls back on the range around its values
+	}
+	l.warn(why, e.Where(), "more")
+	return &ir.Const{Span: e.Where(), Value: !negated}
+}
+
+func meaningOf(e ir.Expr) ir.Expr {
+	switch e := e.(type) {
+	case *ir.Search:
+		return e.Meaning
+	case *ir.Lookup:
+		return e.Meaning
+	default:
+		return nil
+	}
+}
+
+// standIns lists tests that could take a leaf's place, the best first.
+func (l *loosener) standIns(leaf ir.Expr) []standIn {
+	at, path := leaf.Where(), irtree.PathOf(leaf)
+	if path.IsZero() {
+		return nil
+	}
+	var near, spelled []standIn
+	spell := func() {
+		j := l.newJob(leaf)
+		j.added = l.added
+		spelled = []standIn{{j.spellOut(leaf, manySpellings, false), true, true}, {j.spellOut(leaf, manySpellings, true), true, false}}
+		l.added = j.added
+	}
+	switch e := leaf.(type) {
+	case *ir.Lookup:
+		if len(e.IDs) > 0 {
+			near = []standIn{{&ir.In{Span: at, Path: path, Values: e.IDs, IgnoreCase: path.Field.IgnoreCase}, false, true}}
+		}
+		return near
+	case *ir.In:
+		if e.IgnoreCase {
+			near = []standIn{{&ir.In{Span: at, Path: path, Values: e.Values}, path.Field.IgnoreCase, true}}
+			spell()
+		}
+	case *ir.Match:
+		near = l.nearMatches(e)
+		if e.IgnoreCase {
+			spell()
+		}
+	}
+	whole := path
+	whole.Reach = ir.Whole
+	present := standIn{&ir.Exists{Span: at, Path: whole}, true, false}
+	if l.nearest {
+		return append(near, present)
+	}
+	return append(append(spelled, near...), present)
+}
+
+func (l *loosener) nearMatches(e *ir.Match) (near []standIn) {
+	if e.IgnoreCase && !e.Path.Field.IgnoreCase {
+		near = append(near, standIn{&ir.Match{Span: e.Span, Path: e.Path, Placement: e.Placement, Text: e.Text}, false, true})
+	}
+	if l.nearest && e.Placement == ir.Substring && strings.TrimSpace(e.Text) != "" && e.Path.Reach == ir.Whole {
+		near = append(near, standIn{&ir.Search{Span: e.Span, Path: e.Path, Text: e.Text, Meaning: e}, false, false})
+	}
+	if !l.nearest { // under a NOT, these still exclude something
+		if e.Placement == ir.Substring {
+			near = append(near, standIn{l.tree.Match(e.Span, e.Path, ir.Prefix, e.Text, e.Path.Field.IgnoreCase), false, true})
+		}
+		near = append(near, standIn{l.tree.Equal(e.Span, e.Path, ir.ValueOf(e.Text), e.Path.Field.IgnoreCase), false, true})
+	}
+	return near
+}

@@ -1,0 +1,101 @@
+package ir
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+)
+
+func relationProblem(f *Field) string {
+	isObject := f.Shape == Object || f.Shape == ObjectList
+	switch {
+	case isObject && len(f.Fields) == 0:
+		return "is " + f.TypeName() + ", so it needs fields"
+	case !isObject && f.Fields != nil:
+		return "has fields, which only an object or a list<object> can"
+	case isObject && (f.Stored != Native || f.Native.Elasticsearch != ElasticsearchType{}):
+		return "is " + f.TypeName() + ", so only its fields can say how they are stored"
+	case (f.Table == "") != (len(f.Join) == 0):
+		return "needs both a table and a join, or neither"
+	case f.Table == "":
+		return ""
+	case !isObject && f.Shape != List:
+		return "has a table, which only an object or a list can"
+	case f.Stored == AsJSON || f.Required:
+		return "lies in another table, so it cannot be required or stored as json"
+	case !areNames(slices.Concat(strings.Split(f.Table, "."), slices.Collect(maps.Keys(f.Join)), slices.Collect(maps.Values(f.Join)))...):
+		return "has an empty part or a control character in its table or join"
+	}
+	return ""
+}
+
+// relate gives each relation a schema, and its fields their dotted names.
+func (s *Schema) relate() error {
+	for _, path := range s.fields {
+		relation := path.Field
+		if relation.Fields == nil {
+			continue
+		}
+		element, err := NewSchema(SchemaSpec{Table: relation.Table, KeywordSubfields: s.spec.KeywordSubfields, Fields: relation.Fields})
+		if mistake, ok := errors.AsType[*Error](err); ok {
+			outer, _ := errors.AsType[*Error](schemaError([]string{"fields", relation.Name}, "in %q, %s", relation.Name, mistake.Message))
+			outer.Pointer += mistake.Pointer
+			return outer
+		}
+		for _, inner := range slices.Concat(element.fields, element.related) {
+			if relation.Table == "" && inner.Root.Table != "" {
+				return schemaError([]string{"fields", relation.Name}, "field %q is JSON in its own table, so %q inside it cannot have a table", relation.Name, inner.Root.Name)
+			}
+			if len(inner.Keys) == 0 {
+				seen := relation.seenThrough(inner.Root)
+				s.byName[seen.Name], s.longest = Path{Root: seen, Field: seen}, max(s.longest, len(seen.Name))
+				s.related = append(s.related, s.byName[seen.Name])
+			}
+		}
+		relation.element = element
+	}
+	return nil
+}
+
+// seenThrough returns a field of the relation's element as the outer schema has it.
+func (f *Field) seenThrough(local *Field) *Field {
+	seen := *local
+	seen.via, seen.local, seen.inner, seen.Names = f, local, nil, nil
+	seen.Name, seen.Required, seen.Hidden = f.Name+"."+local.Name, false, f.Hidden || local.Hidden
+	seen.Path, seen.MongoPath = slices.Concat(f.Path, local.Path), slices.Concat(f.MongoPath, local.MongoPath)
+	seen.ElasticsearchPath = slices.Concat(f.ElasticsearchPath, local.ElasticsearchPath)
+	for _, dialect := range slices.Concat(slices.Collect(maps.Keys(f.Names)), slices.Collect(maps.Keys(local.Names))) {
+		if seen.Names == nil {
+			seen.Names = map[string]string{}
+		}
+		seen.Names[dialect] = f.NameIn(dialect) + "." + local.NameIn(dialect)
+	}
+	for _, declared := range local.inner {
+		typed := *declared.Field
+		typed.Names = nil
+		seen.inner = append(seen.inner, Path{Root: &seen, Keys: declared.Keys, Field: &typed})
+	}
+	return &seen
+}
+
+// hides reports whether the field, or one inside it, is hidden.
+func (f *Field) hides() bool { return f.Hidden || f.element != nil && f.element.visible != nil }
+
+// withoutHidden replaces each relation that has a hidden field by its other fields.
+func (s *Schema) withoutHidden(paths []Path) []Path {
+	if len(s.related) == 0 {
+		return paths
+	}
+	var shown []Path
+	for _, path := range paths {
+		if path.Root.element == nil || path.Root.element.visible == nil {
+			shown = append(shown, path)
+			continue
+		}
+		for _, inner := range path.Root.element.visible {
+			shown = append(shown, s.withoutHidden([]Path{s.byName[path.Root.Name+"."+inner.Root.Name]})...)
+		}
+	}
+	return shown
+}
