@@ -13,8 +13,10 @@ import (
 )
 
 // Cursor returns the cursor for the page that follows a record, given as JSON
-// with each field at its path or under its column's name. It is valid for any
-// query with the same filter and order, and stays so while records are added.
+// with each field at its path, under its column's name or under its own. It is
+// valid for any query with the same filter and order, and stays so while records
+// are added. The values must be exactly the stored ones; stores.ReadPage sees to
+// that. Cursor fails where it can tell that they are not.
 //
 // A cursor is not encrypted: it holds the record's sort values and key. The
 // errors are the program's, not the caller's, and so are no [*ir.Error].
@@ -22,25 +24,34 @@ func (t *Translator) Cursor(q *ir.Query, lastRecord []byte) (string, error) {
 	if err := t.owns(q); err != nil {
 		return "", err
 	}
-	order := cursor.Order(q)
-	if len(order) == 0 {
-		return "", errors.New("polyfilter: a cursor needs a key in the schema")
-	}
 	last, err := eval.Parse(new(jsonx.Document), string(lastRecord))
 	if err != nil {
 		return "", errors.New("polyfilter: reading the last record: " + err.Error())
 	}
-	values := make([]ir.Value, len(order))
-	for i, key := range order {
+	var position []ir.Value
+	for _, key := range cursor.Order(q) {
 		if len(q.Select) > 0 && !slices.ContainsFunc(q.Select, key.Path.Within) {
 			return "", fmt.Errorf("polyfilter: a cursor needs %s, which the query does not select", key.Path)
 		}
-		var suits bool
-		if values[i], suits = cursor.ValueIn(last, key); !suits {
-			return "", fmt.Errorf("polyfilter: the last record has no %s of type %s", key.Path, key.Type)
+		v, err := cursor.ValueIn(last, key)
+		if err != nil {
+			return "", fmt.Errorf("polyfilter: %w", err)
 		}
+		position = append(position, v)
 	}
-	return cursor.Encode(t.cursorKey, q, values), nil
+	return t.CursorAt(q, position)
+}
+
+// CursorAt is [Translator.Cursor] for a record's value for each key of the query's
+// whole order: its sort, then the schema's key. An absent one is the zero Value.
+func (t *Translator) CursorAt(q *ir.Query, position []ir.Value) (string, error) {
+	if err := t.owns(q); err != nil {
+		return "", err
+	}
+	if err := cursor.Check(q, position); err != nil {
+		return "", fmt.Errorf("polyfilter: %w", err)
+	}
+	return cursor.Encode(t.cursorKey, q, position), nil
 }
 
 // Resume returns the query moved to a cursor's position, which replaces its

@@ -18,12 +18,24 @@ type Dialect string
 
 // The dialects.
 const (
-	// Cognite is a bare filter tree. It also reads either request body.
+	// Cognite is a bare filter tree. It also reads every endpoint's requests, which a path before the body picks.
 	Cognite Dialect = "cognite"
-	// CogniteSequences is the body of a sequences list request, with that endpoint's limits.
+	// CogniteSequences is a list, search or aggregate request for sequences, with that endpoint's limits.
 	CogniteSequences Dialect = "cognite-sequences"
 	// CogniteRecords is the body of a records filter request, with that endpoint's limits.
 	CogniteRecords Dialect = "cognite-records"
+	// CogniteAssets is a list, search or aggregate request for assets.
+	CogniteAssets Dialect = "cognite-assets"
+	// CogniteEvents is a list, search or aggregate request for events.
+	CogniteEvents Dialect = "cognite-events"
+	// CogniteTimeSeries is a list, search or aggregate request for time series.
+	CogniteTimeSeries Dialect = "cognite-timeseries"
+	// CogniteFiles is a list, search or aggregate request for files. It is only read.
+	CogniteFiles Dialect = "cognite-files"
+	// CogniteDocuments is a list, search or aggregate request for documents.
+	CogniteDocuments Dialect = "cognite-documents"
+	// CogniteInstances is a list or search request for the nodes or edges of a data model. It is only read.
+	CogniteInstances Dialect = "cognite-instances"
 	// Akenza is an expression, or the request that lists assets.
 	Akenza Dialect = "akenza"
 	// Siemens is an Insights Hub filter object, or a query string with one.

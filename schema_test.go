@@ -5,6 +5,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -67,7 +68,7 @@ func TestExtendingAPreset(t *testing.T) {
 }
 
 func TestPresetsLoad(t *testing.T) {
-	require.Len(t, polyfilter.Presets(), 12)
+	require.Len(t, polyfilter.Presets(), 16)
 	for _, name := range polyfilter.Presets() {
 		schema, err := polyfilter.Preset(name)
 		require.NoError(t, err)
@@ -94,7 +95,9 @@ func TestJSONSchemaHasTheFilesKeys(t *testing.T) {
 	assert.ElementsMatch(t, schemafile.HierarchyKeys, keys(published.Defs["hierarchy"]))
 	assert.ElementsMatch(t, schemafile.Namings(), keys(published.Defs["field"].Properties["names"]))
 	assert.ElementsMatch(t, polyfilter.Presets(), published.Properties["extends"].Enum)
+	assert.Len(t, published.Defs["type"].Enum, len(schemafile.Types()))
 	for _, typ := range published.Defs["type"].Enum {
-		translator(t, "fields: {a: "+typ.(string)+"}")
+		inside := map[bool]string{true: ", fields: {b: int}"}[strings.HasSuffix(strings.TrimSuffix(typ.(string), ">"), "object")]
+		translator(t, "fields: {a: {type: "+typ.(string)+inside+"}}")
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 // Backend stores records, each a JSON object, in a new table with the schema's
@@ -24,16 +25,27 @@ type Backend func(ctx context.Context, schema *ir.Schema, records []json.RawMess
 // [ir.CodeEmptyList], and empty lists and objects then count as absent.
 type Search func(ctx context.Context, q *ir.Query) ([]json.RawMessage, error)
 
-// TestBackend runs every case, walks through pages by number and by cursor,
+// TestBackend runs the cases that need no relation or count, walks through pages by number and by cursor,
 // and joins partitions. It returns an error that lists each wrong result. A
 // backend may refuse 2% of the valid cases.
 //
 // Cases are left out if they need something that lacks names. The only such
 // need is "json-shapes": telling a value from a list of one inside a json field.
 func TestBackend(ctx context.Context, backend Backend, lacks ...string) error {
-	b := suite.Backend{Lacks: lacks, Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
-		return backend(ctx, schema, records)
-	}}
+	return test(ctx, suite.Backend{Plain: true, Lacks: lacks, Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+		search, err := backend(ctx, schema, records)
+		return suite.Searching(search), err
+	}})
+}
+
+// TestStore is [TestBackend] for a whole store. It also runs the cases with
+// relations, counts, decimals and identifiers, and compares whole records. Open
+// stores the records in a new table with the schema's name, to the millisecond.
+func TestStore(ctx context.Context, open func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error)) error {
+	return test(ctx, suite.Backend{Load: open})
+}
+
+func test(ctx context.Context, b suite.Backend) error {
 	report, err := suite.Run(ctx, b)
 	if err != nil {
 		return err

@@ -44,7 +44,7 @@ func translatesEverywhere(t *testing.T, tr *polyfilter.Translator, q *ir.Query) 
 		_, err := filter.MatchJSON([]byte(`{"name":"a","tags":["b"],"metadata":{"c":"d"}}`))
 		require.NoError(t, err)
 	}
-	for _, dialect := range polyfilter.Dialects() {
+	for _, dialect := range writable {
 		if out, err := tr.Write(dialect, q, polyfilter.WriteOptions{}); answered(err) {
 			if _, err := tr.Parse(t.Context(), dialect, []byte(out.Text)); err != nil {
 				require.Equal(t, ir.CodeLimit, fault(t, err).Code, "%s does not read back as %s: %v", out.Text, dialect, err)

@@ -2,12 +2,14 @@ package conformance_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -52,4 +54,4 @@ func devices(t testing.TB, options ...polyfilter.Option) *polyfilter.Translator 
 }
 
 // writable lists the dialects that can be written as well as read.
-var writable = polyfilter.Dialects()
+var writable = slices.DeleteFunc(polyfilter.Dialects(), func(d polyfilter.Dialect) bool { return registry.Find(string(d)).Target == nil })

@@ -55,7 +55,7 @@ func TestCasesSayWhenTheyMeanNothingOrEverything(t *testing.T) {
 	for _, set := range datasets(t) {
 		for _, c := range set.Cases {
 			meant := map[int]string{0: "empty", len(set.Records): "all"}[len(c.IDs)]
-			assert.True(t, c.Error != "" || c.Meant == meant, "%s: meant is %q", c.Name, c.Meant)
+			assert.True(t, c.Error != "" || c.Counts() || c.Meant == meant, "%s: meant is %q", c.Name, c.Meant)
 			assert.NotEmpty(t, c.Rule, c.Name)
 			assert.False(t, names[c.Name], c.Name)
 			names[c.Name] = true
@@ -64,7 +64,7 @@ func TestCasesSayWhenTheyMeanNothingOrEverything(t *testing.T) {
 }
 
 func TestDetectFindsTheDialectOfEachValidCase(t *testing.T) {
-	forEachValidCase(t, func(_ *polyfilter.Translator, _ suite.Dataset, c suite.Case, _ *ir.Query) {
+	forEachValidCase(t, datasets(t), func(_ *polyfilter.Translator, _ suite.Dataset, c suite.Case, _ *ir.Query) {
 		if c.Dialect == polyfilter.Evrythng && strings.HasPrefix(c.Input, "{") {
 			return // the object notation passes for Siemens
 		}

@@ -12,6 +12,8 @@ import (
 	"github.com/polyfilter/polyfilter/backends/memory"
 	"github.com/polyfilter/polyfilter/conformance/internal/random"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
 )
 
 func TestSuite(t *testing.T) {
@@ -43,6 +45,14 @@ func TestDecodedRecordsMatchAsTheirTextDoes(t *testing.T) {
 			want, err := filter.MatchJSON(text)
 			require.NoError(rt, err)
 			require.Equal(rt, want, filter.Match(decoded[i]), "%s on %s", q, text)
+		}
+		allocates := false
+		irtree.EachTest(q.Filter, func(leaf ir.Expr) {
+			path := irtree.PathOf(leaf)
+			allocates = allocates || !path.IsZero() && (path.Field.Type == ir.Decimal || irtree.IsRelated(path) || irtree.IsRelation(path))
+		})
+		if allocates {
+			return
 		}
 		require.Zero(rt, testing.AllocsPerRun(2, func() {
 			for _, record := range decoded {

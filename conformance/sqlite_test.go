@@ -11,6 +11,7 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/conformance"
 	"github.com/polyfilter/polyfilter/conformance/internal/random"
 	"github.com/polyfilter/polyfilter/conformance/internal/sqltest"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
@@ -28,7 +29,15 @@ func TestSuiteOnSQLite(t *testing.T) {
 	report, err := suite.Run(t.Context(), sqlite(t).Backend())
 	require.NoError(t, err)
 	require.NoError(t, report.Err())
-	require.NoError(t, suite.CheckPaging(t.Context(), sqlite(t).Backend()))
+	unindexed := sqlite(t)
+	unindexed.Unindexed = true
+	require.NoError(t, conformance.TestStore(t.Context(), unindexed.Backend().Load))
+}
+
+func TestStatementsOnSQLite(t *testing.T) {
+	report, err := suite.Run(t.Context(), sqlite(t).Statements())
+	require.NoError(t, err)
+	require.NoError(t, report.Err())
 }
 
 func TestSuiteOnCaselessColumns(t *testing.T) {

@@ -32,7 +32,7 @@ var vendorStorage = random.Storage{TypedMaps: true}
 
 func forEachTarget(t *testing.T, property func(writing)) {
 	tr, records := over(t, random.Schema()), vendorStorage.Records(random.Seed(), 60)
-	for _, dialect := range polyfilter.Dialects() {
+	for _, dialect := range writable {
 		t.Run(string(dialect), func(t *testing.T) {
 			random.Check(t, 1, *writings, func(rt *rapid.T) {
 				input := vendorStorage.Request(rt)

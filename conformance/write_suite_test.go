@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -14,8 +15,13 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-func forEachValidCase(t *testing.T, visit func(*polyfilter.Translator, suite.Dataset, suite.Case, *ir.Query)) {
-	for _, set := range datasets(t) {
+// plainSets returns the data sets that hold the vendors' own operators, with no relations or counts.
+func plainSets(t *testing.T) []suite.Dataset {
+	return slices.DeleteFunc(datasets(t), func(set suite.Dataset) bool { return !set.IsPlain() })
+}
+
+func forEachValidCase(t *testing.T, sets []suite.Dataset, visit func(*polyfilter.Translator, suite.Dataset, suite.Case, *ir.Query)) {
+	for _, set := range sets {
 		tr := over(t, set.Schema)
 		for _, c := range set.Cases {
 			if c.Error == "" && c.Scope == nil && c.Dialect != polyfilter.IR {
@@ -37,7 +43,7 @@ func targetFor(vendor polyfilter.Dialect, q *ir.Query) polyfilter.Dialect {
 }
 
 func TestDocumentedCasesConvertToTheirOwnDialect(t *testing.T) {
-	forEachValidCase(t, func(tr *polyfilter.Translator, _ suite.Dataset, c suite.Case, q *ir.Query) {
+	forEachValidCase(t, plainSets(t), func(tr *polyfilter.Translator, _ suite.Dataset, c suite.Case, q *ir.Query) {
 		first, err := tr.Write(c.Dialect, q, polyfilter.WriteOptions{})
 		if c.Undocumented || !assert.NoError(t, err, "%s: %.300s", c.Name, c.Input) {
 			return
@@ -52,7 +58,7 @@ func TestCasesKeepTheirRowsInEveryDirection(t *testing.T) {
 	type tally struct{ exact, all int }
 	tallies := map[string]tally{}
 	var refusals strings.Builder
-	forEachValidCase(t, func(tr *polyfilter.Translator, set suite.Dataset, c suite.Case, q *ir.Query) {
+	forEachValidCase(t, plainSets(t), func(tr *polyfilter.Translator, set suite.Dataset, c suite.Case, q *ir.Query) {
 		from, _, _ := strings.Cut(string(c.Dialect), "-")
 		for _, vendor := range append(vendors, polyfilter.IR) {
 			direction, target := from+" "+string(vendor), targetFor(vendor, q)

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -20,7 +21,8 @@ import (
 // Request is a search.
 type Request struct {
 	// Body is the whole search body. With no limit it has no size, and the
-	// server then returns its default of 10 hits.
+	// server then returns its default of 10 hits. A count of records is then in
+	// hits.total, and one of values in the buckets of the aggregation "values".
 	Body json.RawMessage
 	// Query is the value of the body's "query", for a count, an aggregation or a body of your own.
 	Query json.RawMessage
@@ -33,7 +35,7 @@ const resultWindow = 10_000
 
 // Search translates a query.
 func Search(q *ir.Query) (Request, error) {
-	plan, err := q.Plan(time.Millisecond)
+	plan, err := fit.Cursor(q, precisionAt).Plan(time.Nanosecond)
 	if err != nil {
 		return Request{}, err
 	}
@@ -45,6 +47,9 @@ func Search(q *ir.Query) (Request, error) {
 	w.sort(plan.Order)
 	w.page(plan.Offset, plan.Limit)
 	w.source(plan.Select)
+	if plan.Count != nil {
+		w.count(plan.Count)
+	}
 	w.put("}")
 	switch {
 	case w.err != nil:
@@ -98,6 +103,8 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	if key.Type == ir.Untyped && w.query.Schema.KeywordSubfields() {
 		w.refuseHint(ir.CodeInexpressible, "declare its type in the schema", "sorts a string by .keyword and a number by its own name, and %s may be either", key.Path)
 	}
+	w.checkNative(nil, &key.Path)
+	w.warnOfZeros(&key.Path)
 	options := []jsonx.Member{direction(key.Descending)}
 	if !key.Path.Required() {
 		options = append(options, jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst]))
@@ -107,7 +114,7 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	}
 	field := w.field(&key.Path, irtree.StoredType(&key.Path, key.Type))
 	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
-	if key.Type == ir.Int && !key.Path.Required() {
+	if (key.Type == ir.Int || key.Type == ir.Decimal || key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond) && !key.Path.Required() {
 		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.
 		options[0] = direction(!key.Descending)
 		sort += "," + jsonx.Wrap(field, jsonx.ObjectOf(options...))
@@ -125,7 +132,7 @@ func (w *writer) sortByScript(key ir.OrderKey) jsonx.Raw {
 	fields := []string{name + numberSubfield, name + keywordSubfield, name}
 	absentIsLeast := key.AbsentFirst != key.Descending
 	absent := map[bool]string{false: "Double.POSITIVE_INFINITY", true: "Double.NEGATIVE_INFINITY"}[absentIsLeast]
-	sortType, result := "number", "return v instanceof Number ? v.doubleValue() : "+absent
+	sortType, result := "number", "return v instanceof Number ? v.doubleValue() + 0.0 : "+absent
 	switch key.Type {
 	case ir.String:
 		sortType, result = "string", "return v instanceof String ? '1' + v : "+map[bool]string{false: "'2'", true: "'0'"}[absentIsLeast]

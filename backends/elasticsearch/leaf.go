@@ -8,22 +8,25 @@ import (
 
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
-	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 func (w *writer) leaf(e ir.Expr, path *ir.Path) {
 	typ := irtree.StoredType(path, irtree.TypeOf(e))
-	if typ.IsNumber() && path.InDocument() {
+	if typ.IsNumber() && path.InDocument() && path.Field.Type != ir.Decimal {
 		if e = w.onIndexedNumbers(e, path); irtree.PathIn(e) == nil {
 			w.condition(e)
 			return
 		}
 	}
 	switch _, exists := e.(*ir.Exists); {
+	case path.Reach == ir.AnyKeyCase:
+		w.anyKeyCase(e, *path)
 	case exists:
 		w.exists(path)
+	case path.Reach == ir.AnyValue && path.Shape() == ir.JSON:
+		w.refuse(ir.CodeInexpressible, "cannot tell the values of %s from those that lie deeper in it", *path)
 	case path.Reach == ir.AnyValue:
 		w.anyValue(e, path, w.field(path, typ))
 	case path.Shape() == ir.JSON:
@@ -31,6 +34,18 @@ func (w *writer) leaf(e ir.Expr, path *ir.Path) {
 	default:
 		w.test(e, path, w.field(path, typ))
 	}
+}
+
+// anyKeyCase tries a key's likely spellings, since a field's name always counts case.
+func (w *writer) anyKeyCase(leaf ir.Expr, path ir.Path) {
+	key := path.Keys[0]
+	w.warn(ir.CodeStoredValue, "", "cannot ignore the case of a key, and finds %q only as it is written, in lower case and in upper case", key)
+	keys := slices.Compact(slices.Sorted(slices.Values([]string{key, strings.ToLower(key), strings.ToUpper(key)})))
+	keys = slices.DeleteFunc(keys, func(other string) bool { return !strings.EqualFold(other, key) })
+	w.anyOf(len(keys), func(i int) {
+		spelled := ir.Path{Root: path.Root, Field: path.Field, Keys: keys[i : i+1]}
+		w.leaf(irtree.OnPath(leaf, spelled), &spelled)
+	})
 }
 
 // onIndexedNumbers fits a test to a long or a double field, whose type a
@@ -75,12 +90,24 @@ func (w *writer) exists(path *ir.Path) {
 		w.test(everyValue(path), path, w.field(path, path.Field.Type))
 		return
 	}
-	isEmptyList := func(e *ir.Error) bool { return e.Code == ir.CodeEmptyList }
-	if path.Shape() != ir.Single && !slices.ContainsFunc(w.warnings, isEmptyList) {
-		w.warnings = append(w.warnings, w.query.Errorf(ir.CodeEmptyList, w.at,
-			"Elasticsearch does not index an empty list or object, so where %s is one it counts as absent", *path))
+	if path.Shape() != ir.Single {
+		w.warnOfEmpty(*path)
 	}
-	w.indexed(w.name(path))
+	switch native, name := path.Field.Native.Elasticsearch, w.name(path); {
+	case path.Shape() == ir.ObjectList:
+		w.nested(name, func() { w.raw("match_all", "{}") })
+	case native.Type == "_id":
+		w.raw("match_all", "{}")
+	case native.IgnoreAbove > 0 && native.Subfield == "":
+		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent", *path, native.IgnoreAbove)
+		fallthrough
+	default:
+		w.indexed(name)
+	}
+}
+
+func (w *writer) warnOfEmpty(path ir.Path) {
+	w.warn(ir.CodeEmptyList, "", "does not index an empty list or object, so where %s is one it counts as absent", path)
 }
 
 // everyValue returns a test that each value of a path's type passes.
@@ -89,7 +116,7 @@ func everyValue(path *ir.Path) ir.Expr {
 	switch irtree.StoredType(path, path.Field.Type) {
 	case ir.String:
 		least = ir.ValueOf("")
-	case ir.Float:
+	case ir.Float, ir.Decimal:
 		least = ir.ValueOf(-math.MaxFloat64)
 	case ir.Bool:
 		least = ir.ValueOf(false)
@@ -160,6 +187,9 @@ func (w *writer) test(leaf ir.Expr, path *ir.Path, field string) {
 	case *ir.Range:
 		w.on("range", field)
 		w.put("{")
+		if path.Field.Native.Elasticsearch.Format != "" {
+			w.put(`"format":"strict_date_optional_time_nanos",`)
+		}
 		w.bound(path, `"gt`, e.Lower)
 		w.bound(path, `"lt`, e.Upper)
 		w.buf[len(w.buf)-1] = '}'
@@ -172,17 +202,26 @@ func (w *writer) test(leaf ir.Expr, path *ir.Path, field string) {
 }
 
 func (w *writer) terms(path *ir.Path, field string, values []ir.Value) {
-	if len(values) == 1 {
+	hasZero := slices.ContainsFunc(values, func(v ir.Value) bool { return isZero(path, v) })
+	switch {
+	case path.Field.Native.Elasticsearch.Format != "": // only a range can name the format of its values
+		w.anyOf(len(values), func(i int) {
+			only := ir.Bound{Value: values[i], Inclusive: true}
+			w.test(&ir.Range{Lower: only, Upper: only}, path, field)
+		})
+		return
+	case len(values) == 1 && !hasZero:
 		w.on("term", field)
 		w.value(path, values[0])
 		w.put("}},")
 		return
-	}
-	if len(values) > mostTerms {
-		w.refuse(ir.CodeTargetLimit, "takes at most %d values in a list", mostTerms)
+	case len(values) >= mostTerms:
+		w.refuse(ir.CodeTargetLimit, "takes fewer than %d values in a list", mostTerms)
 	}
 	w.on("terms", field)
-	w.put("[")
+	if w.put("["); hasZero {
+		w.put(negativeZero + ",")
+	}
 	for _, v := range values {
 		w.value(path, v)
 		w.put(",")
@@ -200,7 +239,11 @@ func (w *writer) bound(path *ir.Path, key string, b ir.Bound) {
 	}
 	w.put(`":`)
 	w.checkLength(b.Value.Text(), longestAutomaton)
-	w.value(path, b.Value)
+	if isZero(path, b.Value) && b.Inclusive == (key == `"gt`) {
+		w.put(negativeZero)
+	} else {
+		w.value(path, b.Value)
+	}
 	w.put(",")
 }
 
@@ -209,7 +252,7 @@ func (w *writer) value(path *ir.Path, v ir.Value) {
 	case ir.String:
 		w.quote(v.Text())
 	case ir.Time:
-		w.quote(v.Time().Format(isotime.Millis))
+		w.quote(plainText(path, v))
 	default:
 		w.buf = irtree.AppendPlain(w.buf, v)
 	}

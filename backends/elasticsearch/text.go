@@ -2,6 +2,8 @@ package elasticsearch
 
 import (
 	"strings"
+	"time"
+	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -63,12 +65,12 @@ func (w *writer) checkPlaced(text string, atStart bool) {
 
 // folded matches any of the texts, ignoring case. The case_insensitive option
 // knows only A to Z, so each other spelling is a clause of its own, and a text
-// with many is a regular expression.
+// with many is a regular expression. So is a text on which versions differ.
 func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 	var spellings, patterns []string
 	for _, text := range texts {
 		found, whole := casefold.Spellings(text.Text(), casefold.LowerASCII, fewSpellings)
-		if whole {
+		if whole && !foldsByVersion(text.Text()) {
 			spellings = append(spellings, found...)
 		} else {
 			patterns = append(patterns, w.pattern(text.Text(), true, atStart, atEnd))
@@ -86,6 +88,14 @@ func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 		}
 		w.on(kind, field)
 		w.put(string(query) + "}},")
+	})
+}
+
+// foldsByVersion reports whether a server that folds beyond ASCII, as later ones
+// do, could match more than simple folding does: it takes ı and İ for cases of i.
+func foldsByVersion(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool {
+		return r|0x20 == 'i' || r >= utf8.RuneSelf && (unicode.ToLower(r) != r || unicode.ToUpper(r) != r || unicode.SimpleFold(r) != r)
 	})
 }
 
@@ -136,26 +146,53 @@ func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
 	over := func(kind string, query jsonx.Raw) {
 		w.raw(kind, jsonx.ObjectOf(jsonx.M("query", query), jsonx.M("fields", jsonx.List(jsonx.Quote(fields)))))
 	}
-	matching := func(text string, ignoreCase, atStart, atEnd bool) {
-		// The parser ends the expression at a slash that follows an escaped backslash; a class keeps those apart.
-		pattern := strings.ReplaceAll(w.pattern(text, ignoreCase, atStart, atEnd), `\\`, `[\\]`)
-		over("query_string", jsonx.Quote("/"+pattern+"/"))
-	}
+	matching := func(pattern string) { over("query_string", jsonx.Quote("/"+pattern+"/")) }
 	switch e := leaf.(type) {
 	case *ir.In:
-		w.anyOf(len(e.Values), func(i int) {
-			if v := e.Values[i]; e.IgnoreCase && casefold.Matters(v.Text()) {
-				matching(v.Text(), true, true, true)
+		patterns, plain := w.alternatives(e)
+		w.anyOf(len(patterns)+len(plain), func(i int) {
+			if i < len(patterns) {
+				matching(patterns[i])
 			} else {
-				over("multi_match", jsonx.Quote(plainText(path, v)))
+				over("multi_match", jsonx.Quote(plain[i-len(patterns)]))
 			}
 		})
 	case *ir.Match:
-		matching(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)
+		matching(w.slashed(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix))
 	case *ir.Range:
 		start, end := map[bool]string{true: "[", false: "{"}, map[bool]string{true: "]", false: "}"}
-		over("query_string", jsonx.Quote(start[e.Lower.Inclusive]+w.rangeEnd(path, e.Lower)+" TO "+w.rangeEnd(path, e.Upper)+end[e.Upper.Inclusive]))
+		over("query_string", jsonx.Quote(start[e.Lower.Inclusive]+w.rangeEnd(path, e.Lower, true)+" TO "+w.rangeEnd(path, e.Upper, false)+end[e.Upper.Inclusive]))
 	}
+}
+
+// slashed is pattern for a query string. Its parser ends the expression at a
+// slash that follows an escaped backslash; a class keeps those apart.
+func (w *writer) slashed(text string, ignoreCase, atStart, atEnd bool) string {
+	return strings.ReplaceAll(w.pattern(text, ignoreCase, atStart, atEnd), `\\`, `[\\]`)
+}
+
+// A string of more bytes than this gets a clause of its own.
+const longestAlternative = 200
+
+// alternatives joins a set's strings into few patterns, and returns its other
+// values as text. The server counts each clause once for each key of the map.
+func (w *writer) alternatives(e *ir.In) (patterns, plain []string) {
+	for _, v := range e.Values {
+		isShort := len(e.Values) > 1 && v.Text() != "" && len(v.Text()) <= longestAlternative
+		if !isShort && (!e.IgnoreCase || !casefold.Matters(v.Text())) {
+			if plain = append(plain, plainText(&e.Path, v)); isZero(&e.Path, v) {
+				plain = append(plain, negativeZero)
+			}
+			continue
+		}
+		pattern := w.slashed(v.Text(), e.IgnoreCase, true, true)
+		if last := len(patterns) - 1; last >= 0 && len(patterns[last])+len(pattern) < longestAutomaton {
+			patterns[last] += "|" + pattern
+		} else {
+			patterns = append(patterns, pattern)
+		}
+	}
+	return patterns, plain
 }
 
 func plainText(path *ir.Path, v ir.Value) string {
@@ -163,6 +200,9 @@ func plainText(path *ir.Path, v ir.Value) string {
 	case ir.String:
 		return v.Text()
 	case ir.Time:
+		if precisionAt(*path) < time.Millisecond {
+			return v.Time().Format(nanosLayout)
+		}
 		return v.Time().Format(isotime.Millis)
 	default:
 		return v.String()
@@ -171,9 +211,11 @@ func plainText(path *ir.Path, v ir.Value) string {
 
 var rangeEscapes = strings.NewReplacer(`\`, `\u005c`, `"`, `\u0022`)
 
-func (w *writer) rangeEnd(path *ir.Path, b ir.Bound) string {
+func (w *writer) rangeEnd(path *ir.Path, b ir.Bound, isLower bool) string {
 	if b.Value.IsZero() {
 		return "*"
+	} else if isZero(path, b.Value) && b.Inclusive == isLower {
+		return `"` + negativeZero + `"`
 	}
 	text := plainText(path, b.Value)
 	if w.checkLength(text, longestAutomaton); text == "" || text == "*" {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -18,6 +19,8 @@ type writer struct {
 	clauses  int
 	warnings []*ir.Error
 	err      error
+	// prefix is the dotted name of the object being tested, with a dot after it, or "".
+	prefix string
 }
 
 // The defaults of indices.query.bool.max_nested_depth, max_clause_count at its
@@ -36,6 +39,14 @@ func (w *writer) refuseHint(code ir.Code, hint, format string, args ...any) {
 	if w.err == nil {
 		refusal := w.query.Errorf(code, w.at, "Elasticsearch "+format, args...)
 		refusal.Hint, w.err = hint, refusal
+	}
+}
+
+// warn adds a warning, unless there is one of its kind about the same place.
+func (w *writer) warn(code ir.Code, hint, format string, args ...any) {
+	if !slices.ContainsFunc(w.warnings, func(e *ir.Error) bool { return e.Code == code && (code != ir.CodeStoredValue || e.Span == w.at) }) {
+		warning := w.query.Errorf(code, w.at, "Elasticsearch "+format, args...)
+		warning.Hint, w.warnings = hint, append(w.warnings, warning)
 	}
 }
 
@@ -140,9 +151,61 @@ func (w *writer) condition(e ir.Expr) {
 		w.all([]ir.Expr{e})
 	case *ir.ContainsAll:
 		w.all(irtree.Each(e).Operands)
+	case *ir.Some:
+		w.some(e)
 	default:
-		w.leaf(e, irtree.PathIn(e))
+		if e = w.fitted(e); irtree.PathIn(e) == nil {
+			w.condition(e)
+		} else {
+			w.leaf(e, irtree.PathIn(e))
+		}
 	}
+}
+
+func (w *writer) some(e *ir.Some) {
+	outer, name := w.prefix, w.name(&e.Path)
+	defer func() { w.prefix = outer }()
+	switch w.prefix = name + "."; {
+	case e.Path.Root.Shape == ir.ObjectList:
+		w.nested(name, func() { w.condition(e.Filter) })
+	case eval.Compile(e.Filter)(eval.Datum{}): // the filter alone would also hold where there is no object
+		w.open(filter)
+		w.objectExists(e.Path, name)
+		w.condition(e.Filter)
+		w.close(filter)
+	default:
+		w.condition(e.Filter)
+	}
+}
+
+func (w *writer) nested(name string, query func()) {
+	if w.depth++; w.depth >= mostDepth {
+		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", mostDepth)
+	}
+	w.clause("nested")
+	w.put(`{"score_mode":"none","path":` + string(jsonx.Quote(name)) + `,"query":`)
+	query()
+	w.buf[len(w.buf)-1] = '}'
+	w.put("},")
+	w.depth--
+}
+
+// objectExists tests for the object under the writer's prefix.
+func (w *writer) objectExists(path ir.Path, name string) {
+	fields := path.Root.Element().Fields()
+	if i := slices.IndexFunc(fields, func(inner ir.Path) bool { return inner.Required() && inner.Shape() == ir.Single }); i >= 0 {
+		w.exists(&fields[i])
+		return
+	}
+	w.warnOfEmpty(path)
+	lists := slices.DeleteFunc(slices.Clone(fields), func(inner ir.Path) bool { return !irtree.IsRelation(inner) })
+	w.anyOf(len(lists)+1, func(i int) { // an exists query does not see nested objects
+		if i == len(lists) {
+			w.indexed(name)
+		} else {
+			w.some(&ir.Some{Path: lists[i], Filter: &ir.Const{Value: true}})
+		}
+	})
 }
 
 func isOr(e ir.Expr) bool { return irtree.Operands(e, false) != nil }
@@ -190,8 +253,12 @@ const (
 
 // name returns a path's dotted name, or refuses a path that it would confuse with another.
 func (w *writer) name(path *ir.Path) string {
-	name := strings.Join(path.Root.ElasticsearchPath, ".")
+	name := w.prefix + strings.Join(path.Root.ElasticsearchPath, ".")
 	if path.Root.Shape == ir.JSON && len(path.Keys) > 0 {
+		if path.Field == path.Root {
+			w.warn(ir.CodeFlattened, "declare the path's type in the schema, if no list lies on the way to it",
+				"does not keep the shape of JSON, so a list at or on the way to %s counts as each of its elements", *path)
+		}
 		isSubfield := slices.Contains([]string{numberSubfield, keywordSubfield}, "."+path.Keys[len(path.Keys)-1])
 		if isSubfield && len(path.Keys) > 1 || slices.ContainsFunc(path.Keys, func(key string) bool { return strings.Contains(key, ".") }) {
 			w.refuse(ir.CodeInexpressible, "cannot tell %s from another path with the same dotted name", *path)
@@ -209,7 +276,9 @@ func (w *writer) field(path *ir.Path, typ ir.Type) string {
 	if path.Reach == ir.AnyValue {
 		name += ".*"
 	}
-	if typ == ir.String && w.query.Schema.KeywordSubfields() {
+	if native := &path.Field.Native.Elasticsearch; native.Subfield != "" {
+		return name + "." + native.Subfield
+	} else if typ == ir.String && native.Type == "" && w.query.Schema.KeywordSubfields() {
 		return name + keywordSubfield
 	}
 	return name

@@ -6,6 +6,7 @@
 package memory
 
 import (
+	"errors"
 	"iter"
 	"slices"
 	"sync"
@@ -35,8 +36,8 @@ func Compile(q *ir.Query) (*Filter, error) {
 
 // Match reports whether a decoded record meets the query's condition. It does
 // not allocate for the types that encoding/json produces, nor for int, int64
-// and time.Time. A value of another type counts as its JSON would. Decode with
-// UseNumber to keep integers beyond 2^53 exact.
+// and time.Time, but for a test on a decimal or a relation. A value of another type
+// counts as its JSON would. Decode with UseNumber to keep integers beyond 2^53 exact.
 func (f *Filter) Match(decoded map[string]any) bool { return f.holds(eval.Decoded(decoded)) }
 
 var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
@@ -57,6 +58,10 @@ func (f *Filter) MatchJSON(text []byte) (bool, error) {
 // Otherwise it keeps copies: all matches, or twice the page's end if there is a limit.
 func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 	return func(yield func([]byte, error) bool) {
+		if f.plan.Count != nil {
+			yield(nil, errors.New("memory: the query has a count; call Count"))
+			return
+		}
 		var doc jsonx.Document
 		out := page{plan: &f.plan, yield: yield}
 		for text := range records {
@@ -69,7 +74,7 @@ func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 				continue
 			}
 			if f.selection != nil {
-				text = []byte(project(parsed.Node(), f.selection))
+				text = []byte(eval.Project(parsed.Node(), f.selection))
 			}
 			if len(f.plan.Order) > 0 {
 				out.keep(parsed, slices.Clone(text))
@@ -79,19 +84,4 @@ func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 		}
 		out.flush()
 	}
-}
-
-// project returns the selected part of an object, and leaves out what it lacks.
-func project(object jsonx.Node, selection []irtree.Selection) jsonx.Raw {
-	members := make([]jsonx.Member, 0, len(selection))
-	for _, selected := range selection {
-		switch value := object.Get(selected.Key); {
-		case value.Kind() == jsonx.Missing:
-		case selected.Inner == nil:
-			members = append(members, jsonx.M(selected.Key, jsonx.Raw(value.Raw())))
-		case value.Kind() == jsonx.Object:
-			members = append(members, jsonx.M(selected.Key, project(value, selected.Inner)))
-		}
-	}
-	return jsonx.ObjectOf(members...)
 }

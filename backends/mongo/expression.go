@@ -1,6 +1,7 @@
 package mongo
 
 import (
+	"slices"
 	"strings"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -25,21 +26,14 @@ func isOf(value any, bsonType string) bson.D {
 	return doc("$eq", bson.A{doc("$type", value), bsonType})
 }
 
-func hasType(value any, typ ir.Type) bson.D {
-	if typ.IsNumber() {
-		return doc("$isNumber", value)
-	}
-	return isOf(value, [...]string{ir.String: "string", ir.Bool: "bool", ir.Time: "date"}[typ])
-}
-
 const bytesInAStep = 200
 
-// valueAt follows a path through objects only.
-func (b *builder) valueAt(path *ir.Path) any {
+// valueAt follows a path from an object, through objects only.
+func (b *builder) valueAt(path *ir.Path, object string) any {
 	keys := keysOf(path)
-	var value any = "$$ROOT"
-	if root := (ir.Path{Root: path.Root}); isPlain(&root) {
-		value, keys = "$"+strings.Join(path.Root.MongoPath, "."), path.Keys
+	var value any = object
+	if root := path.Root.MongoPath; !slices.ContainsFunc(root, func(key string) bool { return !isPlainKey(key) }) {
+		value, keys = strings.Replace(object+".", wholeDocument+".", "$", 1)+strings.Join(root, "."), path.Keys
 	}
 	if b.checkDepth(3 * len(keys)); !b.grow(bytesInAStep * (len(keys) + 1)) {
 		return nil
@@ -54,39 +48,87 @@ func (b *builder) valueAt(path *ir.Path) any {
 	return value
 }
 
-func isPlain(path *ir.Path) bool {
-	_, plain := dotted(path)
-	return plain
+func mapped(input, each any) bson.D {
+	return doc("$map", bson.D{{Key: "input", Value: input}, {Key: "as", Value: "v"}, {Key: "in", Value: each}})
 }
 
-func (b *builder) expression(leaf ir.Expr, path *ir.Path) bson.D {
-	value := b.valueAt(path)
-	switch e := leaf.(type) {
-	case *ir.Exists:
-		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", value), bson.A{"missing", "null"}})})
-	case *ir.ContainsAll:
-		var each bson.A
-		for _, one := range irtree.Each(e).Operands {
-			each = append(each, b.expression(one, path))
+func filtered(input, test any) bson.D {
+	return doc("$filter", bson.D{{Key: "input", Value: input}, {Key: "as", Value: "v"}, {Key: "cond", Value: test}})
+}
+
+func anyOf(input, test any) bson.D { return doc("$anyElementTrue", bson.A{mapped(input, test)}) }
+
+// reached returns an array of the values that a path reaches.
+func (b *builder) reached(path *ir.Path, object string) any {
+	whole := *path
+	if path.Reach == ir.AnyKeyCase {
+		whole.Keys = nil
+	}
+	value := b.valueAt(&whole, object)
+	entries := let(value, cond(isOf(current, "object"), doc("$objectToArray", current), bson.A{}))
+	switch {
+	case path.Reach == ir.AnyElement || path.Root.Shape == ir.ObjectList:
+		return let(value, cond(isOf(current, "array"), current, bson.A{}))
+	case path.Reach == ir.AnyValue:
+		return mapped(entries, current+".v")
+	case path.Reach == ir.AnyKeyCase:
+		return mapped(filtered(entries, anyOperators(current+".k", []bson.D{b.regex(path.Keys[0], true, true, true)})), current+".v")
+	}
+	return bson.A{value}
+}
+
+// An expression on each element of a relation nests this deep in BSON.
+const levelsInElement = 8
+
+// expression says a condition on an object.
+func (b *builder) expression(e ir.Expr, object string) any {
+	each := func(operator string, operands []ir.Expr) any {
+		b.levels += 2
+		expressions := make(bson.A, len(operands))
+		for i, operand := range operands {
+			expressions[i] = b.expression(operand, object)
 		}
-		return doc("$and", each)
+		b.levels -= 2
+		return doc(operator, expressions)
 	}
-	passes := func(value string) bson.D {
-		// $and need not stop at the first false, and a pattern fails on a value that is no string.
-		return cond(hasType(value, irtree.StoredType(path, irtree.TypeOf(leaf))), anyOperators(value, b.tests(leaf, path)), false)
+	e = fitted(e)
+	path := irtree.PathIn(e)
+	switch e := e.(type) {
+	case *ir.Const:
+		return e.Value
+	case *ir.And:
+		return each("$and", e.Operands)
+	case *ir.Or:
+		return each("$or", e.Operands)
+	case *ir.Not:
+		return each("$not", []ir.Expr{e.Operand})
+	case *ir.ContainsAll:
+		return each("$and", irtree.Each(e).Operands)
+	case *ir.Some:
+		elements := b.reached(path, object)
+		b.levels += levelsInElement
+		inner := b.expression(e.Filter, current)
+		b.levels -= levelsInElement
+		return anyOf(elements, cond(isOf(current, "object"), inner, false))
+	case *ir.Exists:
+		if path.Reach == ir.AnyKeyCase {
+			return anyOf(b.reached(path, object), hasType(current, path, path.Field.Type))
+		}
+		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", b.valueAt(path, object)), bson.A{"missing", "null"}})})
 	}
-	some := func(input, test bson.D) bson.D {
-		results := doc("$map", bson.D{{Key: "input", Value: let(value, input)}, {Key: "as", Value: "v"}, {Key: "in", Value: test}})
-		return doc("$anyElementTrue", bson.A{results})
+	test := anyOperators(current, b.tests(e, path))
+	if needsText(e, path) {
+		if storedForm(path) == ir.UUID {
+			b.refuse(ir.CodeInexpressible, "cannot turn a binary UUID into text, which this test on %s needs", *path)
+		}
+		test = let(doc("$toString", current), test)
 	}
-	switch path.Reach {
-	case ir.AnyElement:
-		return some(cond(isOf(current, "array"), current, bson.A{}), passes(current))
-	case ir.AnyValue:
-		return some(cond(isOf(current, "object"), doc("$objectToArray", current), bson.A{}), passes(current+".v"))
-	default:
-		return let(value, passes(current))
+	// $and need not stop at the first false, and a pattern fails on a value that is no string.
+	passes := cond(hasType(current, path, irtree.TypeOf(e)), test, false)
+	if path.Reach == ir.Whole {
+		return let(b.valueAt(path, object), passes)
 	}
+	return anyOf(b.reached(path, object), passes)
 }
 
 // anyOperators says, as an expression, that a value meets one of the sets of query operators.
@@ -114,4 +156,27 @@ func anyOperators(value string, tests []bson.D) any {
 		alternatives = append(alternatives, joined("$and", all))
 	}
 	return joined("$or", alternatives)
+}
+
+// object returns the expression for the object that the builder's prefix leads to.
+func (b *builder) object() string {
+	if b.prefix == nil {
+		return wholeDocument
+	}
+	return "$" + strings.Join(b.prefix, ".")
+}
+
+const wholeDocument = "$$ROOT"
+
+// hasType tests that a value is stored as a path keeps values of a type.
+func hasType(value any, path *ir.Path, typ ir.Type) bson.D {
+	switch typ = irtree.StoredType(path, typ); {
+	case typ == ir.Untyped:
+		return doc("$in", bson.A{doc("$type", value), bson.A{"string", "bool", "date", "int", "long", "double", "decimal"}})
+	case typ.IsNumber():
+		return doc("$isNumber", value)
+	case storedForm(path) != ir.AnyText:
+		return isOf(value, [...]string{ir.UUID: "binData", ir.ObjectID: "objectId"}[storedForm(path)])
+	}
+	return isOf(value, [...]string{ir.String: "string", ir.Bool: "bool", ir.Time: "date"}[typ])
 }

@@ -17,6 +17,10 @@ type builder struct {
 	levels int     // of BSON around it
 	size   int     // roughly, the bytes that paths and patterns add to the input's
 	err    error
+	// prefix leads from the document, or from the element of an $elemMatch, to the object being tested.
+	prefix []string
+	// expressions counts the uses of $expr, which an $elemMatch cannot hold.
+	expressions int
 }
 
 const (
@@ -64,11 +68,45 @@ func (b *builder) condition(e ir.Expr) bson.D {
 			return opposite
 		}
 		return doc("$nor", b.each(irtree.Members(e.Operand, false)))
+	case *ir.Some:
+		b.at = e.Span
+		return b.some(e)
 	default:
 		b.at = e.Where()
 		b.checkDepth(0)
+		if e = fitted(e); irtree.PathIn(e) == nil {
+			return b.condition(e)
+		}
 		return b.leaf(e, irtree.PathIn(e))
 	}
+}
+
+func (b *builder) asExpression(e ir.Expr) bson.D {
+	b.expressions++
+	return doc("$expr", b.expression(e, b.object()))
+}
+
+func (b *builder) some(e *ir.Some) bson.D {
+	name, plain := b.dotted(&e.Path)
+	if !plain {
+		return b.asExpression(e)
+	}
+	outer, expressions := b.prefix, b.expressions
+	var filter bson.D
+	if b.levels += 2; e.Path.Root.Shape == ir.Object {
+		b.prefix = slices.Concat(outer, e.Path.Root.MongoPath)
+		filter = doc(name, bson.D{{Key: "$type", Value: "object"}, noArray()})
+		if inner := b.condition(e.Filter); len(inner) > 0 {
+			filter = doc("$and", bson.A{filter, inner})
+		}
+	} else {
+		b.prefix = nil
+		filter = doc(name, doc("$elemMatch", b.condition(e.Filter)))
+	}
+	if b.prefix, b.levels = outer, b.levels-2; b.expressions > expressions && e.Path.Root.Shape == ir.ObjectList {
+		return b.asExpression(e)
+	}
+	return filter
 }
 
 func (b *builder) each(operands []ir.Expr) bson.A {
@@ -119,8 +157,11 @@ func keysOf(path *ir.Path) []string {
 }
 
 // dotted returns a path's name, and whether that name leads to it.
-func dotted(path *ir.Path) (name string, plain bool) {
+func (b *builder) dotted(path *ir.Path) (name string, plain bool) {
 	keys := keysOf(path)
+	if b.prefix != nil {
+		keys = slices.Concat(b.prefix, keys)
+	}
 	if len(keys) == 1 {
 		return keys[0], isPlainKey(keys[0])
 	}
@@ -130,10 +171,10 @@ func dotted(path *ir.Path) (name string, plain bool) {
 // opposite negates a simple test with its own operator, or returns nil.
 func (b *builder) opposite(e ir.Expr) bson.D {
 	path := irtree.PathIn(e)
-	if path == nil || path.InDocument() {
+	if path == nil || path.InDocument() || path.Field.Type == ir.Decimal {
 		return nil
 	}
-	name, plain := dotted(path)
+	name, plain := b.dotted(path)
 	if _, exists := e.(*ir.Exists); exists && plain && path.Shape() == ir.Single {
 		return doc(name, nil)
 	}
@@ -148,12 +189,12 @@ func (b *builder) opposite(e ir.Expr) bson.D {
 }
 
 func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
-	name, plain := dotted(path)
-	if !plain || path.Reach == ir.AnyValue {
+	name, plain := b.dotted(path)
+	if !plain || path.Reach > ir.AnyElement || needsText(e, path) {
 		if slices.ContainsFunc(path.Keys, irtree.HasNUL) {
 			return never() // no BSON key holds one
 		}
-		return doc("$expr", b.expression(e, path))
+		return b.asExpression(e)
 	}
 	if value := simplest(e, path); value != nil {
 		return doc(name, value)
@@ -161,9 +202,10 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	var filter bson.D
 	switch e := e.(type) {
 	case *ir.Exists:
-		filter = doc(name, doc("$ne", nil))
-		if path.Shape() == ir.List || len(path.Keys) > 0 { // $ne fails on an array that holds a null
-			filter = doc("$or", bson.A{filter, doc(name, doc("$type", "array"))})
+		// $ne fails on an array that holds a null, and a wildcard index answers
+		// it wrongly for an object whose keys all hold a dot. It cannot answer this $nor.
+		if filter = doc(name, doc("$ne", nil)); path.Root.Shape != ir.Single {
+			filter = doc("$nor", bson.A{doc(name, bson.D{{Key: "$eq", Value: nil}, noArray()})})
 		}
 	case *ir.ContainsAll:
 		if path.InDocument() {
@@ -173,11 +215,9 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	default:
 		filter = b.anyTest(name, path, b.tests(e, path))
 	}
-	if len(path.Keys) < 2 {
-		return filter
-	}
 	// A dotted name also leads through arrays, where a path does not.
-	for end := len(name) - len(path.Keys[len(path.Keys)-1]) - 1; len(filter) < len(path.Keys) && b.grow(end); end = strings.LastIndexByte(name[:end], '.') {
+	for i, end := len(path.Keys)-1, len(name); i >= 0 && path.Root.Shape == ir.JSON && b.grow(end); i-- {
+		end -= len(path.Keys[i]) + 1
 		filter = append(filter, bson.E{Key: name[:end], Value: bson.D{noArray()}})
 	}
 	return filter

@@ -7,6 +7,7 @@ import (
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -41,14 +42,20 @@ func CreateIndexes(schema *ir.Schema) (bson.D, error) {
 			add(keys, order == nil)
 		}
 	}
-	for _, path := range schema.Fields() {
-		switch name, plain := dotted(&path); {
-		case !plain || len(path.Keys) > 0:
-		case path.InDocument():
-			add(doc(name+".$**", 1), false)
-		default:
-			add(doc(name, 1), false)
+	var addEach func(fields []ir.Path, prefix []string)
+	addEach = func(fields []ir.Path, prefix []string) {
+		for _, path := range fields {
+			switch name, plain := (&builder{prefix: prefix}).dotted(&path); {
+			case !plain || len(path.Keys) > 0:
+			case irtree.IsRelation(path):
+				addEach(path.Root.Element().Fields(), slices.Concat(prefix, path.Root.MongoPath))
+			case path.InDocument():
+				add(doc(name+".$**", 1), false)
+			default:
+				add(doc(name, 1), false)
+			}
 		}
 	}
+	addEach(schema.Fields(), nil)
 	return bson.D{{Key: "createIndexes", Value: schema.Table()}, {Key: "indexes", Value: indexes}}, nil
 }

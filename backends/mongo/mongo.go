@@ -28,7 +28,8 @@ type Query struct {
 	Skip, Limit int64
 	Projection  bson.D
 	// Pipeline is set where absent values must not sort as the least, or the
-	// order looks inside a document.
+	// order looks inside a document. It is also set for a count, and then gives
+	// {count}, or no document for 0, or {value, count} for each value.
 	Pipeline []bson.D
 	// Warnings lists the query's warnings.
 	Warnings []*ir.Error
@@ -46,7 +47,9 @@ func Find(q *ir.Query) (Query, error) {
 		Skip: int64(plan.Offset), Limit: int64(plan.Limit), Warnings: q.Warnings,
 	}
 	var computed bson.D
-	if found.Sort, computed = b.order(plan.Order); computed != nil {
+	if plan.Count != nil {
+		found.Pipeline = append([]bson.D{doc("$match", found.Filter)}, b.counting(plan.Count)...)
+	} else if found.Sort, computed = b.order(plan.Order); computed != nil {
 		found = Query{Filter: found.Filter, Pipeline: found.stages(computed), Warnings: q.Warnings}
 	}
 	if b.err != nil {
@@ -134,10 +137,10 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 	for i := range keys {
 		key := &keys[i]
 		b.at = key.Span
-		name, plain := dotted(&key.Path)
-		value := b.valueAt(&key.Path)
+		name, plain := b.dotted(&key.Path)
+		value := b.valueAt(&key.Path, wholeDocument)
 		if key.Path.InDocument() {
-			value = let(value, cond(hasType(current, irtree.StoredType(&key.Path, key.Type)), current, nil))
+			value = let(value, cond(hasType(current, &key.Path, key.Type), current, nil))
 		}
 		if !key.Path.Required() && key.AbsentFirst == key.Descending { // a null sorts as the least
 			by(compute(doc("$eq", bson.A{doc("$ifNull", bson.A{value, nil}), nil})), key.AbsentFirst)
@@ -156,18 +159,34 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 func (b *builder) projection(paths []ir.Path) (projection bson.D) {
 	b.at = ir.Span{}
 	keepsID := false
-	for i := range paths {
-		name, plain := dotted(&paths[i])
+	for _, selected := range irtree.Select(paths, func(path ir.Path) []string {
+		name, plain := b.dotted(&path)
 		if !plain {
-			b.refuse(ir.CodeInexpressible, "cannot select %s, since a projection has no name for such a key", paths[i])
+			b.refuse(ir.CodeInexpressible, "cannot select %s, since a projection has no name for such a key", path)
 		}
 		keepsID = keepsID || name == "_id" || strings.HasPrefix(name, "_id.")
-		if !slices.ContainsFunc(projection, func(e bson.E) bool { return e.Key == name }) {
-			projection = append(projection, bson.E{Key: name, Value: 1})
+		return append([]string{strings.Join(path.Root.MongoPath, ".")}, path.Keys...)
+	}) {
+		var value any = 1
+		if selected.Inner != nil {
+			value = part("$"+selected.Key, selected.Inner)
 		}
+		projection = append(projection, bson.E{Key: selected.Key, Value: value})
 	}
 	if projection != nil && !keepsID {
 		projection = append(projection, bson.E{Key: "_id", Value: 0})
 	}
 	return projection
+}
+
+// part builds the selected part of an object anew, since a dotted name would also lead through arrays.
+func part(value string, selection []irtree.Selection) any {
+	if selection == nil {
+		return value
+	}
+	var members bson.D
+	for _, selected := range selection {
+		members = append(members, bson.E{Key: selected.Key, Value: part(value+"."+selected.Key, selected.Inner)})
+	}
+	return cond(isOf(value, "object"), members, "$$REMOVE")
 }

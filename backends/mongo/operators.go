@@ -124,13 +124,6 @@ func partition(e *ir.Partition) []bson.D {
 	return []bson.D{doc("$regex", strings.Join(endings, "|"))}
 }
 
-func native(path *ir.Path, v ir.Value) any {
-	if v = irtree.Stored(path, v); v.Type() == ir.Time {
-		return bson.DateTime(v.Time().UnixMilli())
-	}
-	return v.Native()
-}
-
 func natives(path *ir.Path, values []ir.Value) bson.A {
 	array := make(bson.A, len(values))
 	for i, v := range values {

@@ -32,8 +32,12 @@ func (w *writer) constant(value bool) {
 
 func (w *writer) open(at ir.Span) {
 	w.put("(")
-	if w.level++; w.level > w.mostLevels {
-		w.at = at
+	w.at = at
+	w.deepen(1)
+}
+
+func (w *writer) deepen(levels int) {
+	if w.level += levels; w.level > w.mostLevels {
 		w.refuse(ir.CodeTargetLimit, "cannot parse more than %d levels of groups", w.mostLevels)
 	}
 }
@@ -97,43 +101,85 @@ func (w *writer) anyOf(n int, write func(i int)) {
 // isJSON reports whether a path's column holds JSON.
 func isJSON(w *writer, path *ir.Path) bool {
 	isList := path.Root.Shape == ir.List || path.Reach == ir.AnyElement
-	return path.InDocument() || isList && (w.engine != postgresEngine || path.Root.Stored == ir.AsJSON)
+	return path.InDocument() || isList && (!w.hasArrays || path.Root.Stored == ir.AsJSON)
 }
 
-func (w *writer) leaf(e ir.Expr) {
+func (w *writer) leaf(e ir.Expr) { w.fittedLeaf(w.fitted(e)) }
+
+func (w *writer) fittedLeaf(e ir.Expr) {
+	w.at = e.Where()
 	path := irtree.PathIn(e)
-	if respelled := w.respelled(e, path); respelled != e {
-		w.condition(respelled)
+	switch e := e.(type) {
+	case *ir.Const:
+		w.constant(e.Value)
+		return
+	case *ir.Some:
+		w.within(e.Path, e.Filter)
 		return
 	}
-	if w.at = e.Where(); w.special(w, e, path) {
+	if path.Root.Table == "" && w.special(w, e, path) {
 		return
 	}
 	switch e := e.(type) {
 	case *ir.ContainsAll:
-		w.enclosed(irtree.Each(e))
+		each := irtree.Each(e).Operands
+		w.open(e.Span)
+		w.series(0, len(each), " AND ", func(i int) { w.fittedLeaf(each[i]) })
+		w.close()
 		return
 	case *ir.Exists:
-		if isJSON(w, path) {
-			w.present(w, path)
-		} else {
-			w.column(path)
-			w.put(" IS NOT NULL")
+		if path.Reach == ir.Whole {
+			w.exists(path)
+			return
 		}
+	}
+	if path.Root.Table != "" {
+		w.within(*path, irtree.OnPath(e, childColumn(path.Root)))
 		return
 	}
 	o := operand{path: path, typ: irtree.StoredType(path, irtree.TypeOf(e)), element: path.Reach != ir.Whole}
 	if o.element {
-		w.put("EXISTS (SELECT 1 FROM ")
-		w.elements(w, path)
+		w.put(w.anyElement)
+		w.elements(w, container(path), elementAlias)
 		w.put(" WHERE ")
+		w.keyTest(path)
 	}
 	w.test(o, e)
 	w.putIf(o.element, ")")
 }
 
+func (w *writer) exists(path *ir.Path) {
+	if isJSON(w, path) {
+		w.present(w, path)
+	} else {
+		w.columnOf(path.Root)
+		w.put(" IS NOT NULL")
+	}
+}
+
+// container returns the path of the list or the map whose values a path reaches.
+func container(path *ir.Path) *ir.Path {
+	if path.Reach != ir.AnyKeyCase {
+		return path
+	}
+	return &ir.Path{Root: path.Root, Keys: path.Keys[:len(path.Keys)-1], Field: path.Field, Reach: ir.AnyKeyCase}
+}
+
+// keyTest writes the test on an element's key, and AND, if the path has one.
+func (w *writer) keyTest(path *ir.Path) {
+	if path.Reach == ir.AnyKeyCase {
+		key := &ir.In{Values: []ir.Value{ir.ValueOf(path.Keys[len(path.Keys)-1])}}
+		w.foldedIn(w, operand{path: path, typ: ir.String, element: true, key: true}, key)
+		w.put(" AND ")
+	}
+}
+
 func (w *writer) test(o operand, leaf ir.Expr) {
 	switch e := leaf.(type) {
+	case *ir.Exists: // of a map's value, which has the map's type
+		o.typ = irtree.StoredType(o.path, o.path.Field.Type)
+		w.operand(o)
+		w.put(" IS NOT NULL")
 	case *ir.In:
 		w.in(o, e)
 	case *ir.Range:
@@ -147,7 +193,7 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 			w.textMatch(w, o, e)
 		}
 	case *ir.Partition:
-		if !o.path.Required() { // PostgreSQL's least passes over a null
+		if o.wide = true; !o.path.Required() { // PostgreSQL's least passes over a null
 			w.operand(o)
 			w.put(" IS NOT NULL AND ")
 		}
@@ -170,6 +216,10 @@ func (w *writer) in(o operand, e *ir.In) {
 		w.foldedIn(w, o, e)
 	case o.typ == ir.String:
 		w.textIn(w, o, e.Values)
+	case o.typ == ir.Bool && o.isColumn() && w.boolIsNumber && len(e.Values) == 1:
+		w.columnOf(o.path.Root)
+		w.putIf(e.Values[0].Bool(), " <> 0")
+		w.putIf(!e.Values[0].Bool(), " = 0")
 	case o.isColumn() || !slices.ContainsFunc(e.Values, isWide):
 		w.operand(o)
 		w.among(o, e.Values, false)

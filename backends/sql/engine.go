@@ -3,6 +3,7 @@ package sql
 import (
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -10,8 +11,7 @@ import (
 type engine struct {
 	spelling
 	name string
-	// precision is the finest time that a column or a parameter holds.
-	precision time.Duration
+	key  coltype.Engine
 	// numbered means $1, $2 for placeholders.
 	numbered bool
 	// nullsLargest means that nulls sort last when ascending. placesNulls means
@@ -19,11 +19,29 @@ type engine struct {
 	nullsLargest, placesNulls bool
 	// lacksNUL means that no stored string holds U+0000.
 	lacksNUL bool
+	// hasArrays means that a list need not be JSON.
+	hasArrays bool
+	// casts means that a field which is stored: cast has a column of another type.
+	casts bool
+	// offsetAlone means that an OFFSET needs no LIMIT.
+	offsetAlone bool
+	// boolIsNumber means that a boolean column may hold any number, of which only 0 is false.
+	boolIsNumber bool
+	// indexOrdersText means that an index on a string serves its order by code point.
+	indexOrdersText bool
+	// qualifiesIndex means that CREATE INDEX puts a schema's name before the index, not the table.
+	qualifiesIndex bool
 	// mostArgs counts placeholders, mostLevels nested groups, mostInChain the
 	// operands of one AND or OR, and mostMembers the keys of one built object.
 	mostArgs, mostLevels, mostInChain, mostMembers int
 	// buildObject is the function that makes a JSON object of keys and values.
 	buildObject string
+	// anyElement starts the test that the FROM items of spelling.elements yield a row.
+	anyElement string
+	// keyCast follows a bound key of a JSON object.
+	keyCast string
+	// tableOptions ends CREATE TABLE.
+	tableOptions string
 }
 
 // spelling writes the parts of a statement that differ. A test may come out as
@@ -34,17 +52,33 @@ type spelling interface {
 	quote(w *writer, text string)
 	// literal writes a value for comparison with an operand.
 	literal(w *writer, o operand, v ir.Value)
-	// value writes an operand from JSON as an SQL value, or NULL if it has another type.
+	// precision returns the finest time that a column of a type holds.
+	precision(t coltype.Type) time.Duration
+	// fit returns an equal test on only the values that a column of a type holds.
+	fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr
+
+	// converted writes a field's column as a value of the field's own type.
+	converted(w *writer, f *ir.Field)
+	// value writes an operand from JSON or a list as an SQL value, or NULL if it has another type.
 	value(w *writer, o operand)
 	// ordered writes a string operand so that it compares by code point.
 	ordered(w *writer, o operand)
+	// equatable writes a string operand so that = is exact.
+	equatable(w *writer, o operand)
 	// present tests that a path in a JSON column has a value other than null.
 	present(w *writer, path *ir.Path)
-	// elements writes the FROM item that yields each value that a path reaches.
-	elements(w *writer, path *ir.Path)
+	// isObject tests that a path in a JSON column leads to an object.
+	isObject(w *writer, path *ir.Path)
+	// elements writes the FROM items that yield, under an alias, each value that a path reaches.
+	elements(w *writer, path *ir.Path, alias string)
+	// objectIn returns the JSON of the element under an alias. It need only be valid for an object.
+	objectIn(alias string) string
+	// keyOfElement is the key of a map's value under elementAlias.
+	keyOfElement() string
 	// document writes the JSON at a path, for a member of a built object.
 	document(w *writer, path *ir.Path)
-	// special writes a leaf for which the engine has a form of its own, if it is one.
+	// special writes a leaf for which the engine has a form of its own, if it is
+	// one. Otherwise it may still write a looser test that an index serves, and AND.
 	special(w *writer, leaf ir.Expr, path *ir.Path) bool
 
 	textIn(w *writer, o operand, values []ir.Value)
@@ -53,14 +87,18 @@ type spelling interface {
 	foldedMatch(w *writer, o operand, e *ir.Match)
 	// lastCharacter writes a string's bucket, as ir.Partition defines it.
 	lastCharacter(w *writer, o operand)
-	// sortTerms writes the terms that order an operand, and calls end after each.
-	sortTerms(w *writer, o operand, end func())
+	// sortTerms returns what writes each of the terms that order an operand.
+	sortTerms(w *writer, o operand) []func()
+	// counted writes an operand so that exactly its equal values fall into one group.
+	counted(w *writer, o operand)
 
 	columnType(f *ir.Field, isKey bool) string
-	// indexes returns the definitions of the indexes that serve a field, from
-	// after the table's name, by the suffix of each one's name.
-	indexes(w *writer, path *ir.Path) []index
+	// indexes returns the indexes that serve a column.
+	indexes(w *writer, path *ir.Path, isKey bool) []index
 }
+
+// The statement's own names start with an underscore, so that they hide none of the caller's.
+const elementAlias = "_e"
 
 // operand is the single value that a test looks at.
 type operand struct {
@@ -69,6 +107,8 @@ type operand struct {
 	typ ir.Type
 	// element marks one of the values that the path reaches, inside a subquery.
 	element bool
+	// key marks that value's key in its map.
+	key bool
 	// wide marks a comparison with a number that a float64 cannot hold exactly.
 	wide bool
 }

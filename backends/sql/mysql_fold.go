@@ -15,19 +15,22 @@ func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
 		return
 	}
 	spellings, whole := asciiSpellings(texts, caselessForm, mostCaselessSpellings)
-	w.anyOf(len(spellings), func(i int) {
-		text, operator := spellings[i].Text(), " = "
-		if !whole || !equal {
-			text, operator = likeEscapes.Replace(text)+"%", " LIKE "
-		}
-		w.operand(o)
-		w.put(operator)
-		w.putIf(w.style == inline && isASCII(text) && !strings.ContainsFunc(text, isEscaped), "_utf8mb4")
-		w.bindText(text)
-		w.put(" COLLATE " + caseless)
-		w.putIf(!whole || !equal, " ESCAPE '!'")
-	})
+	w.anyOf(len(spellings), func(i int) { inCaseless(w, o, spellings[i].Text(), whole && equal) })
 	w.put(" AND ")
+}
+
+// inCaseless tests in that collation that a column is, or starts with, a text.
+func inCaseless(w *writer, o operand, text string, equal bool) {
+	operator := " = "
+	if !equal {
+		text, operator = likeEscapes.Replace(text)+"%", " LIKE "
+	}
+	w.operand(o)
+	w.put(operator)
+	w.putIf(w.style == inline && isASCII(text) && !strings.ContainsFunc(text, isEscaped), "_utf8mb4")
+	w.bindText(text)
+	w.put(" COLLATE " + caseless)
+	w.putIf(!equal, " ESCAPE '!'")
 }
 
 const mostCaselessSpellings = 4

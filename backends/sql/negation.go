@@ -7,24 +7,29 @@ import (
 
 // not writes the complement of e, which keeps the rows where e is NULL.
 func (w *writer) not(e ir.Expr) {
-	if w.opposite(e) {
+	if irtree.PathIn(e) == nil {
+		w.enclosed(e)
+		w.put(" IS NOT TRUE")
+		return
+	}
+	if e = w.fitted(e); w.opposite(e) {
 		return
 	}
 	path := irtree.PathOf(e)
-	if !path.IsZero() && path.Required() && path.Reach == ir.Whole && !path.InDocument() {
-		w.put("NOT ")
-		w.enclosed(e)
-		return
-	}
-	w.enclosed(e)
-	w.put(" IS NOT TRUE")
+	// Planners turn NOT EXISTS into an anti-join, which they do not for IS NOT TRUE.
+	neverNull := !path.IsZero() && (path.Root.Table != "" || path.Required() && path.Shape() == ir.Single && path.Reach == ir.Whole)
+	w.putIf(neverNull, "NOT ")
+	w.open(e.Where())
+	w.fittedLeaf(e)
+	w.close()
+	w.putIf(!neverNull, " IS NOT TRUE")
 }
 
 // opposite negates a simple test on a column with its opposite operator, which
 // an index can serve. It reports false for any other condition.
 func (w *writer) opposite(e ir.Expr) bool {
 	path := irtree.PathIn(e)
-	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || w.respelled(e, path) != e {
+	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || path.Root.Shape > ir.List {
 		return false
 	}
 	w.at = e.Where()
@@ -32,15 +37,15 @@ func (w *writer) opposite(e ir.Expr) bool {
 	var write func()
 	switch e := e.(type) {
 	case *ir.Exists:
-		w.column(path)
+		w.columnOf(path.Root)
 		w.put(" IS NULL")
 		return true
 	case *ir.In:
 		write = func() {
-			if o.typ == ir.String && w.engine == postgresEngine {
-				w.column(path) // every deterministic collation agrees on equality
+			if o.typ == ir.String {
+				w.equatable(w, o)
 			} else {
-				w.comparable(o)
+				w.operand(o)
 			}
 			w.among(o, e.Values, true)
 		}
@@ -61,7 +66,7 @@ func (w *writer) opposite(e ir.Expr) bool {
 	w.putIf(!single, "(")
 	if write(); !path.Required() {
 		w.put(" OR ")
-		w.column(path)
+		w.columnOf(path.Root)
 		w.put(" IS NULL")
 	}
 	w.putIf(!single, ")")

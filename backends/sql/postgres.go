@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
@@ -14,7 +14,8 @@ import (
 )
 
 var postgresEngine = &engine{
-	spelling: postgres{}, name: "PostgreSQL", precision: time.Microsecond,
+	spelling: postgres{}, name: "PostgreSQL", key: coltype.Postgres,
+	hasArrays: true, casts: true, offsetAlone: true, indexOrdersText: true, anyElement: anyRow, keyCast: "::text",
 	numbered: true, nullsLargest: true, placesNulls: true, lacksNUL: true,
 	mostArgs: math.MaxUint16, mostLevels: 500, mostInChain: 1 << 15, mostMembers: 50, buildObject: "jsonb_build_object",
 }
@@ -28,20 +29,6 @@ func (postgres) identifier(w *writer, name string) {
 		name = strings.NewReplacer(`\`, `\\`, "?", `\003F`).Replace(name)
 	}
 	w.putQuoted('"', name)
-}
-
-func (p postgres) cast(w *writer, f *ir.Field) {
-	w.put("(")
-	p.identifier(w, f.Column)
-	switch typ := strings.TrimSuffix(p.columnType(f, false), ` COLLATE "C"`); {
-	case f.Type == ir.Time && f.Shape == ir.Single: // a plain cast would use the session's time zone
-		w.put("::timestamp AT TIME ZONE 'UTC'")
-	case f.Type == ir.Float && typ != "jsonb": // a plain cast would turn the real 0.1 into 0.10000000149
-		w.put("::text::" + typ)
-	default:
-		w.put("::" + typ)
-	}
-	w.put(")")
 }
 
 func isEscaped(r rune) bool { return r == '\\' || r < ' ' || r >= 0x7F && r <= 0x9F }
@@ -71,11 +58,14 @@ func (postgres) literal(w *writer, o operand, v ir.Value) {
 	if v.Type() == ir.Time && isJSON(w, o.path) {
 		v = timeText(v)
 	}
+	// A parameter takes the column's type, which may be as small as smallint.
 	w.bind(v)
+	w.putIf(v.Type() == ir.Decimal && w.style != inline, "::numeric")
 	if o.path.Field.Type != ir.Untyped || isJSON(w, o.path) {
+		w.putIf(v.Int() != int64(int16(v.Int())) && w.style != inline && !isJSON(w, o.path), "::bigint")
 		return
 	}
-	// A parameter takes the column's type, which would cut a fraction off.
+	// An undeclared column may have any type.
 	w.putIf(v.Type() == ir.Float && w.style != inline, "::numeric")
 	w.putIf(v.Type() == ir.Int && w.style != inline, "::bigint")
 	w.putIf(v.Type() == ir.Time, "::timestamptz")
@@ -91,8 +81,7 @@ func (postgres) follow(w *writer, path *ir.Path, last string) {
 	for i, key := range path.Keys {
 		w.putIf(i < len(path.Keys)-1, " -> ")
 		w.putIf(i == len(path.Keys)-1, last)
-		w.key(key)
-		w.putIf(w.style != inline && !isPlainKey(key), "::text")
+		w.memberKey(key)
 	}
 }
 
@@ -101,7 +90,7 @@ func (postgres) follow(w *writer, path *ir.Path, last string) {
 func (p postgres) when(w *writer, o operand, jsonType string) {
 	w.put("CASE WHEN jsonb_typeof(")
 	if o.element {
-		w.put("e.value")
+		w.put("_e.value")
 	} else {
 		p.document(w, o.path)
 	}
@@ -110,7 +99,7 @@ func (p postgres) when(w *writer, o operand, jsonType string) {
 
 func (p postgres) value(w *writer, o operand) {
 	if !isJSON(w, o.path) {
-		w.put("e.value")
+		w.put("_e.value" + textCast(o.path.Root))
 		return
 	}
 	jsonType, cast := "string", ""
@@ -122,9 +111,9 @@ func (p postgres) value(w *writer, o operand) {
 	p.when(w, o, jsonType)
 	switch {
 	case o.element && cast == "":
-		w.put("e.value #>> '{}'")
+		w.put("_e.value #>> '{}'")
 	case o.element:
-		w.put("e.value" + cast)
+		w.put("_e.value" + cast)
 	case cast == "":
 		p.follow(w, o.path, " ->> ")
 	default:
@@ -136,10 +125,6 @@ func (p postgres) value(w *writer, o operand) {
 	w.putIf(o.typ == ir.Time, ` COLLATE "C"`)
 }
 
-func (postgres) ordered(w *writer, o operand) {
-	w.operand(o)
-	w.put(` COLLATE "C"`)
-}
 
 func (p postgres) present(w *writer, path *ir.Path) {
 	w.put("jsonb_typeof(")
@@ -147,26 +132,54 @@ func (p postgres) present(w *writer, path *ir.Path) {
 	w.put(") <> 'null'")
 }
 
-func (p postgres) elements(w *writer, path *ir.Path) {
+func (p postgres) elements(w *writer, path *ir.Path, alias string) {
 	if !isJSON(w, path) {
 		w.put("unnest(")
 		w.column(path)
-		w.put(") AS e(value)")
+		w.put(") AS " + alias + "(value)")
 		return
 	}
 	function, jsonType := "jsonb_array_elements(", "array"
-	if path.Reach == ir.AnyValue {
+	if path.Reach != ir.AnyElement {
 		function, jsonType = "jsonb_each(", "object"
 	}
 	w.put(function)
 	p.when(w, operand{path: path}, jsonType)
 	p.document(w, path)
-	w.put(" END) AS e")
+	w.put(" END) AS " + alias)
+}
+
+func (p postgres) textIn(w *writer, o operand, values []ir.Value) {
+	if f := o.path.Root; o.isColumn() && textCast(f) != "" { // the column's own equality is what its index knows
+		w.columnOf(f)
+		if w.among(o, values, false); f.Members != nil {
+			return
+		}
+		w.put(" AND ")
+	}
+	p.equatable(w, o)
+	w.among(o, values, false)
+}
+
+func (p postgres) textMatch(w *writer, o operand, e *ir.Match) {
+	if e.Placement == ir.Prefix && p.ordersItself(w, o) { // LIKE knows an index only under the name "C"
+		lower, upper := irtree.PrefixBounds(e.Text)
+		w.test(o, &ir.Range{Lower: lower, Upper: upper})
+		return
+	}
+	p.asText(w, o)
+	w.like(e.Placement, e.Text)
+}
+
+func (p postgres) lastCharacter(w *writer, o operand) {
+	w.put("least(ascii(right(")
+	p.asText(w, o)
+	w.put(", 1)), 128)")
 }
 
 // special uses containment, which a GIN index serves.
 func (p postgres) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
-	if path.Reach == ir.AnyValue || path.Reach == ir.Whole && !path.InDocument() {
+	if path.Reach > ir.AnyElement || path.Reach == ir.Whole && !path.InDocument() || textCast(path.Root) != "" && path.Root.Members == nil {
 		return false
 	}
 	_, all := leaf.(*ir.ContainsAll)
@@ -194,20 +207,6 @@ func (p postgres) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	return true
 }
 
-func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
-	element := ir.Field{Type: path.Field.Type, Stored: path.Field.Stored}
-	w.put("ARRAY[")
-	for i, v := range values {
-		w.putIf(i > 0, ", ")
-		w.bind(irtree.Stored(path, v))
-		if path.Field.Type == ir.Untyped && element.Type != ir.Float {
-			element.Type = v.Type()
-		}
-	}
-	w.put("]")
-	w.putIf(element.Type != ir.String, "::"+p.columnType(&element, false)+"[]")
-}
-
 // holding returns the least JSON that has the values at a path.
 func holding(path *ir.Path, values []ir.Value) string {
 	write := func(v ir.Value) jsonx.Raw {
@@ -226,59 +225,35 @@ func holding(path *ir.Path, values []ir.Value) string {
 	return string(text)
 }
 
-func (postgres) textIn(w *writer, o operand, values []ir.Value) {
-	w.operand(o)
-	w.among(o, values, false)
-}
 
-func (postgres) textMatch(w *writer, o operand, e *ir.Match) {
-	w.operand(o)
-	w.like(e.Placement, e.Text)
-}
 
-func (postgres) lastCharacter(w *writer, o operand) {
-	w.put("least(ascii(right(")
-	w.operand(o)
-	w.put(", 1)), 128)")
-}
 
-func (postgres) sortTerms(w *writer, o operand, end func()) {
-	if o.typ == ir.Untyped { // only text takes a collation, and the column's type is not known
+func (postgres) sortTerms(w *writer, o operand) []func() {
+	terms := []func(){func() { w.comparable(o) }}
+	if o.typ != ir.Untyped {
+		return terms
+	}
+	return slices.Insert(terms, 0, func() { // only text takes a collation, and the column's type is not known
 		name := w.columnName(o.path)
 		w.put("CASE WHEN pg_typeof(" + name + ") IN ('text', 'varchar') THEN " + name + `::text END COLLATE "C"`)
-		end()
-	}
-	w.comparable(o)
-	end()
+	})
 }
 
-func (postgres) columnType(f *ir.Field, _ bool) string {
-	if f.Shape == ir.Map || f.Shape == ir.JSON || f.Stored == ir.AsJSON {
-		return "jsonb"
-	}
-	name := [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double precision", ir.Bool: "boolean", ir.Time: "timestamptz"}[f.Type]
-	if f.Stored == ir.AsMillis {
-		name = "bigint"
-	}
-	switch {
-	case f.Shape == ir.List:
-		return name + "[]"
-	case f.Type == ir.String: // one index then serves equality, ranges, prefixes and order
-		return name + ` COLLATE "C"`
-	}
-	return name
+func (p postgres) ordered(w *writer, o operand) {
+	w.operand(o)
+	w.putIf(!p.ordersItself(w, o), ` COLLATE "C"`)
 }
 
-func (p postgres) indexes(w *writer, path *ir.Path) []index {
-	name := w.columnName(path)
-	switch {
-	case isJSON(w, path):
-		return []index{{"", "USING gin (" + name + " jsonb_path_ops)"}}
-	case path.Root.Shape == ir.List:
-		return []index{{"", "USING gin (" + name + ")"}}
-	case path.Root.Type == ir.String:
-		folded := w.capture(func() { p.folded(w, operand{path: path, typ: ir.String}, "ks") })
-		return []index{{"", "(" + name + ")"}, {"_folded", "(" + folded + ")"}}
-	}
-	return []index{{"", "(" + name + ")"}}
+func (postgres) equatable(w *writer, o operand) { w.operand(o) } // every deterministic collation agrees on equality
+
+func (postgres) counted(w *writer, o operand) { w.comparable(o) }
+
+func (p postgres) isObject(w *writer, path *ir.Path) {
+	w.put("jsonb_typeof(")
+	p.document(w, path)
+	w.put(") = 'object'")
 }
+
+func (postgres) objectIn(alias string) string { return alias + ".value" }
+
+func (postgres) keyOfElement() string { return "_e.key" }

@@ -26,8 +26,8 @@ func (p postgres) folded(w *writer, o operand, text string) {
 	}
 	w.putIf(from != nil, "translate(")
 	w.put("lower(")
-	p.ordered(w, o)
-	w.put(")")
+	p.asText(w, o)
+	w.put(` COLLATE "C")`)
 	if from != nil {
 		w.put(", '" + string(from) + "', '" + string(to) + "')") // nothing but letters
 	}

@@ -1,25 +1,73 @@
 package sql
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// respelled returns an equal condition on only the values that the engine can hold.
-func (w *writer) respelled(leaf ir.Expr, path *ir.Path) ir.Expr {
-	switch typ := irtree.TypeOf(leaf); {
-	case w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL):
-		return &ir.Const{}
-	case w.lacksNUL && typ == ir.String:
-		return withoutNUL(leaf)
-	case typ == ir.Time && isJSON(w, path):
-		return ir.RoundTimes(leaf, time.Millisecond)
+// fitted returns an equal leaf from the frame's column, on only the values that
+// the column can hold. A value may change, so a leaf is fitted only once.
+func (w *writer) fitted(leaf ir.Expr) ir.Expr {
+	if _, isSome := leaf.(*ir.Some); isSome {
+		return leaf
 	}
-	return leaf
+	path := irtree.PathIn(leaf)
+	if path.Root.Table != "" { // it is fitted inside its subquery
+		return leaf
+	}
+	if !w.frame.base.IsZero() {
+		leaf = irtree.OnPath(leaf, w.located(*path))
+		path = irtree.PathIn(leaf)
+	} else if path.Root.Shape > ir.JSON {
+		leaf = irtree.OnPath(leaf, w.asDocument(*path))
+		path = irtree.PathIn(leaf)
+	}
+	typ := irtree.TypeOf(leaf)
+	if w.at = leaf.Where(); w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL) {
+		return &ir.Const{}
+	} else if w.lacksNUL && typ == ir.String {
+		leaf = withoutNUL(leaf)
+	}
+	native := w.nativeType(path.Root)
+	switch {
+	case typ == ir.Untyped:
+		return leaf
+	case typ == ir.Time:
+		return ir.RoundTimes(leaf, w.precisionAt(path))
+	case isJSON(w, path) && path.Field.Type == ir.Decimal:
+		return w.fit(leaf, &ir.Field{Type: ir.Decimal}, coltype.Type{})
+	case isJSON(w, path):
+		return leaf
+	case path.Field.Type == ir.Int && typ != ir.Int:
+		leaf = fit.Onto(leaf, fit.Integer(64))
+	}
+	return w.fit(leaf, path.Field, native)
+}
+
+func (w *writer) precisionAt(path *ir.Path) time.Duration {
+	if isJSON(w, path) || path.Field.Stored == ir.AsMillis {
+		return time.Millisecond
+	}
+	return w.precision(coltype.Parse(*w.engine.key.Name(path.Root)))
+}
+
+// nativeType refuses a type that it does not know, since it would compare it as a plain one.
+func (w *writer) nativeType(f *ir.Field) coltype.Type {
+	name := *w.engine.key.Name(f)
+	if name == "" {
+		return coltype.Type{}
+	}
+	if problem := w.engine.key.Problem(f); problem != "" && w.err == nil {
+		w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q: %s", f.Name, problem)}
+	}
+	return coltype.Parse(name)
 }
 
 func withoutNUL(leaf ir.Expr) ir.Expr {

@@ -6,9 +6,11 @@
 package sql
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/Masterminds/squirrel"
 
@@ -41,7 +43,8 @@ func (d Dialect) engine() (*engine, error) {
 }
 
 // Statement is finished SQL: a whole SELECT if the schema names a table, and
-// otherwise the clauses from WHERE on.
+// otherwise the clauses from WHERE on. For a query with a count it selects the
+// column count, after the column value if each value is counted.
 type Statement struct {
 	SQL string
 	// Args holds a string, int64, float64, bool or time.Time for each placeholder.
@@ -67,7 +70,7 @@ func (d Dialect) statement(q *ir.Query, style style) (Statement, error) {
 	if w.err != nil {
 		return Statement{}, w.err
 	}
-	statement := Statement{text.sql, text.args, q.Warnings}
+	statement := Statement{text.SQL, text.Args, q.Warnings}
 	if len(q.Select) > 0 && q.Schema.Table() == "" {
 		warning := q.Errorf(ir.CodeIgnoredOption, ir.Span{}, "the SQL starts at WHERE, so it leaves out the request's selected fields")
 		if warning.Hint = "name a table in the schema"; q.Strict {
@@ -95,8 +98,40 @@ func (d Dialect) Where(q *ir.Query) (squirrel.Sqlizer, error) {
 	return condition, nil
 }
 
+// Parts is a query's clauses, for a statement of your own. They have ?
+// placeholders, and no other question mark in PostgreSQL.
+type Parts struct {
+	// Where is the whole condition in parentheses, with the scope and the cursor.
+	Where Fragment
+	// OrderBy is the terms after ORDER BY. Its SQL is empty if there is no order.
+	OrderBy Fragment
+	// Offset rows are to be skipped and at most Limit returned. A Limit of 0 is none.
+	Offset, Limit int
+}
+
+// Parts returns the query's clauses, with the alias before each column. An empty
+// alias stands for the schema's table. It must not start with an underscore.
+func (d Dialect) Parts(q *ir.Query, alias string) (Parts, error) {
+	w, err := d.newWriter(q, questionMarks)
+	if err != nil {
+		return Parts{}, err
+	}
+	defer w.release()
+	if w.frame.alias = cmp.Or(alias, w.frame.alias); w.frame.alias == "" || strings.HasPrefix(alias, "_") {
+		return Parts{}, errors.New("sql: the parts need a table in the schema, or an alias that does not start with an underscore")
+	}
+	w.frame.qualified = true
+	w.where()
+	parts := Parts{Where: w.take(), Offset: w.plan.Offset, Limit: w.plan.Limit}
+	w.order()
+	if parts.OrderBy = w.take(); w.err != nil {
+		return Parts{}, w.err
+	}
+	return parts, nil
+}
+
 // Select returns the whole SELECT as a builder that you can add to. The schema
-// must name a table.
+// must name a table, whose name stands before each column so that you can join others.
 func (d Dialect) Select(q *ir.Query) (squirrel.SelectBuilder, error) {
 	w, err := d.newWriter(q, questionMarks)
 	if err != nil {
@@ -106,10 +141,14 @@ func (d Dialect) Select(q *ir.Query) (squirrel.SelectBuilder, error) {
 	if q.Schema.Table() == "" {
 		return squirrel.SelectBuilder{}, errors.New("sql: a SELECT needs a table in the schema")
 	}
+	if q.Count != nil {
+		return squirrel.SelectBuilder{}, errors.New("sql: a count is a finished statement; take it from Statement")
+	}
+	w.frame.qualified = true
 	w.columns()
 	builder := squirrel.Select().Column(w.take())
 	w.table(q.Schema.Table())
-	builder = builder.From(w.take().sql)
+	builder = builder.From(w.take().SQL)
 	w.where()
 	builder = builder.Where(w.take())
 	if w.order(); len(w.buf) > 0 {
@@ -130,11 +169,11 @@ func (d Dialect) Select(q *ir.Query) (squirrel.SelectBuilder, error) {
 	return builder, nil
 }
 
-// fragment is a piece of SQL with its arguments.
-type fragment struct {
-	sql  string
-	args []any
+// Fragment is a piece of SQL with an argument for each of its placeholders.
+type Fragment struct {
+	SQL  string
+	Args []any
 }
 
 // ToSql implements squirrel.Sqlizer.
-func (f fragment) ToSql() (string, []any, error) { return f.sql, slices.Clip(f.args), nil } //nolint:revive,staticcheck // squirrel names it
+func (f Fragment) ToSql() (string, []any, error) { return f.SQL, slices.Clip(f.Args), nil } //nolint:revive,staticcheck // squirrel names it

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -15,7 +15,8 @@ import (
 // Before 3.46 the parser's stack holds 100 entries, and a group takes three. An
 // expression may be 1,000 deep, and a chain is as deep as it is long.
 var sqliteEngine = &engine{
-	spelling: sqlite{}, name: "SQLite", precision: time.Millisecond, placesNulls: true,
+	spelling: sqlite{}, name: "SQLite", key: coltype.SQLite, placesNulls: true,
+	boolIsNumber: true, indexOrdersText: true, qualifiesIndex: true, anyElement: anyRow,
 	mostArgs: 32766, mostLevels: 18, mostInChain: 24, mostMembers: 63, buildObject: "json_object",
 }
 
@@ -32,18 +33,6 @@ func (sqlite) quote(w *writer, text string) {
 	}
 }
 
-func (sqlite) literal(w *writer, _ operand, v ir.Value) {
-	switch {
-	case v.Type() == ir.Time:
-		v = timeText(v)
-	case v.Bool():
-		v = ir.ValueOf(1)
-	case v.Type() == ir.Bool:
-		v = ir.ValueOf(0)
-	}
-	w.bind(v)
-}
-
 // place is a value inside JSON, of which SQLite can give the type and the content.
 type place struct{ jsonType, content string }
 
@@ -57,12 +46,16 @@ func (s sqlite) at(w *writer, path *ir.Path, use func(place) string) {
 		if len(path.Keys) > 0 {
 			arguments += `, '$."` + strings.Join(path.Keys, `"."`) + `"'`
 		}
-		w.put(use(place{"json_type(" + arguments + ")", "json_extract(" + arguments + ")"}))
+		content := "json_extract(" + arguments + ")"
+		if len(path.Keys) == 0 {
+			content = arguments
+		}
+		w.put(use(place{"json_type(" + arguments + ")", content}))
 		return
 	}
-	step := func(i int) string { return "k" + strconv.Itoa(i+1) }
+	step := func(i int) string { return "_k" + strconv.Itoa(i+1) }
 	last := step(len(path.Keys) - 1)
-	w.put("(SELECT " + use(place{last + ".type", last + ".value"}) + " FROM (SELECT " + w.columnName(path) + " AS doc) AS d, json_each(d.doc) AS k1")
+	w.put("(SELECT " + use(place{last + ".type", last + ".value"}) + " FROM (SELECT " + w.columnName(path) + " AS doc) AS _d, json_each(_d.doc) AS _k1")
 	for i := 1; i < len(path.Keys); i++ {
 		w.put(", json_each(" + only(place{step(i-1) + ".type", step(i-1) + ".value"}, "= 'object'") + ") AS " + step(i))
 	}
@@ -70,7 +63,7 @@ func (s sqlite) at(w *writer, path *ir.Path, use func(place) string) {
 		w.putIf(i == 0, " WHERE ")
 		w.putIf(i > 0, " AND ")
 		w.put(step(i) + ".key = ")
-		w.key(key)
+		w.memberKey(key)
 	}
 	w.put(")")
 }
@@ -88,9 +81,9 @@ func (s sqlite) value(w *writer, o operand) {
 	}
 	switch {
 	case !o.path.InDocument():
-		w.put("e.value")
+		w.put("_e.value")
 	case o.element:
-		w.put(only(place{"e.type", "e.value"}, types))
+		w.put(only(place{"_e.type", "_e.value"}, types))
 	default:
 		s.at(w, o.path, func(p place) string { return only(p, types) })
 	}
@@ -109,18 +102,36 @@ func (s sqlite) present(w *writer, path *ir.Path) {
 // eachColumns are json_each's own, which would hide a table's column in its argument.
 var eachColumns = []string{"key", "value", "type", "atom", "id", "parent", "fullkey", "path", "json", "root"}
 
-func (s sqlite) elements(w *writer, path *ir.Path) {
-	hidden := slices.Contains(eachColumns, strings.ToLower(path.Root.Column))
+func (s sqlite) elements(w *writer, path *ir.Path, alias string) {
+	hidden := !w.frame.qualified && slices.Contains(eachColumns, strings.ToLower(path.Root.Column))
 	w.putIf(hidden, "(SELECT ")
 	w.putIf(!hidden, "json_each(")
-	if len(path.Keys) == 0 {
+	switch {
+	case path.Root.Shape != ir.JSON:
 		w.column(path)
-	} else {
+	case path.Reach == ir.AnyElement:
 		s.at(w, path, func(p place) string { return only(p, "= 'array'") })
+	default:
+		s.at(w, path, func(p place) string { return only(p, "= 'object'") })
 	}
-	w.putIf(hidden, " AS doc) AS d, json_each(d.doc")
-	w.put(") AS e")
+	w.putIf(hidden, " AS doc) AS _d, json_each(_d.doc")
+	w.put(") AS " + alias)
 }
+
+func (s sqlite) isObject(w *writer, path *ir.Path) {
+	s.at(w, path, func(p place) string { return p.jsonType })
+	w.put(" = 'object'")
+}
+
+func (sqlite) objectIn(alias string) string {
+	return only(place{alias + ".type", alias + ".value"}, "= 'object'")
+}
+
+func (sqlite) keyOfElement() string { return "_e.key" }
+
+func (s sqlite) equatable(w *writer, o operand) { s.ordered(w, o) }
+
+func (sqlite) counted(w *writer, o operand) { w.comparable(o) }
 
 func (s sqlite) document(w *writer, path *ir.Path) {
 	w.put("json(")
@@ -130,11 +141,21 @@ func (s sqlite) document(w *writer, path *ir.Path) {
 	w.put(")")
 }
 
-func (sqlite) special(*writer, ir.Expr, *ir.Path) bool { return false }
-
 func (s sqlite) textIn(w *writer, o operand, values []ir.Value) {
+	if o.isColumn() && o.path.Root.Native.SQLite != "" { // the column's own equality is what its index knows
+		w.columnOf(o.path.Root)
+		w.among(o, values, false)
+		w.put(" AND ")
+	}
 	s.ordered(w, o)
 	w.among(o, values, false)
+}
+
+func (sqlite) sortTerms(w *writer, o operand) []func() {
+	if o.typ == ir.Untyped {
+		o.typ = ir.String // a collation does no harm to a number
+	}
+	return []func(){func() { w.comparable(o) }}
 }
 
 // textMatch avoids LIKE, which ignores the case of A to Z.
@@ -223,35 +244,9 @@ func (s sqlite) foldedMatch(w *writer, o operand, e *ir.Match) {
 }
 
 func (sqlite) lastCharacter(w *writer, o operand) {
-	name := w.columnName(o.path)
-	w.put("CASE length(" + name + ") WHEN 0 THEN 0 ELSE min(unicode(substr(" + name + ", -1)), 128) END")
-}
-
-func (s sqlite) sortTerms(w *writer, o operand, end func()) {
-	if o.typ == ir.Untyped {
-		o.typ = ir.String // a collation does no harm to a number
-	}
-	w.comparable(o)
-	end()
-}
-
-func (sqlite) columnType(f *ir.Field, _ bool) string {
-	switch {
-	case f.Shape != ir.Single:
-		return "TEXT"
-	case f.Stored == ir.AsMillis:
-		return "INTEGER"
-	}
-	return [...]string{ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT"}[f.Type]
-}
-
-func (sqlite) indexes(w *writer, path *ir.Path) []index {
-	name := w.columnName(path)
-	switch {
-	case path.Root.Shape != ir.Single:
-		return nil
-	case path.Root.Type == ir.String:
-		return []index{{"", "(" + name + ")"}, {"_folded", "(" + name + " COLLATE NOCASE)"}}
-	}
-	return []index{{"", "(" + name + ")"}}
+	w.put("CASE length(")
+	w.operand(o)
+	w.put(") WHEN 0 THEN 0 ELSE min(unicode(substr(")
+	w.operand(o)
+	w.put(", -1)), 128) END")
 }

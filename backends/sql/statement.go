@@ -9,6 +9,10 @@ import (
 )
 
 func (w *writer) statement() {
+	if w.plan.Count != nil {
+		w.count(w.plan.Count)
+		return
+	}
 	table := w.query.Schema.Table()
 	if table != "" {
 		w.put("SELECT ")
@@ -43,8 +47,8 @@ func (w *writer) where() {
 }
 
 func (w *writer) limit() int {
-	if w.plan.Limit == 0 && w.plan.Offset > 0 && w.engine != postgresEngine {
-		return math.MaxInt // these have no OFFSET without a LIMIT
+	if w.plan.Limit == 0 && w.plan.Offset > 0 && !w.offsetAlone {
+		return math.MaxInt
 	}
 	return w.plan.Limit
 }
@@ -58,20 +62,26 @@ func (w *writer) order() bool {
 			continue // no row has such a key
 		}
 		w.at = key.Span
-		o := operand{path: &key.Path, typ: irtree.StoredType(&key.Path, key.Type)}
+		operandAt := func(path ir.Path) operand { return operand{path: &path, typ: irtree.StoredType(&path, key.Type)} }
 		moved := !key.Path.Required() && key.AbsentFirst != (key.Descending == w.nullsLargest)
 		if moved && !w.placesNulls {
-			w.operand(o)
+			w.through(key.Path, func(path ir.Path) { w.operand(operandAt(path)) })
 			w.put(" IS NULL")
 			w.putIf(key.AbsentFirst, " DESC")
 			w.put(", ")
 		}
-		w.sortTerms(w, o, func() {
+		for term, count := 0, 1; term < count; term++ {
+			w.through(key.Path, func(path ir.Path) {
+				w.nativeType(path.Root)
+				terms := w.sortTerms(w, operandAt(path))
+				count = len(terms)
+				terms[term]()
+			})
 			w.putIf(key.Descending, " DESC")
 			w.putIf(moved && w.placesNulls && key.AbsentFirst, " NULLS FIRST")
 			w.putIf(moved && w.placesNulls && !key.AbsentFirst, " NULLS LAST")
 			w.put(", ")
-		})
+		}
 	}
 	if len(w.buf) == start {
 		return false
@@ -81,16 +91,24 @@ func (w *writer) order() bool {
 }
 
 // columns writes each selected column under its own name. A JSON column of
-// which only parts are selected is built anew from those.
+// which only parts are selected is built anew from those. What lies in another
+// table, or beside a hidden field in an object, is left to the stores.
 func (w *writer) columns() {
-	selection := irtree.Select(w.plan.Select, func(path ir.Path) []string { return append([]string{path.Root.Column}, path.Keys...) })
-	w.putIf(len(selection) == 0, "*")
-	for i, column := range selection {
-		w.putIf(i > 0, ", ")
-		if column.Inner != nil {
-			w.object(column.Inner)
-			w.put(" AS ")
+	if len(w.plan.Select) == 0 {
+		w.put("*")
+		return
+	}
+	own := slices.DeleteFunc(slices.Clone(w.plan.Select), func(path ir.Path) bool { return path.Root.Table != "" || irtree.IsRelated(path) })
+	if len(own) == 0 {
+		w.refuse(ir.CodeInexpressible, "has no column for the selected fields; a store returns them")
+	}
+	for i, column := range irtree.Select(own, func(path ir.Path) []string { return append([]string{path.Root.Column}, path.Keys...) }) {
+		if w.putIf(i > 0, ", "); column.Inner == nil {
+			w.columnOf(column.Path.Root)
+			continue
 		}
+		w.object(column.Inner)
+		w.put(" AS ")
 		w.identifier(w, column.Key)
 	}
 }
@@ -104,8 +122,7 @@ func (w *writer) object(members []irtree.Selection) {
 	w.open(w.at)
 	for i := range members {
 		w.putIf(i > 0, ", ")
-		w.key(members[i].Key)
-		w.putIf(w.numbered && w.style != inline && !isPlainKey(members[i].Key), "::text")
+		w.memberKey(members[i].Key)
 		w.put(", ")
 		if members[i].Inner != nil {
 			w.object(members[i].Inner)

@@ -5,7 +5,9 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -29,6 +31,7 @@ type writer struct {
 	args    []any
 	bound   int // placeholders in all fragments so far
 	level   int
+	frame   frame
 	aliases int     // tables named so far
 	at      ir.Span // the clause being written
 	err     error
@@ -43,12 +46,16 @@ func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan, err := q.Plan(engine.precision)
-	if err != nil {
+	w, _ := writers.Get().(*writer)
+	w.engine, w.query, w.style = engine, q, style
+	if q != nil && q.After != nil {
+		q = fit.Cursor(q, func(path ir.Path) time.Duration { return w.precisionAt(&path) })
+	}
+	if w.plan, err = q.Plan(time.Nanosecond); err != nil {
 		return nil, err
 	}
-	w, _ := writers.Get().(*writer)
-	w.engine, w.query, w.plan, w.style = engine, q, plan, style
+	table := q.Schema.Table()
+	w.frame.alias = table[strings.LastIndexByte(table, '.')+1:]
 	return w, nil
 }
 
@@ -60,8 +67,8 @@ func (w *writer) release() {
 }
 
 // take returns what was written since the last call.
-func (w *writer) take() fragment {
-	taken := fragment{string(w.buf), w.args}
+func (w *writer) take() Fragment {
+	taken := Fragment{string(w.buf), w.args}
 	w.buf, w.args = w.buf[:0], nil
 	return taken
 }
@@ -103,11 +110,32 @@ func (w *writer) putQuoted(mark byte, text string) {
 
 // column writes a path's column, as a value of the type that the schema gives it.
 func (w *writer) column(path *ir.Path) {
-	if path.Root.Stored == ir.AsCast && w.engine == postgresEngine {
-		postgres{}.cast(w, path.Root)
-	} else {
-		w.identifier(w, path.Root.Column)
+	switch f := path.Root; {
+	case w.frame.object != "":
+		w.put(w.frame.object)
+	case f.Type == ir.Bool && f.Shape == ir.Single && w.boolIsNumber:
+		w.put("(")
+		w.columnOf(f)
+		w.put(" <> 0)")
+	default:
+		w.converted(w, f)
 	}
+}
+
+// columnOf writes a field's column as it is stored.
+func (w *writer) columnOf(f *ir.Field) {
+	if w.frame.qualified {
+		w.identifier(w, w.frame.alias)
+		w.put(".")
+	}
+	w.identifier(w, f.Column)
+}
+
+// around writes a field's column between two texts.
+func (w *writer) around(before string, f *ir.Field, after string) {
+	w.put(before)
+	w.columnOf(f)
+	w.put(after)
 }
 
 func (w *writer) columnName(path *ir.Path) string { return w.capture(func() { w.column(path) }) }
@@ -147,7 +175,9 @@ func (w *writer) placeholder(v ir.Value) {
 	if w.bound++; w.bound > w.mostArgs {
 		w.refuse(ir.CodeTargetLimit, "takes at most %d parameters in a statement", w.mostArgs)
 	}
-	if w.numbered && w.style == native {
+	if w.numbered && w.style == native && w.bound < 10 {
+		w.buf = append(w.buf, '$', '0'+byte(w.bound))
+	} else if w.numbered && w.style == native {
 		w.put("$")
 		w.putInt(w.bound)
 	} else {
@@ -162,21 +192,25 @@ func isPlainKey(key string) bool {
 	})
 }
 
-// key writes a plain key in place, so that an index on the expression applies,
+// memberKey writes a plain key in place, so that an index on the expression applies,
 // and binds any other.
-func (w *writer) key(key string) {
+func (w *writer) memberKey(key string) {
 	if isPlainKey(key) {
 		w.quote(w, key)
 	} else {
 		w.bindText(key)
+		w.putIf(w.style != inline, w.keyCast)
 	}
 }
 
 // operand writes an operand as an SQL value.
 func (w *writer) operand(o operand) {
-	if o.isColumn() {
+	switch {
+	case o.key:
+		w.put(w.keyOfElement())
+	case o.isColumn():
 		w.column(o.path)
-	} else {
+	default:
 		w.value(w, o)
 	}
 }
@@ -237,8 +271,8 @@ func around(placement ir.Placement, text, wildcard string) string {
 	}
 }
 
-// isWide reports whether a number may equal the float of an integer that it differs from.
+// isWide reports whether a number may equal the float of another that it differs from.
 func isWide(v ir.Value) bool {
 	size := math.Abs(v.Float())
-	return size >= 1<<53 && size <= 1<<63
+	return v.Type() == ir.Decimal || size >= 1<<53 && size <= 1<<63
 }

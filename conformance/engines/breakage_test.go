@@ -15,18 +15,18 @@ import (
 func TestTheSuiteCatchesBrokenBackends(t *testing.T) {
 	inPostgres := func(pattern, replacement string) func(testing.TB) suite.Backend {
 		return func(t testing.TB) suite.Backend {
-			engine, broken := postgres(t, ""), regexp.MustCompile(pattern)
+			engine, broken := postgres(t, "", false), regexp.MustCompile(pattern)
 			engine.EditQuery = func(statement string) string { return broken.ReplaceAllString(statement, replacement) }
 			return engine.Backend()
 		}
 	}
 	inOpenSearch := func(from, to string) func(testing.TB) suite.Backend {
 		return func(t testing.TB) suite.Backend {
-			return openSearch(t, func(body string) string { return strings.ReplaceAll(body, from, to) })
+			return searchEngine{name: "opensearch", edit: func(body string) string { return strings.ReplaceAll(body, from, to) }}.backend(t, true)
 		}
 	}
 	for name, backend := range map[string]func(testing.TB) suite.Backend{
-		"no null guard":           inPostgres(` OR "\w+" IS NULL\)`, ")"),
+		"no null guard":           inPostgres(` OR ("\w+"\.)?"\w+" IS NULL\)`, ")"),
 		"NOT of a null":           inPostgres(` IS NOT TRUE`, " = FALSE"),
 		"no LIKE escaping":        inPostgres(` ESCAPE '!'`, ""),
 		"no minimum_should_match": inOpenSearch(`,"minimum_should_match":1`, ""),

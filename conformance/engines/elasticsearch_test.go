@@ -2,12 +2,14 @@ package engines
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -18,6 +20,8 @@ import (
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/elasticstore"
 )
 
 func call(ctx context.Context, method, url string, body []byte, result any) error {
@@ -76,29 +80,107 @@ func keysIn(value any, counts map[string]int) map[string]int {
 	return counts
 }
 
-// openSearch sends each body through edit, which may be nil.
-func openSearch(t testing.TB, edit func(string) string) suite.Backend {
-	server, prefix := strings.TrimSuffix(address(t, "opensearch"), "/"), scratchName()
-	return suite.Backend{Lacks: []string{"json-shapes"}, Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
-		index := server + "/" + prefix + "_" + schema.Table()
-		mapping, err := elasticsearch.Mapping(schema)
-		if err != nil {
-			return nil, err
-		}
-		if err := errors.Join(knownTo(create.NewRequest(), mapping), call(ctx, "PUT", index, mapping, nil)); err != nil {
-			return nil, err
-		}
-		t.Cleanup(func() { require.NoError(t, call(context.Background(), "DELETE", index, nil, nil)) })
-		return func(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
-			return searchIn(ctx, index, q, edit)
-		}, fill(ctx, index, records)
-	}}
+// searchEngine is Elasticsearch or OpenSearch, and the store's transport to it.
+type searchEngine struct {
+	name, server string
+	subfields    bool
+	// edit changes the body of each search. It may be nil.
+	edit func(string) string
 }
 
-func openSearchWithSubfields(t testing.TB) suite.Backend {
-	backend := openSearch(t, nil)
-	backend.Adjust = func(spec *ir.SchemaSpec) { spec.KeywordSubfields = true }
-	return backend
+func (e searchEngine) at(t testing.TB) searchEngine {
+	e.server = strings.TrimSuffix(address(t, e.name), "/")
+	return e
+}
+
+func (e searchEngine) Perform(request *http.Request) (*http.Response, error) {
+	body, err := io.ReadAll(request.Body)
+	if e.edit != nil {
+		body = []byte(e.edit(string(body)))
+	}
+	if err == nil && e.name == "elasticsearch" && strings.HasSuffix(request.URL.Path, "/_search") {
+		err = knownTo(search.NewRequest(), body)
+	}
+	sent, newErr := http.NewRequestWithContext(request.Context(), request.Method, e.server+request.URL.String(), bytes.NewReader(body))
+	if err = cmp.Or(err, newErr); err != nil {
+		return nil, err
+	}
+	sent.Header = request.Header
+	return http.DefaultClient.Do(sent)
+}
+
+// create makes an index that lasts as long as the test.
+func (e searchEngine) create(t testing.TB, name string, mapping []byte, records []json.RawMessage) error {
+	if err := call(t.Context(), "PUT", e.server+"/"+name, mapping, nil); err != nil {
+		return err
+	}
+	t.Cleanup(func() { require.NoError(t, call(context.Background(), "DELETE", e.server+"/"+name, nil, nil)) })
+	return fill(t.Context(), e.server+"/"+name, records)
+}
+
+var ownNumber = regexp.MustCompile(`"type":"(long|double|date|boolean)"}`)
+
+// backend, when not indexed, answers tests on numbers, times and booleans from
+// doc values alone. Tests on strings have no form without the index.
+func (e searchEngine) backend(t testing.TB, indexed bool) suite.Backend {
+	e, prefix := e.at(t), scratchName()
+	return suite.Backend{
+		Adjust: func(spec *ir.SchemaSpec) { spec.Table, spec.KeywordSubfields = prefix+"_"+spec.Table, e.subfields },
+		Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+			mapping, err := elasticsearch.Mapping(schema)
+			if !indexed {
+				mapping = ownNumber.ReplaceAll(mapping, []byte(`"type":"$1","index":false}`))
+			}
+			if err := cmp.Or(err, knownTo(create.NewRequest(), mapping), e.create(t, schema.Table(), mapping, records)); err != nil {
+				return nil, err
+			}
+			store, err := elasticstore.Open(ctx, e, schema)
+			return scriptless{store, e.server + "/" + schema.Table()}, err
+		},
+	}
+}
+
+// scriptless reports a script as not run on a node that lacks the language for it.
+type scriptless struct {
+	stores.Store
+	index string
+}
+
+// Search sends the body that the backend writes.
+func (s scriptless) Search(ctx context.Context, q *ir.Query) (rows []json.RawMessage, err error) {
+	request, err := elasticsearch.Search(q)
+	if err != nil {
+		return nil, err
+	}
+	var result struct {
+		Hits struct {
+			Hits []struct {
+				Source json.RawMessage `json:"_source"`
+			}
+		}
+	}
+	err = call(ctx, "POST", s.index+"/_search"+map[bool]string{true: "?size=10000"}[q.Limit == 0], request.Body, &result)
+	for _, hit := range result.Hits.Hits {
+		rows = append(rows, hit.Source)
+	}
+	return rows, unlessScript(err)
+}
+
+func unlessScript(err error) error {
+	if err != nil && strings.Contains(err.Error(), "script_lang not supported") {
+		return fmt.Errorf("%w: this node has no script language", suite.ErrNotRun)
+	}
+	return err
+}
+
+func (s scriptless) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+	warnings, err := s.Store.Find(ctx, q, each)
+	return warnings, unlessScript(err)
+}
+
+func (s scriptless) Count(ctx context.Context, q *ir.Query) (ir.Counts, []*ir.Error, error) {
+	counts, warnings, err := s.Store.Count(ctx, q)
+	return counts, warnings, unlessScript(err)
 }
 
 func fill(ctx context.Context, index string, records []json.RawMessage) error {
@@ -118,37 +200,4 @@ func fill(ctx context.Context, index string, records []json.RawMessage) error {
 		}
 	}
 	return err
-}
-
-func searchIn(ctx context.Context, index string, q *ir.Query, edit func(string) string) (rows []json.RawMessage, err error) {
-	request, err := elasticsearch.Search(q)
-	if err != nil {
-		return nil, err
-	}
-	body, url := request.Body, index+"/_search?allow_partial_search_results=false"
-	if edit != nil {
-		body = []byte(edit(string(body)))
-	}
-	if q.Limit == 0 {
-		url += "&size=10000"
-	}
-	var result struct {
-		Hits struct {
-			Hits []struct {
-				Source json.RawMessage `json:"_source"`
-			}
-		}
-	}
-	if err := errors.Join(knownTo(search.NewRequest(), body), call(ctx, "POST", url, body, &result)); err != nil {
-		return nil, err
-	}
-	for _, hit := range result.Hits.Hits {
-		rows = append(rows, hit.Source)
-	}
-	for _, warning := range request.Warnings {
-		if warning.Code == ir.CodeEmptyList {
-			return rows, warning
-		}
-	}
-	return rows, nil
 }

@@ -2,6 +2,7 @@ package engines
 
 import (
 	"flag"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,22 +15,24 @@ import (
 var filters = flag.Int("filters", 2000, "random requests for each engine")
 
 type engine struct {
-	name    string
-	backend func(testing.TB) suite.Backend
+	name string
+	// backend makes the engine use all the printed indexes, or gives it none.
+	backend func(t testing.TB, indexed bool) suite.Backend
 	storage random.Storage
 }
 
 var engines = []engine{
-	{"postgres", func(t testing.TB) suite.Backend { return postgres(t, "").Backend() }, random.Storage{}},
+	{"postgres", func(t testing.TB, indexed bool) suite.Backend { return postgres(t, "", indexed).Backend() }, random.Storage{}},
 	{"postgres-icu", postgresICU, random.Storage{}},
-	{"mariadb", func(t testing.TB) suite.Backend { return mariaDB(t, nil).Backend() }, random.Storage{}},
+	{"mariadb", func(t testing.TB, indexed bool) suite.Backend { return forced(mariaDB(t, nil), indexed).Backend() }, random.Storage{}},
 	{"mariadb-bin", mariaDBBinary, random.Storage{}},
-	{"sqlite", func(t testing.TB) suite.Backend { return sqliteAt(t, ":memory:").Backend() }, random.Storage{}},
+	{"sqlite", sqliteInMemory, random.Storage{}},
 	{"sqlite-shell", sqliteShell, random.Storage{}},
-	{"ferretdb", mongoDriver, random.Storage{PlainKeys: true}},
-	{"mingo", mingo, random.Storage{SmallIntegers: true, UTF16: true}},
-	{"opensearch", func(t testing.TB) suite.Backend { return openSearch(t, nil) }, random.Storage{Mapped: true}},
-	{"opensearch-keyword", openSearchWithSubfields, random.Storage{Mapped: true}},
+	{"mongod", mongod, random.Storage{}},
+	{"elasticsearch", searchEngine{name: "elasticsearch"}.backend, random.Storage{Mapped: true}},
+	{"elasticsearch-keyword", searchEngine{name: "elasticsearch", subfields: true}.backend, random.Storage{Mapped: true}},
+	{"opensearch", searchEngine{name: "opensearch"}.backend, random.Storage{Mapped: true}},
+	{"opensearch-keyword", searchEngine{name: "opensearch", subfields: true}.backend, random.Storage{Mapped: true}},
 }
 
 func onEachEngine(t *testing.T, test func(*testing.T, engine)) {
@@ -38,29 +41,52 @@ func onEachEngine(t *testing.T, test func(*testing.T, engine)) {
 	}
 }
 
+func withAndWithoutIndexes(t *testing.T, test func(t *testing.T, indexed bool)) {
+	t.Run("indexed", func(t *testing.T) { test(t, true) })
+	t.Run("unindexed", func(t *testing.T) { test(t, false) })
+}
+
 func TestCases(t *testing.T) {
 	reports := map[string]suite.Report{}
 	onEachEngine(t, func(t *testing.T, e engine) {
-		report, err := suite.Run(t.Context(), e.backend(t))
-		require.NoError(t, err)
-		assert.NoError(t, report.Err())
-		reports[e.name] = report
+		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) {
+			report, err := suite.Run(t.Context(), e.backend(t, indexed))
+			require.NoError(t, err)
+			assert.NoError(t, report.Err())
+			for i, other := range reports[e.name] {
+				assert.Equal(t, other.Outcome, report[i].Outcome, "%s depends on the indexes", other.Name)
+			}
+			reports[e.name] = report
+		})
 	})
-	if len(reports) < len(engines) {
-		return
+	if len(reports) == len(engines) {
+		checkSupportTable(t, reports)
 	}
-	for i, result := range reports["ferretdb"] {
-		if result.Outcome == suite.NotRun && reports["mingo"][i].Outcome == suite.NotRun {
-			t.Errorf("neither stand-in for MongoDB ran %s", result.Name)
-		}
+}
+
+// TestSelectedColumns runs the statements that users run themselves, whose rows no store puts together.
+func TestSelectedColumns(t *testing.T) {
+	for name, backend := range map[string]suite.Backend{"postgres": postgres(t, "", true).Statements(), "mariadb": mariaDB(t, nil).Statements()} {
+		report, err := suite.Run(t.Context(), backend)
+		require.NoError(t, err, name)
+		assert.NoError(t, report.Err(), name)
 	}
-	checkSupportTable(t, reports)
 }
 
 func TestPaging(t *testing.T) {
-	onEachEngine(t, func(t *testing.T, e engine) { require.NoError(t, suite.CheckPaging(t.Context(), e.backend(t))) })
+	onEachEngine(t, func(t *testing.T, e engine) {
+		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) {
+			require.NoError(t, suite.CheckPaging(t.Context(), e.backend(t, indexed)))
+		})
+	})
 }
 
 func TestRandomRequests(t *testing.T) {
-	onEachEngine(t, func(t *testing.T, e engine) { e.storage.Compare(t, e.backend(t), *filters) })
+	onEachEngine(t, func(t *testing.T, e engine) {
+		requests := *filters
+		if strings.Contains(e.name, "-") { // a second configuration of an engine
+			requests /= 2
+		}
+		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) { e.storage.Compare(t, e.backend(t, indexed), requests/2) })
+	})
 }

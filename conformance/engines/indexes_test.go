@@ -110,7 +110,7 @@ var sqlEngines = []struct {
 	name string
 	open func(testing.TB) sqltest.Engine
 }{
-	{"postgres", func(t testing.TB) sqltest.Engine { return postgres(t, "") }},
+	{"postgres", func(t testing.TB) sqltest.Engine { return plainPostgres(t) }},
 	{"mariadb", func(t testing.TB) sqltest.Engine { return mariaDB(t, nil) }},
 	{"sqlite", func(t testing.TB) sqltest.Engine { return sqliteAt(t, filepath.Join(t.TempDir(), "assets.db")) }},
 }

@@ -1,6 +1,7 @@
 package engines
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -12,6 +13,8 @@ import (
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/conformance/internal/random"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 func repeat(n int, item func(i int) string) string {
@@ -75,7 +78,7 @@ func largeFilters() map[string]string {
 
 func TestEnginesAcceptWhatBackendsDo(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, e engine) {
-		table, err := e.backend(t).NewTable(t.Context(), random.Schema(), e.storage.Records(1, 8))
+		table, err := e.backend(t, true).NewTable(t.Context(), random.Schema(), e.storage.Records(1, 8))
 		require.NoError(t, err)
 		for name, filter := range largeFilters() {
 			q, err := table.Parse(t.Context(), polyfilter.IR, []byte(`{"version":1,"filter":`+filter+`}`))
@@ -93,10 +96,7 @@ func TestEnginesAcceptWhatBackendsDo(t *testing.T) {
 // TestAllowedNamesStayText queries columns that the schema does not declare, so a caller's text is their name.
 func TestAllowedNamesStayText(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, e engine) {
-		names := []string{"it's", "a`b", "a?", "a??b", "a$1", "a%_", "a--", "a/*", "a;b", "a b", "ü", "select", "value"}
-		if e.name != "ferretdb" { // it cannot store these at the top of a document, and mingo can
-			names = append(names, `a"b`, `a\b`, "$where")
-		}
+		names := []string{"it's", "a`b", "a?", "a??b", "a$1", "a%_", "a--", "a/*", "a;b", "a b", "ü", "select", "value", `a"b`, `a\b`, "$where"}
 		checkAllowedNames(t, e, names)
 	})
 }
@@ -120,7 +120,7 @@ func checkAllowedNames(t *testing.T, e engine, names []string) {
 	text, _ := json.Marshal(map[string]any{"table": "allowed", "key": "id", "fields": declared})
 	schema, err := polyfilter.ParseSchema(text)
 	require.NoError(t, err)
-	table, err := e.backend(t).NewTable(t.Context(), schema, records)
+	table, err := e.backend(t, true).NewTable(t.Context(), schema, records)
 	require.NoError(t, err)
 	open, err := polyfilter.ParseSchema(fmt.Appendf(nil, "{table: %s, key: id, unknownFields: allow, keywordSubfields: %t, fields: {id: int}}",
 		table.Schema().Table(), table.Schema().KeywordSubfields()))
@@ -132,7 +132,21 @@ func checkAllowedNames(t *testing.T, e engine, names []string) {
 		require.NoError(t, err)
 		want, err := suite.Reference(q, records)
 		require.NoError(t, err)
-		outcome, err := table.Check(t.Context(), q, want)
+		outcome, err := (&suite.Table{Records: records, Store: withoutStore(table.Store), KeysOnly: true}).Check(t.Context(), q, want)
 		assert.NotEqual(t, suite.Wrong, outcome, "%s: %v", filter, err)
+		if q, err = table.Parse(t.Context(), polyfilter.IR, []byte(`{"version":1,`+filter+`}`)); assert.NoError(t, err) {
+			outcome, err = table.Check(t.Context(), q, want)
+			assert.NotEqual(t, suite.Wrong, outcome, "declared, %s: %v", filter, err)
+		}
 	}
+}
+
+// withoutStore returns the way to run what a backend writes, since a store takes only declared fields.
+func withoutStore(store stores.Store) suite.Searching {
+	if backend, ok := store.(interface {
+		Search(context.Context, *ir.Query) ([]json.RawMessage, error)
+	}); ok {
+		return backend.Search
+	}
+	return store.(suite.Searching)
 }

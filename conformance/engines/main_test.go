@@ -15,10 +15,11 @@ import (
 
 // variables names, for each engine, the variable that points at a user's own server.
 var variables = map[string]string{
-	"postgres":   "POLYFILTER_POSTGRES_URL",
-	"mariadb":    "POLYFILTER_MYSQL_DSN",
-	"ferretdb":   "POLYFILTER_MONGO_URI",
-	"opensearch": "POLYFILTER_ELASTICSEARCH_URL",
+	"postgres":      "POLYFILTER_POSTGRES_URL",
+	"mariadb":       "POLYFILTER_MYSQL_DSN",
+	"mongod":        "POLYFILTER_MONGO_URI",
+	"elasticsearch": "POLYFILTER_ELASTICSEARCH_URL",
+	"opensearch":    "POLYFILTER_OPENSEARCH_URL",
 }
 
 var running = map[string]*servers.Server{}

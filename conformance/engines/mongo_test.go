@@ -1,207 +1,144 @@
 package engines
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
-	"math"
-	"regexp"
-	"slices"
-	"strings"
 	"testing"
-	"time"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
-	driver "go.mongodb.org/mongo-driver/v2/mongo"
+	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/mongostore"
 )
 
-// documents converts records to BSON's types, and leaves out the keys that keep rejects.
-func documents(schema *ir.Schema, records []json.RawMessage, keep func(key string) bool) (converted []any) {
-	var convert func(value any, isTime bool) any
-	convert = func(value any, isTime bool) any {
-		switch value := value.(type) {
-		case map[string]any:
-			document := bson.M{}
-			for key, member := range value {
-				if keep(key) {
-					document[key] = convert(member, isTime)
-				}
-			}
-			return document
-		case []any:
-			array := bson.A{}
-			for _, element := range value {
-				array = append(array, convert(element, isTime))
-			}
-			return array
-		case json.Number:
-			if n, err := value.Int64(); err == nil {
-				return n
-			}
-			f, _ := value.Float64()
-			return f
-		case string:
-			if reading, ok := isotime.Parse(value); ok && isTime {
-				return reading.Time
-			}
-		}
-		return value
-	}
-	for _, text := range records {
+// toBSON gives a decoded value the BSON types of a field. The field may be nil.
+func toBSON(value any, f *ir.Field) any {
+	f = cmp.Or(f, &ir.Field{})
+	switch value := value.(type) {
+	case map[string]any:
 		document := bson.M{}
-		for name, value := range suite.Decode(text) {
-			path, _ := schema.Path(name)
-			document[name] = convert(value, path.Field.Type == ir.Time)
+		for key, member := range value {
+			inner := f
+			if f.Element() != nil {
+				path, _ := f.Element().Path(key)
+				inner = path.Field
+			}
+			document[key] = toBSON(member, inner)
 		}
-		converted = append(converted, document)
+		return document
+	case []any:
+		array := bson.A{}
+		for _, element := range value {
+			array = append(array, toBSON(element, f))
+		}
+		return array
+	case json.Number:
+		if f.Type == ir.Decimal {
+			exact, _ := bson.ParseDecimal128(string(value))
+			return exact
+		} else if n, err := value.Int64(); err == nil && value != "-0" {
+			return n
+		}
+		fraction, _ := value.Float64()
+		return fraction
+	case string:
+		switch reading, isTime := isotime.Parse(value); {
+		case isTime && f.Type == ir.Time:
+			return reading.Time
+		case f.Form == ir.ObjectID:
+			id, _ := bson.ObjectIDFromHex(value)
+			return id
+		case f.Form == ir.UUID:
+			id := uuid.MustParse(value)
+			return bson.Binary{Subtype: bson.TypeBinaryUUID, Data: id[:]}
+		}
 	}
-	return converted
+	return value
 }
 
-var plainName = regexp.MustCompile(`^\w+$`)
-
-// mongoDriver runs on FerretDB, or on the user's MongoDB, which must run everything.
-func mongoDriver(t testing.TB) suite.Backend {
-	client, err := driver.Connect(options.Client().ApplyURI(address(t, "ferretdb")))
+func mongoDatabase(t testing.TB) *mongodriver.Database {
+	client, err := mongodriver.Connect(options.Client().ApplyURI(address(t, "mongod")))
 	require.NoError(t, err)
-	db, standIn := client.Database(scratchName()), !isUsers("ferretdb")
+	db := client.Database(scratchName())
 	t.Cleanup(func() {
 		require.NoError(t, db.Drop(context.Background()))
 		require.NoError(t, client.Disconnect(context.Background()))
 	})
-	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
+	return db
+}
+
+// mongod uses an index wherever it can, however small the collection.
+func mongod(t testing.TB, indexed bool) suite.Backend {
+	db := mongoDatabase(t)
+	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
 		command, err := mongo.CreateIndexes(schema)
-		if err != nil {
-			return nil, err
+		if err == nil && indexed {
+			err = db.RunCommand(ctx, command).Err()
 		}
-		if standIn { // it has no wildcard indexes, and none on a name with punctuation
-			command[1].Value = slices.DeleteFunc(command[1].Value.(bson.A), func(index any) bool {
-				return slices.ContainsFunc(index.(bson.D)[0].Value.(bson.D), func(key bson.E) bool { return !plainName.MatchString(key.Key) })
-			})
+		var documents []bson.M
+		for _, text := range records {
+			document := bson.M{}
+			for name, value := range suite.Decode(text) {
+				path, _ := schema.Path(name)
+				document[name] = toBSON(value, path.Field)
+			}
+			documents = append(documents, document)
 		}
-		if err := db.RunCommand(ctx, command).Err(); err != nil {
-			return nil, err
-		}
-		// Only an $expr can reach such a key, so FerretDB runs no query that would miss it.
-		storable := func(key string) bool { return !standIn || !strings.Contains(key, ".") && !strings.HasPrefix(key, "$") }
-		collection := db.Collection(schema.Table())
-		_, err = collection.InsertMany(ctx, documents(schema, records, storable))
-		return func(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
-			return findIn(ctx, collection, q, standIn)
-		}, err
+		_, insertErr := db.Collection(schema.Table()).InsertMany(ctx, documents)
+		store, openErr := mongostore.Open(ctx, db, schema)
+		return pastedInMongo{store, db.Collection(schema.Table())}, cmp.Or(err, insertErr, openErr)
 	}}
 }
 
-var twoOperatorsOnAnElement = regexp.MustCompile(`"\$elemMatch":\{"\$gte?":("(\\.|[^"\\])*"|\{[^}]*\}+?|[^,"{}]*),"\$lt`)
+// pastedInMongo also runs the Extended JSON that the command line prints, which must give the same records.
+type pastedInMongo struct {
+	stores.Store
+	collection *mongodriver.Collection
+}
 
-func findIn(ctx context.Context, collection *driver.Collection, q *ir.Query, standIn bool) (rows []json.RawMessage, err error) {
+func (p pastedInMongo) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+	return suite.Agreeing(ctx, q, p.Store, p.Search, each)
+}
+
+func (p pastedInMongo) Search(ctx context.Context, q *ir.Query) (rows []json.RawMessage, err error) {
 	find, err := mongo.Find(q)
 	if err != nil {
 		return nil, err
 	}
-	text, err := find.MarshalJSON()
-	var cursor *driver.Cursor
-	switch {
-	case err != nil:
-	case standIn && (find.Pipeline != nil || bytes.Contains(text, []byte(`"$expr":`))):
-		return nil, fmt.Errorf("%w: FerretDB lacks aggregation expressions", suite.ErrNotRun)
-	case standIn && twoOperatorsOnAnElement.Match(text):
-		return nil, fmt.Errorf("%w: FerretDB lets different elements meet the operators of one $elemMatch", suite.ErrNotRun)
-	case find.Pipeline != nil:
-		cursor, err = collection.Aggregate(ctx, find.Pipeline)
-	default:
-		cursor, err = collection.Find(ctx, find.Filter, find.Options())
-	}
+	text, _ := find.MarshalJSON()
+	var read mongo.Query
+	var cursor *mongodriver.Cursor
 	var found []bson.Raw
+	if err = bson.UnmarshalExtJSON(text, false, &read); err == nil && read.Pipeline != nil {
+		cursor, err = p.collection.Aggregate(ctx, read.Pipeline)
+	} else if err == nil {
+		cursor, err = p.collection.Find(ctx, read.Filter, read.Options())
+	}
 	if err == nil {
 		err = cursor.All(ctx, &found)
 	}
-	for i := 0; i < len(found) && err == nil; i++ {
-		var row []byte
-		row, err = bson.MarshalExtJSON(found[i], false, false)
+	for _, document := range found {
+		row, _ := bson.MarshalExtJSON(document, false, false)
 		rows = append(rows, row)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%.2000s: %w", text, err)
-	}
-	return rows, nil
-}
-
-// mingo runs the Extended JSON that the command line prints.
-func mingo(t testing.TB) suite.Backend {
-	server := address(t, "mingo")
-	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
-		var texts []json.RawMessage
-		for _, document := range documents(schema, records, func(string) bool { return true }) {
-			text, err := bson.MarshalExtJSON(document, false, false)
-			if err != nil {
-				return nil, err
-			}
-			texts = append(texts, text)
-		}
-		collection, _ := json.Marshal(texts)
-		url := server + "/" + schema.Table()
-		return func(ctx context.Context, q *ir.Query) (rows []json.RawMessage, err error) {
-			find, err := mongo.Find(q)
-			if err != nil {
-				return nil, err
-			}
-			if beyondJavaScript(q, records) {
-				return nil, fmt.Errorf("%w: JavaScript has no int64, and orders strings as UTF-16", suite.ErrNotRun)
-			}
-			body, err := find.MarshalJSON()
-			if err == nil {
-				err = call(ctx, "POST", url, body, &rows)
-			}
-			return rows, err
-		}, call(ctx, "PUT", url, collection, nil)
-	}}
-}
-
-// beyondJavaScript reports whether a query compares values that JavaScript cannot tell apart, or orders otherwise.
-func beyondJavaScript(q *ir.Query, records []json.RawMessage) (beyond bool) {
-	check := func(path ir.Path, ordered bool) {
-		for _, text := range records {
-			switch value := suite.Decode(text)[path.Root.Name].(type) {
-			case json.Number:
-				n, _ := value.Int64()
-				beyond = beyond || math.Abs(float64(n)) >= 1<<53
-			case string:
-				beyond = beyond || ordered && strings.ContainsFunc(value, func(r rune) bool { return r >= 0xE000 && r <= 0xFFFF })
-			}
-		}
-	}
-	plan, _ := q.Plan(time.Millisecond)
-	for _, key := range plan.Order {
-		check(key.Path, true)
-	}
-	ir.MapLeaves(plan.Where, func(leaf ir.Expr) ir.Expr {
-		if _, ordered := leaf.(*ir.Range); irtree.TypeOf(leaf) != ir.Untyped {
-			check(irtree.PathOf(leaf), ordered)
-		}
-		return leaf
-	})
-	return beyond
+	return rows, err
 }
 
 func TestAPipelineCannotBeRunAsAFind(t *testing.T) {
-	client, err := driver.Connect(options.Client().ApplyURI(address(t, "ferretdb")))
-	require.NoError(t, err)
-	defer func() { require.NoError(t, client.Disconnect(t.Context())) }()
 	q, err := assetsTranslator(t).Parse(t.Context(), polyfilter.Siemens, []byte("sort=name"))
 	require.NoError(t, err)
 	find, err := mongo.Find(q)
 	require.NoError(t, err)
-	_, err = client.Database(scratchName()).Collection("assets").Find(t.Context(), find.Filter, find.Options())
+	_, err = mongoDatabase(t).Collection("assets").Find(t.Context(), find.Filter, find.Options())
 	require.ErrorContains(t, err, "run it with Aggregate")
 }

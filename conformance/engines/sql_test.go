@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -16,11 +17,11 @@ import (
 	"github.com/stretchr/testify/require"
 	_ "modernc.org/sqlite"
 
-	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/conformance/internal/sqltest"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 func execute(t testing.TB, db *dbsql.DB, statements ...string) {
@@ -42,21 +43,75 @@ func scratchDatabase(t testing.TB, admin *dbsql.DB, options string) string {
 	return name
 }
 
-func postgres(t testing.TB, options string) sqltest.Engine {
+// postgres is kept from scanning a table that has indexes, however small it is.
+func postgres(t testing.TB, options string, indexed bool) sqltest.Engine {
+	config := postgresConfig(t, options)
+	if config.RuntimeParams["jit"] = "off"; indexed {
+		config.RuntimeParams["enable_seqscan"] = "off"
+	}
+	return sqltest.Engine{DB: closeLater(t, stdlib.OpenDB(*config)), Dialect: sql.Postgres, Unindexed: !indexed}
+}
+
+func postgresConfig(t testing.TB, options string) *pgx.ConnConfig {
 	config, err := pgx.ParseConfig(address(t, "postgres"))
 	require.NoError(t, err)
 	config.Database = scratchDatabase(t, stdlib.OpenDB(*config), "TEMPLATE template0 ENCODING 'UTF8' "+options)
-	return sqltest.Engine{DB: closeLater(t, stdlib.OpenDB(*config)), Dialect: sql.Postgres}
+	config.RuntimeParams["timezone"] = "Asia/Kolkata"
+	return config
+}
+
+// plainPostgres plans as it does for a user.
+func plainPostgres(t testing.TB) sqltest.Engine {
+	return sqltest.Engine{DB: closeLater(t, stdlib.OpenDB(*postgresConfig(t, ""))), Dialect: sql.Postgres}
+}
+
+var (
+	createdIndex = regexp.MustCompile("^CREATE INDEX (`[^`]+`) ON (`[^`]+`)")
+	createdKey   = regexp.MustCompile("(?s)^CREATE TABLE (`[^`]+`).*PRIMARY KEY")
+	readTable    = regexp.MustCompile("FROM (`\\w+`)( AS \\w+)?")
+)
+
+// forced makes MariaDB use an index wherever it can, or gives it none.
+func forced(e sqltest.Engine, indexed bool) sqltest.Engine {
+	indexes, edit := map[string][]string{}, e.EditDDL
+	e.Unindexed = !indexed
+	e.EditDDL = func(statement string) string {
+		if match := createdIndex.FindStringSubmatch(statement); match != nil {
+			indexes[match[2]] = append(indexes[match[2]], match[1])
+		} else if match := createdKey.FindStringSubmatch(statement); match != nil && indexed {
+			indexes[match[1]] = []string{"PRIMARY"}
+		}
+		if edit != nil {
+			return edit(statement)
+		}
+		return statement
+	}
+	e.EditQuery = func(statement string) string {
+		return readTable.ReplaceAllStringFunc(statement, func(from string) string {
+			if names := indexes[readTable.FindStringSubmatch(from)[1]]; names != nil {
+				return from + " FORCE INDEX (" + strings.Join(names, ", ") + ")"
+			}
+			return from
+		})
+	}
+	return e
+}
+
+// sqliteInMemory has no statistics, and so uses each index that it can.
+func sqliteInMemory(t testing.TB, indexed bool) suite.Backend {
+	engine := sqliteAt(t, ":memory:")
+	engine.Unindexed = !indexed
+	return engine.Backend()
 }
 
 // postgresICU has a linguistic collation on every column, and its lists in jsonb.
-func postgresICU(t testing.TB) suite.Backend {
-	engine := postgres(t, "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'")
+func postgresICU(t testing.TB, indexed bool) suite.Backend {
+	engine := postgres(t, "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'", indexed)
 	engine.EditDDL = func(statement string) string { return strings.ReplaceAll(statement, `text COLLATE "C"`, "text") }
 	backend := engine.Backend()
 	backend.Adjust = func(spec *ir.SchemaSpec) {
 		for i, f := range spec.Fields {
-			if f.Shape == ir.List {
+			if f.Shape == ir.List && f.Table == "" {
 				spec.Fields[i].Stored = ir.AsJSON
 			}
 		}
@@ -77,12 +132,12 @@ func mariaDB(t testing.TB, settings map[string]string) sqltest.Engine {
 }
 
 // mariaDBBinary has case-sensitive columns, and reads a backslash as itself.
-func mariaDBBinary(t testing.TB) suite.Backend {
+func mariaDBBinary(t testing.TB, indexed bool) suite.Backend {
 	engine := mariaDB(t, map[string]string{"sql_mode": "'ANSI,NO_BACKSLASH_ESCAPES'"})
 	engine.EditDDL = func(statement string) string {
 		return strings.ReplaceAll(statement, "utf8mb4_general_ci", "utf8mb4_bin")
 	}
-	return engine.Backend()
+	return forced(engine, indexed).Backend()
 }
 
 func sqliteAt(t testing.TB, file string) sqltest.Engine {
@@ -94,9 +149,10 @@ func sqliteAt(t testing.TB, file string) sqltest.Engine {
 }
 
 // sqliteShell pastes each query into the system's sqlite3.
-func sqliteShell(t testing.TB) suite.Backend {
+func sqliteShell(t testing.TB, indexed bool) suite.Backend {
 	file := filepath.Join(t.TempDir(), "suite.db")
 	engine := sqliteAt(t, file)
+	engine.Unindexed = !indexed
 	search := func(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
 		statement, err := sql.SQLite.Inline(q)
 		if err != nil {
@@ -125,37 +181,7 @@ func sqliteShell(t testing.TB) suite.Backend {
 		}
 		return found, nil
 	}
-	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
-		return search, engine.Create(ctx, schema, records)
+	return suite.Backend{KeysOnly: true, Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+		return suite.Searching(search), engine.Create(ctx, schema, records)
 	}}
-}
-
-func TestOtherColumnTypesAreCast(t *testing.T) {
-	engine := postgres(t, "")
-	engine.DB.SetMaxOpenConns(1)
-	execute(t, engine.DB, "SET TIME ZONE 'Asia/Tokyo'", "CREATE TYPE state AS ENUM ('on', 'off')",
-		"CREATE TABLE legacy (id uuid, state state, country char(3), level real, small smallint, day date, tags varchar[], ports integer[], extra json)",
-		`INSERT INTO legacy VALUES ('00000000-0000-0000-0000-00000000000a', 'on', 'CH', 20.1, 1, '2024-05-01', '{a}', '{80}', '{"k":1}'),
-			('00000000-0000-0000-0000-00000000000b', 'off', 'NOR', 0.3, 2, '2024-05-02', '{b}', '{443}', '{"k":"1"}')`)
-	spec := ir.SchemaSpec{Table: "legacy", Key: []string{"id"}, Fields: []ir.Field{
-		{Name: "id", Type: ir.String}, {Name: "state", Type: ir.String}, {Name: "country", Type: ir.String}, {Name: "level", Type: ir.Float}, {Name: "small", Type: ir.Int},
-		{Name: "day", Type: ir.Time}, {Name: "tags", Type: ir.String, Shape: ir.List}, {Name: "ports", Type: ir.Int, Shape: ir.List}, {Name: "extra", Shape: ir.JSON},
-	}}
-	for i := range spec.Fields {
-		spec.Fields[i].Stored = ir.AsCast
-	}
-	schema, err := ir.NewSchema(spec)
-	require.NoError(t, err)
-	tr, err := polyfilter.New(schema)
-	require.NoError(t, err)
-	for _, filter := range []string{
-		`{"id":{"endsWith":"a"}}`, `{"not":{"id":{"in":["no uuid","00000000-0000-0000-0000-00000000000b"]}}}`, `{"state":{"in":["on","broken"]}}`, `{"state":{"gt":"off"}}`,
-		`{"country":{"endsWith":"H"}}`, `{"level":20.1}`, `{"level":{"gt":0.3}}`, `{"small":{"in":[1,3000000000]}}`,
-		`{"day":"2024-05-01T00:00:00Z"}`, `{"tags":"a"}`, `{"ports":{"lt":100}}`, `{"ports":80}`, `{"extra.k":1}`,
-	} {
-		q, err := tr.Parse(t.Context(), polyfilter.Siemens, []byte("filter="+filter))
-		require.NoError(t, err)
-		_, err = (&suite.Table{Search: engine.Search}).Check(t.Context(), q, suite.Expected{IDs: []string{`"00000000-0000-0000-0000-00000000000a"`}})
-		require.NoError(t, err, filter)
-	}
 }

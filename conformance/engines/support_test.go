@@ -16,11 +16,11 @@ import (
 
 var features = []string{
 	"equals, in", "range", "prefix", "suffix, substring", "ignoring case", "exists", "contains all", "not", "search", "look-up", "partition",
-	"on a list", "on a map key", "on every map value", "on a JSON path", "sort", "selected fields",
+	"on a list", "on a map key", "on every map value", "on a JSON path", "on a relation", "sort", "selected fields", "count",
 }
 
 func featuresOf(q *ir.Query) map[string]bool {
-	has := map[string]bool{"sort": len(q.Sort) > 0, "selected fields": len(q.Select) > 0}
+	has := map[string]bool{"sort": len(q.Sort) > 0, "selected fields": len(q.Select) > 0, "count": q.Count != nil}
 	var visit func(ir.Expr)
 	visit = func(e ir.Expr) {
 		mark := func(feature string, applies bool) { has[feature] = has[feature] || applies }
@@ -38,6 +38,7 @@ func featuresOf(q *ir.Query) map[string]bool {
 			mark(names[fmt.Sprintf("%T", e)], true)
 		}
 		if path := irtree.PathOf(e); !path.IsZero() {
+			mark("on a relation", irtree.IsRelated(path) || irtree.IsRelation(path) || path.Root.Table != "")
 			mark("on a list", path.Reach == ir.AnyElement)
 			mark("on every map value", path.Reach == ir.AnyValue)
 			mark("on a map key", path.Root.Shape == ir.Map && len(path.Keys) > 0)
@@ -74,7 +75,7 @@ func checkSupportTable(t *testing.T, reports map[string]suite.Report) {
 	if slices.ContainsFunc(slices.Collect(maps.Keys(variables)), isUsers) {
 		return
 	}
-	columns := []string{"postgres", "mariadb", "sqlite", "ferretdb", "mingo", "opensearch"}
+	columns := []string{"postgres", "mariadb", "sqlite", "mongod", "elasticsearch", "opensearch"}
 	table := "| Cases with | " + strings.Join(columns, " | ") + " |\n|---" + strings.Repeat("|---", len(columns)) + "|\n"
 	for _, feature := range append([]string{"all"}, features...) {
 		table += "| " + strings.Replace(feature, "all", "**any valid input**", map[bool]int{true: 1}[feature == "all"])
@@ -101,7 +102,8 @@ func exceptions(engine string, report suite.Report) (rows string) {
 			reason = refusal.Message
 		}
 		if result.Outcome == suite.Warned {
-			reason = "an empty list or object counts as absent"
+			warning, _ := errors.AsType[*ir.Error](result.Reason)
+			reason = map[ir.Code]string{ir.CodeEmptyList: "an empty list or object counts as absent", ir.CodeFlattened: "a list inside JSON counts as each of its elements"}[warning.Code]
 		}
 		key := outcomeNames[result.Outcome] + " | " + strings.NewReplacer("*", `\*`, "$", `\$`).Replace(reason)
 		cases[key] = append(cases[key], "`"+result.Name[strings.LastIndexByte(result.Name, '/')+1:]+"`")

@@ -1,5 +1,5 @@
 // Package cognite reads and writes Cognite Data Fusion's filter trees, and the
-// request bodies of its sequences and records endpoints.
+// list, search and aggregate requests around them.
 package cognite
 
 import (
@@ -16,15 +16,6 @@ import (
 
 const naming = "cognite"
 
-// endpoint selects whose rules apply.
-type endpoint uint8
-
-const (
-	anyEndpoint endpoint = iota
-	sequences
-	records
-)
-
 // The limits that the vendor documents.
 const (
 	mostDepth       = 10
@@ -38,71 +29,126 @@ const (
 )
 
 var (
-	mostSortKeys = map[endpoint]int{sequences: 2, records: 5}
-	defaultLimit = map[endpoint]int{sequences: 100, records: 10}
-	defaultOrder = map[endpoint]string{sequences: "createdTime", records: "lastUpdatedTime"}
 	// unsortable lists the properties of a sequence that its endpoint cannot sort by.
 	unsortable = []string{"id", "assetRootId", "accessCategories"}
 	searchable = []string{"name", "description"}
-	// recordFields are a record's own properties, which every response has.
-	recordFields = []string{"space", "externalId", "createdTime", "lastUpdatedTime"}
 )
 
 //go:embed presets
 var presets embed.FS
 
 // Dialects returns the dialect "cognite" and then one for each endpoint. Every translator has them.
-func Dialects() []frontends.Dialect { return []frontends.Dialect{general, sequencesSpec, recordsSpec} }
-
-var overHTTP = &dialect.HTTP{InBody: true, OwnCursor: true}
-
-var (
-	general = &dialect.Spec{
-		ID: "cognite", Naming: naming, Files: presets, HTTP: overHTTP,
-		Presets: []string{"cognite-sequences", "cognite-assets", "cognite-events", "cognite-timeseries", "cognite-records"},
-		Parse:   anyEndpoint.read, Recognize: recognize, Target: anyEndpoint.target(),
+func Dialects() []frontends.Dialect {
+	general := anyEndpoint.spec()
+	general.Files, general.Presets = presets, []string{"cognite-sequences", "cognite-assets", "cognite-events", "cognite-timeseries", "cognite-records"}
+	all := []frontends.Dialect{general}
+	for _, e := range endpoints {
+		d := e.spec()
+		d.ID, d.General, d.Presets = naming+"-"+e.name, naming, []string{naming + "-" + e.name}
+		all = append(all, d)
 	}
-	sequencesSpec = &dialect.Spec{Naming: naming, HTTP: overHTTP, ID: "cognite-sequences", General: "cognite", Presets: []string{"cognite-sequences"},
-		Parse: sequences.read, Target: sequences.target(),
-	}
-	recordsSpec = &dialect.Spec{Naming: naming, HTTP: overHTTP, ID: "cognite-records", General: "cognite", Presets: []string{"cognite-records"},
-		Parse: records.read, Recognize: recognizeRecords, Target: records.target(),
-	}
-)
+	return all
+}
 
-func (e endpoint) read(p *readkit.Parser, text readkit.Text) {
+func (e *endpoint) spec() *dialect.Spec {
+	return &dialect.Spec{
+		ID: naming, Naming: naming, Parse: e.read, Recognize: e.recognize, Target: e.target(),
+		HTTP: &dialect.HTTP{InBody: true, OwnCursor: true},
+	}
+}
+
+// read takes the endpoint from the path or the body, unless the dialect names one.
+func (e *endpoint) read(p *readkit.Parser, text readkit.Text) {
 	url, body, hasURL := readkit.CutBody(text)
 	p.Parameters(url.Query)
 	if body.S == "" {
 		body = readkit.Standing("{}", text.Where())
 	}
 	root := p.JSON(body)
-	r := reader{Parser: p, endpoint: e}
+	r := reader{Parser: p, endpoint: e, resource: e}
 	if !hasURL && !isRequest(root) && (root.Len() > 0 || e == anyEndpoint) {
 		if root.Len() > 0 {
 			p.Require(r.node(root, 1))
 		}
 		return
 	}
-	if e == records || e == anyEndpoint && isRecordsRequest(root, url) {
-		r.recordsRequest(root, url)
-	} else {
-		r.sequencesRequest(root)
+	resource, asked := identify(root, url)
+	if e == anyEndpoint {
+		r.resource = resource
+	} else if resource != e {
+		asked = actionOf(root)
 	}
+	r.request(root, url, asked)
 }
+
+// requestKeys lists every key that only a request has.
+var requestKeys = func() map[string]bool {
+	keys := map[string]bool{"with": true, "initializeCursor": true, "aggregates": true}
+	for _, e := range endpoints {
+		for _, names := range e.requests {
+			for _, name := range names {
+				keys[name] = name != "search" // which is also a tree's operator
+			}
+		}
+	}
+	return keys
+}()
 
 func isRequest(root jsonx.Node) bool {
 	for key := range root.Members() {
-		if name := key.Text(); slices.Contains(sequencesKeys, name) || slices.Contains(recordsKeys, name) {
+		if name := key.Text(); !isOperator(name) && requestKeys[name] {
 			return true
 		}
 	}
-	return false
+	return isSearch(root)
+}
+
+func isSearch(root jsonx.Node) bool {
+	text := root.Get("search")
+	return text.Kind() == jsonx.Object && dialect.HasOnlyKeys(text, anyText...) && text.Len() > 0
+}
+
+// identify tells a request's endpoint and action from its path, or else from its keys.
+func identify(root jsonx.Node, url readkit.URL) (*endpoint, action) {
+	if e, asked := route(url.Path.S); e != nil {
+		return e, asked
+	}
+	has := func(key string) bool { return root.Get(key).Kind() != jsonx.Missing }
+	switch {
+	case has("instanceType") || has("view") || has("with"):
+		return instances, actionOf(root)
+	case isTree(root.Get("filter")) && (has("aggregate") || has("search") || has("cursor") || firstSortKey(root).Get("order").Given()) && !has("advancedFilter"):
+		return documents, actionOf(root)
+	case has("aggregates") || has("initializeCursor") || isRecordsRequest(root, url):
+		return records, actionOf(root)
+	}
+	return anyEndpoint, actionOf(root)
+}
+
+func firstSortKey(root jsonx.Node) jsonx.Node {
+	for key := range root.Get("sort").Items() {
+		return key
+	}
+	return jsonx.Node{}
+}
+
+func actionOf(root jsonx.Node) action {
+	switch has := func(key string) bool { return root.Get(key).Kind() != jsonx.Missing }; {
+	case has("with"):
+		return "query"
+	case has("initializeCursor"):
+		return "sync"
+	case has("aggregate") || has("aggregates"):
+		return aggregate
+	case has("search") || has("view"):
+		return search
+	}
+	return list
 }
 
 func isRecordsRequest(root jsonx.Node, url readkit.URL) bool {
 	for key := range root.Members() {
-		if name := key.Text(); slices.Contains(recordsKeys, name) && !slices.Contains(sequencesKeys, name) {
+		if name := key.Text(); slices.Contains(recordsKeys, name) && !slices.Contains(listKeys, name) {
 			return true
 		}
 	}
@@ -114,64 +160,20 @@ func isRecordsRequest(root jsonx.Node, url readkit.URL) bool {
 	return strings.Contains(url.Path.S, "/streams/") || isTree(root.Get("filter")) && !root.Get("advancedFilter").Given()
 }
 
-// isTree reports whether n has a mark that only a Cognite tree has.
-func isTree(n jsonx.Node) bool {
-	for key, value := range n.Members() {
-		name := key.Text()
-		switch {
-		case value.Get("property").Kind() != jsonx.Missing, slices.Contains(foreignLeaves, name),
-			name == "matchAll", name == "hasData", name == "not" && isTree(value):
-			return true
-		case name == "and" || name == "or" || name == "not":
-			for operand := range value.Items() {
-				if isTree(operand) {
-					return true
-				}
-			}
-		}
-	}
-	return false
-}
-
-func recognize(s dialect.Sample) dialect.Confidence {
-	root := s.JSON
-	switch {
-	case isRecordsRequest(root, s.URL):
-		return dialect.No
-	case isTree(root), strings.HasSuffix(s.URL.Path.S, "/sequences/list"),
-		root.Get("advancedFilter").Kind() != jsonx.Missing, root.Get("sort").Kind() == jsonx.Array,
-		dialect.HasOnlyKeys(root.Get("filter"), flatKeys...), root.Len() > 1 && dialect.HasOnlyKeys(root, sequencesKeys...):
-		return dialect.Certain
-	case s.URL.Query.S == "" && dialect.HasOnlyKeys(root, sequencesKeys...):
-		return dialect.Possible
-	}
-	return dialect.No
-}
-
-func recognizeRecords(s dialect.Sample) dialect.Confidence {
-	root := s.JSON
-	switch {
-	case !isRecordsRequest(root, s.URL):
-		return dialect.No
-	case s.URL.Path.S != "", isTree(root.Get("filter")), root.Get("sources").Kind() == jsonx.Array, root.Get("sort").Kind() == jsonx.Array:
-		return dialect.Certain
-	case dialect.HasOnlyKeys(root, recordsKeys...):
-		return dialect.Possible
-	}
-	return dialect.No
-}
-
 // find resolves a property. One of three parts is a space, a container and a
 // property, which a record keeps under "properties", unless the schema has
-// another field by that name.
+// another field by that name. After "node" or "edge" comes an instance's own field.
 func find(c *readkit.Config, segments []string) (ir.Path, bool) {
-	if len(segments) != 3 {
-		return c.FindSegments(naming, segments)
-	}
-	if path, found := c.FindDeclared(naming, segments); found && !isProperties(path) {
+	if path, found := c.FindDeclared(naming, segments); found && (len(segments) != 3 || !isProperties(path)) {
 		return path, true
 	}
-	return findInProperties(c, segments...)
+	switch {
+	case len(segments) == 3:
+		return findInProperties(c, segments...)
+	case len(segments) == 2 && (segments[0] == "node" || segments[0] == "edge"):
+		return c.FindSegments(naming, segments[1:])
+	}
+	return c.FindSegments(naming, segments)
 }
 
 func findInProperties(c *readkit.Config, keys ...string) (ir.Path, bool) {

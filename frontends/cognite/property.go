@@ -1,9 +1,11 @@
 package cognite
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -14,6 +16,12 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 	if only := soleSegment(property); only.Kind() == jsonx.String && len(only.Text()) <= mostChars {
 		if path, found := r.Schema.PathIn(naming, only.Text()); found && path.Keys == nil && path.Root.Shape != ir.Map {
 			return readkit.Field{Path: path, At: r.At(only)}
+		} else if !found && !r.view.Path.IsZero() && !r.inRelation {
+			return r.inside(r.view, only.Text(), r.At(only))
+		}
+	} else if r.inRelation {
+		if f, found := r.related(property); found {
+			return f
 		}
 	}
 	var room [3]string
@@ -47,6 +55,26 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 		f.Path.Reach = ir.AnyValue
 	}
 	return f
+}
+
+// tested is property for a test, in which an endpoint may ignore the case of a map's keys.
+func (r *reader) tested(body, property jsonx.Node) readkit.Field {
+	f := r.property(body, property)
+	if keys := f.Path.Keys; len(keys) > 0 && slices.Contains(r.converted, keys[len(keys)-1]) {
+		r.unsupported(f.At, "a test on a property that targetUnits converts")
+	}
+	if r.ignoresCase(&f) && slices.ContainsFunc(f.Path.Keys, casefold.Matters) {
+		f.Path.Reach = ir.AnyKeyCase
+	}
+	return f
+}
+
+func (r *reader) ignoresCase(f *readkit.Field) bool {
+	return r.resource.caseless != "" && r.resource.isCaseless(f.Path)
+}
+
+func (e *endpoint) isCaseless(path ir.Path) bool {
+	return path.Root.Shape == ir.Map && path.Root.NameIn(naming) == e.caseless
 }
 
 func longerThan(text string, chars int) bool {

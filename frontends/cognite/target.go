@@ -5,34 +5,50 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-func (e endpoint) target() *writekit.Target {
+func (e *endpoint) target() *writekit.Target {
 	t := &writekit.Target{
 		Vendor: "Cognite", Naming: naming,
 		Negation: writekit.Anywhere, Placements: []ir.Placement{ir.Prefix},
-		ListMembership: true, MapValues: e != records,
-		CanName: e.canName, Keeps: e.keeps,
+		ListMembership: true, MapValues: e != records, Nested: e == anyEndpoint,
+		CanName: e.canName, Keeps: e.keeps, Write: e.writeRequest,
+		Paging: writekit.Paging{
+			MostLimit: mostLimit, MostSortKeys: e.mostSortKeys, PlacesAbsent: e != records && e != documents, CanSort: e.canSort,
+			DefaultLimit: e.defaultLimit, DefaultOrder: e.defaultOrder, Counts: slices.Contains(e.requests[aggregate], "aggregate"),
+		},
 	}
 	switch e {
+	case files, instances: // files have no tree, and no request lists both nodes and edges
+		return nil
+	case events:
+		t.Caseless = e.isCaseless
 	case sequences:
-		t.Write, t.MostChars = writeSequences, mostChars
-		t.Paging = writekit.Paging{MostLimit: mostLimit, MostSortKeys: mostSortKeys[e], PlacesAbsent: true, CanSort: e.canSort}
+		t.MostChars = mostChars
 	case records:
-		t.Write, t.Options = writeRecords, []string{"includeTyping", "streamId"}
-		t.Paging = writekit.Paging{MostLimit: mostLimit, MostSortKeys: mostSortKeys[e], CanSort: e.canSort, CanSelect: canSelect}
-	default:
-		t.Write, t.Paging.Form = writeTree, "a bare Cognite tree"
-		t.Paging.Hint = "write a whole request with cognite-sequences or cognite-records; or "
+		t.Options, t.Paging.CanSelect = []string{"includeTyping", "streamId"}, canSelect
+	case anyEndpoint:
+		t.Write, t.Paging = writeTree, writekit.Paging{Form: "a bare Cognite tree", Hint: "write a whole request with an endpoint's dialect, such as cognite-sequences; or "}
 	}
-	t.Paging.DefaultLimit, t.Paging.DefaultOrder = defaultLimit[e], defaultOrder[e]
 	return t
 }
 
+// has reports whether the endpoint has a path's property, or the user's schema declares it.
+func (e *endpoint) has(j *writekit.Job, path ir.Path) bool {
+	_, assumed := path.Root.Names[readkit.Assumed]
+	own, declared := j.Query.Schema.Path(path.Root.Name)
+	first, _, _ := strings.Cut(path.Root.NameIn(naming), ".")
+	return e == anyEndpoint || declared && own.Root == path.Root && !assumed || slices.Contains(e.properties, first) || e.inContainers && isProperties(path)
+}
+
 // segments returns the property that leads to a path, or nil if there is none.
-func (e endpoint) segments(j *writekit.Job, path ir.Path) []string {
+func (e *endpoint) segments(j *writekit.Job, path ir.Path) []string {
+	if !e.has(j, path) {
+		return nil
+	}
 	root := path.Root.NameIn(naming)
 	candidates := [][]string{slices.Concat(strings.Split(root, "."), path.Keys), slices.Concat([]string{root}, path.Keys)}
 	if isProperties(path) {
@@ -41,6 +57,7 @@ func (e endpoint) segments(j *writekit.Job, path ir.Path) []string {
 	if name, renamed := path.Field.Names[naming]; renamed && path.Field != path.Root {
 		candidates = slices.Insert(candidates, 0, strings.Split(name, "."))
 	}
+
 	unfit := func(segment string) bool {
 		return strings.TrimSpace(segment) == "" || e == sequences && longerThan(segment, mostChars)
 	}
@@ -57,14 +74,14 @@ func (e endpoint) segments(j *writekit.Job, path ir.Path) []string {
 	return nil
 }
 
-func (e endpoint) canName(j *writekit.Job, leaf ir.Expr) bool {
+func (e *endpoint) canName(j *writekit.Job, leaf ir.Expr) bool {
 	path := irtree.PathOf(leaf)
 	segments := e.segments(j, path)
 	if _, exists := leaf.(*ir.Exists); exists {
-		return e != sequences && isContainer(path) || segments != nil && (e != records || len(segments) == 3)
+		return e.inContainers && isContainer(path) || segments != nil && (e != records || len(segments) == 3)
 	}
 	if relation, _ := relationPart(leaf); segments == nil && !relation.IsZero() {
-		return e != sequences && e.segments(j, relation) != nil
+		return e.inContainers && e.segments(j, relation) != nil
 	}
 	return segments != nil
 }
@@ -84,9 +101,9 @@ func relationPart(leaf ir.Expr) (relation ir.Path, key string) {
 	return ir.Path{Root: in.Path.Root, Field: in.Path.Root, Keys: in.Path.Keys[:3]}, in.Path.Keys[3]
 }
 
-func (e endpoint) keeps(j *writekit.Job, leaf ir.Expr) bool {
+func (e *endpoint) keeps(j *writekit.Job, leaf ir.Expr) bool {
 	search, ok := leaf.(*ir.Search)
-	if !ok || e == records || longerThan(search.Text, mostSearchChars) {
+	if !ok || e != anyEndpoint && e.tree != "advancedFilter" || longerThan(search.Text, mostSearchChars) {
 		return false
 	}
 	if search.Path.IsZero() {
@@ -95,7 +112,7 @@ func (e endpoint) keeps(j *writekit.Job, leaf ir.Expr) bool {
 	return e.segments(j, search.Path) != nil && (e == anyEndpoint || slices.Contains(searchable, j.Name(search.Path)))
 }
 
-func (e endpoint) canSort(j *writekit.Job, path ir.Path) bool {
+func (e *endpoint) canSort(j *writekit.Job, path ir.Path) bool {
 	return e.segments(j, path) != nil && (e != sequences || !slices.Contains(unsortable, j.Name(path)))
 }
 
@@ -103,7 +120,7 @@ func (e endpoint) canSort(j *writekit.Job, path ir.Path) bool {
 // containers' properties, which is what sources returns.
 func canSelect(j *writekit.Job, paths []ir.Path) bool {
 	own := 0
-	for _, name := range recordFields {
+	for _, name := range records.properties {
 		if path, declared := j.Query.Schema.PathIn(naming, name); declared {
 			if own++; !slices.ContainsFunc(paths, path.Equal) {
 				return false

@@ -10,27 +10,29 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-var (
-	operators = []string{
-		"and", "or", "not", "equals", "in", "range", "prefix", "exists",
-		"containsAny", "containsAll", "search", "matchAll", "hasData",
-	}
-	// foreignLeaves belong to Cognite's other APIs.
-	foreignLeaves = []string{
-		"nested", "overlaps", "instanceReferences", "inAssetSubtree",
-		"geojsonIntersects", "geojsonDisjoint", "geojsonWithin",
-	}
-)
+var operators = []string{
+	"and", "or", "not", "equals", "in", "range", "prefix", "exists",
+	"containsAny", "containsAll", "search", "matchAll", "hasData",
+}
+
+func isOperator(name string) bool { return slices.Contains(operators, name) }
 
 type reader struct {
 	*readkit.Parser
-	endpoint        endpoint
+	// endpoint is the one that the dialect names, whose limits apply. The request
+	// is read as one for resource, which its path may name instead.
+	endpoint, resource *endpoint
+	// view is what a search's names are relative to, if its Path is not zero.
+	view       readkit.Field
+	inRelation bool
+	// converted names the properties that targetUnits gives another unit.
+	converted       []string
 	nodes, searches int
 }
 
-// limit stops the parse if an endpoint's rules apply and the input breaks one.
+// limit stops the parse if the input breaks a rule of an endpoint whose limits are documented.
 func (r *reader) limit(broken bool, at ir.Span, what string, most int) {
-	if broken && r.endpoint != anyEndpoint {
+	if broken && (r.endpoint == sequences || r.endpoint == records) {
 		r.pastLimit(at, what, most)
 	}
 }
@@ -64,32 +66,36 @@ func (r *reader) node(n jsonx.Node, depth int) ir.Expr {
 		r.Add(r.node(r.Want(body, jsonx.Object, "not"), depth+1))
 		return r.CloseNot(group)
 	default:
-		return r.leaf(operator, body, at)
+		return r.leaf(operator, body, at, depth)
 	}
 }
 
-func (r *reader) leaf(operator string, body jsonx.Node, at ir.Span) ir.Expr {
+func (r *reader) leaf(operator string, body jsonx.Node, at ir.Span, depth int) ir.Expr {
 	switch operator {
 	case "equals":
 		m := r.Object(body, operator, "property", "value")
-		f, value := r.single(r.property(body, m[0])), r.Need(body, m[1], "value")
+		f, value := r.single(r.tested(body, m[0])), r.Need(body, m[1], "value")
 		if value.Kind() == jsonx.Object {
 			return r.relation(at, f, value)
 		}
-		return r.In(at, f, false, r.value(value))
+		return r.In(at, f, r.ignoresCase(&f), r.value(value))
 	case "in", "containsAny", "containsAll":
 		return r.set(operator, body, at)
 	case "range":
 		m := r.Object(body, operator, "property", "gt", "gte", "lt", "lte")
-		f := r.singleAtEndpoint(r.property(body, m[0]))
+		f := r.singleAtEndpoint(r.tested(body, m[0]))
 		lower, upper := r.Ends(body, m[1], m[2], m[3], m[4], r.value)
 		return r.Range(at, f, lower, upper)
 	case "prefix":
 		m := r.Object(body, operator, "property", "value")
-		return r.Match(at, r.singleAtEndpoint(r.property(body, m[0])), ir.Prefix, r.value(r.Need(body, m[1], "value")), false)
+		if m[1].Kind() == jsonx.Array {
+			r.unsupported(r.At(m[1]), "a list as a prefix")
+		}
+		f := r.singleAtEndpoint(r.tested(body, m[0]))
+		return r.Match(at, f, ir.Prefix, r.value(r.Need(body, m[1], "value")), r.ignoresCase(&f))
 	case "exists":
 		property := r.Object(body, operator, "property")[0]
-		f := r.property(body, property)
+		f := r.tested(body, property)
 		if r.endpoint == records && property.Len() != 3 {
 			r.Fail(ir.CodeVendorLimit, f.At, "on records, exists takes only a space, a container and a property")
 		}
@@ -106,18 +112,18 @@ func (r *reader) leaf(operator string, body jsonx.Node, at ir.Span) ir.Expr {
 		r.notAt(sequences, body)
 		return r.hasData(body, at)
 	}
-	if slices.Contains(foreignLeaves, operator) || strings.HasPrefix(operator, "geojson") {
-		r.Fail(ir.CodeUnsupportedOperator, r.At(body.Key()), "%s belongs to another Cognite API, and is not supported", message.Quote(operator))
+	if slices.Contains(laterLeaves, operator) || strings.HasPrefix(operator, "geojson") {
+		return r.laterLeaf(operator, body, at, depth)
 	}
 	hint := message.Choose(operator, operators)
-	if key := message.Suggest(operator, slices.Concat(operators, sequencesKeys, recordsKeys)); key != "" {
+	if key := message.Suggest(operator, slices.Concat(operators, laterLeaves, listKeys, recordsKeys)); key != "" {
 		hint = key
 	}
 	r.FailHint(ir.CodeUnknownOperator, r.At(body.Key()), hint, "unknown operator %s", message.Quote(operator))
 	return nil
 }
 
-func (r *reader) notAt(e endpoint, body jsonx.Node) {
+func (r *reader) notAt(e *endpoint, body jsonx.Node) {
 	if r.endpoint == e {
 		r.Fail(ir.CodeUnknownOperator, r.At(body.Key()), "this Cognite endpoint has no %s", body.Key().Text())
 	}
@@ -131,7 +137,7 @@ func (r *reader) single(f readkit.Field) readkit.Field {
 }
 
 func (r *reader) singleAtEndpoint(f readkit.Field) readkit.Field {
-	if r.endpoint == anyEndpoint {
+	if r.endpoint != sequences && r.endpoint != records {
 		return f
 	}
 	return r.single(f)
@@ -149,30 +155,32 @@ func (r *reader) value(n jsonx.Node) readkit.Literal {
 func (r *reader) refuseReference(n jsonx.Node) {
 	for _, key := range []string{"property", "parameter"} {
 		if n.Get(key).Given() {
-			r.Fail(ir.CodeUnsupportedOperator, r.At(n), "a %s as a value belongs to another Cognite API, and is not supported", key)
+			r.Fail(ir.CodeUnsupportedOperator, r.At(n), "a %s as a value is not supported", key)
 		}
 	}
 }
 
 // relation tests a reference to an instance, which a record keeps as an object.
 func (r *reader) relation(at ir.Span, f readkit.Field, n jsonx.Node) ir.Expr {
-	r.refuseReference(n)
-	m := r.Object(n, "a relation", "space", "externalId")
-	both := r.Gather(at)
-	for i, key := range []string{"space", "externalId"} {
+	return r.reference(at, n, func(key string) readkit.Field {
+		if f.Path.Shape() == ir.Object {
+			return r.Field(f.Path.NameIn(naming)+"."+key, f.At)
+		}
+		if f.Path.Field.Type == ir.Untyped && f.Path.Shape() == ir.Single && !f.Ignored { // an undeclared field
+			return r.Field(f.Path.Root.Name+"."+key, f.At)
+		}
 		part, found := f.Path.Child(key)
 		if !found || f.Path.Shape() != ir.JSON {
 			r.Fail(ir.CodeWrongType, r.At(n), "%s cannot hold a relation", r.Name(f))
 		}
-		value := r.Want(r.Need(n, m[i], key), jsonx.String, key)
-		r.Add(r.In(at, readkit.Field{Path: part, At: f.At, Ignored: f.Ignored}, false, r.Literal(value)))
-	}
-	return r.Gathered(both, true)
+		return readkit.Field{Path: part, At: f.At, Ignored: f.Ignored}
+	})
 }
 
 func (r *reader) set(operator string, body jsonx.Node, at ir.Span) ir.Expr {
 	m := r.Object(body, operator, "property", "values")
-	f, values := r.property(body, m[0]), r.NotEmpty(r.Need(body, m[1], "values"), "values")
+	r.refuseReference(m[1])
+	f, values := r.tested(body, m[0]), r.NotEmpty(r.Need(body, m[1], "values"), "values")
 	r.limit(values.Len() > mostValues, r.At(values), "values in a list", mostValues)
 	relations := false
 	for item := range values.Items() {
@@ -196,9 +204,9 @@ func (r *reader) set(operator string, body jsonx.Node, at ir.Span) ir.Expr {
 	case operator == "containsAny":
 		f = r.AsList(f)
 	default:
-		f = r.single(f)
+		f = r.singleAtEndpoint(f)
 	}
-	return r.In(at, f, false, r.Literals(values, "values")...)
+	return r.In(at, f, r.ignoresCase(&f), r.Literals(values, "values")...)
 }
 
 func (r *reader) search(body jsonx.Node, at ir.Span) ir.Expr {
@@ -209,6 +217,7 @@ func (r *reader) search(body jsonx.Node, at ir.Span) ir.Expr {
 			r.Fail(ir.CodeVendorLimit, f.At, "on sequences, search takes only name, description and query")
 		}
 	}
+	r.refuseReference(m[1])
 	value := r.Literal(r.Want(r.Need(body, m[1], "value"), jsonx.String, "value"))
 	r.searches++
 	r.limit(r.searches > mostSearches, at, "searches in a filter", mostSearches)
@@ -222,30 +231,4 @@ func (r *reader) hasData(body jsonx.Node, at ir.Span) ir.Expr {
 		r.Add(r.Exists(r.At(item), r.container(item)))
 	}
 	return r.Gathered(all, true)
-}
-
-// container resolves a reference to a container. The vendor's own sample ends
-// two of its strings with a comma.
-func (r *reader) container(reference jsonx.Node) readkit.Field {
-	if r.Want(reference, jsonx.Object, "a container").Get("type").Given() && reference.Get("type").Text() == "view" {
-		r.Fail(ir.CodeUnsupportedOperator, r.At(reference), "a view belongs to another Cognite API, and is not supported")
-	}
-	names := []string{"type", "space", "externalId"}
-	m := r.Object(reference, "a container", names...)
-	var texts []string
-	for i, name := range names {
-		text := r.String(r.Need(reference, m[i], name), name)
-		if meant, stray := strings.CutSuffix(text, ","); stray {
-			r.Warn(ir.CodeSampleTypo, r.At(m[i]), "remove the comma", "%s is read as %s", message.Quote(text), message.Quote(meant))
-			text = meant
-		}
-		if strings.TrimSpace(text) == "" {
-			r.Fail(ir.CodeBadValue, r.At(m[i]), "%s must not be blank", name)
-		}
-		texts = append(texts, text)
-	}
-	r.Choice(texts[0], r.At(m[0]), "type", "container")
-	keys := texts[1:]
-	path, found := findInProperties(r.Config, keys...)
-	return r.Resolved(path, found, "properties."+strings.Join(keys, "."), r.At(reference))
 }

@@ -5,31 +5,69 @@ import (
 
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-func writeSequences(j *writekit.Job) string {
-	w := writer{Job: j, endpoint: sequences}
-	flat := jsonx.ObjectOf(w.lookup("assetSubtreeIds"), w.lookup(readkit.FlatLookup))
+func (e *endpoint) writeRequest(j *writekit.Job) string {
+	w := writer{Job: j, endpoint: e}
+	if e == records {
+		return w.records()
+	}
+	flat := jsonx.ObjectOf(w.lookup(subtreeLookup), w.lookup("dataSetIds"))
 	if flat == "{}" {
 		flat = ""
 	}
-	var partition jsonx.Raw
-	j.Take(func(e ir.Expr) bool {
-		part, ok := e.(*ir.Partition)
-		if key := j.Query.Schema.Key(); ok && len(key) > 0 && part.Path.Equal(key[len(key)-1]) {
-			partition = jsonx.Quote(fmt.Sprintf("%d/%d", part.Index+1, part.Count))
+	if count := j.Query.Count; count != nil {
+		members := []jsonx.Member{jsonx.M("aggregate", jsonx.Quote(aggregates[count.Kind]))}
+		if count.Kind != ir.CountRecords {
+			members = append(members, jsonx.M("properties", jsonx.List(jsonx.ObjectOf(w.property(count.Path)))))
 		}
-		return partition != ""
-	})
+		if e == documents {
+			members = append(members, jsonx.M("limit", jsonx.Count(count.Limit)))
+		} else if count.Kind == ir.CountValues && count.Limit != mostUniqueValues {
+			w.Refuse(count.Span, "Cognite counts the first %d values here, and no other number", mostUniqueValues)
+		}
+		return e.path + "/aggregate\n" + string(jsonx.ObjectOf(append(members, jsonx.M("filter", flat), jsonx.M(e.tree, w.filter()))...))
+	}
+	partition := w.partition()
 	return string(jsonx.ObjectOf(
 		jsonx.M("filter", flat),
-		jsonx.M("advancedFilter", w.filter()),
+		jsonx.M(e.tree, w.filter()),
 		jsonx.M("sort", jsonx.ArrayOf(j.Sort(), w.sortKey)),
-		jsonx.M("limit", writekit.JSONCount(j.Limit())),
+		jsonx.M("limit", jsonx.Count(j.Limit())),
 		jsonx.M("partition", partition),
+	))
+}
+
+func (w *writer) partition() (text jsonx.Raw) {
+	w.Take(func(e ir.Expr) bool {
+		part, ok := e.(*ir.Partition)
+		if key := w.Query.Schema.Key(); ok && w.endpoint.flat != nil && len(key) > 0 && part.Path.Equal(key[len(key)-1]) {
+			text = jsonx.Quote(fmt.Sprintf("%d/%d", part.Index+1, part.Count))
+		}
+		return text != ""
+	})
+	return text
+}
+
+func (w *writer) records() string {
+	var window jsonx.Raw
+	w.Take(func(e ir.Expr) bool {
+		if r, ok := e.(*ir.Range); ok && w.Name(r.Path) == "lastUpdatedTime" && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() {
+			window = jsonx.ObjectOf(bounds(r)...)
+		}
+		return window != ""
+	})
+	line := w.streamLine()
+	typing, _ := w.Option("includeTyping")
+	return line + string(jsonx.ObjectOf(
+		jsonx.M("lastUpdatedTime", window),
+		jsonx.M("filter", w.filter()),
+		jsonx.M("sources", jsonx.ArrayOf(sourcesOf(w.Query.Select), w.source)),
+		jsonx.M("sort", jsonx.ArrayOf(w.Sort(), w.sortKey)),
+		jsonx.M("limit", jsonx.Count(w.Limit())),
+		jsonx.M("includeTyping", jsonx.Raw(typing)),
 	))
 }
 
@@ -37,7 +75,7 @@ func (w *writer) lookup(name string) jsonx.Member {
 	var entries []jsonx.Raw
 	w.Take(func(e ir.Expr) bool {
 		lookup, ok := e.(*ir.Lookup)
-		if !ok || lookup.Name != name || len(lookup.IDs)+len(lookup.ExternalIDs) > mostValues {
+		if !ok || w.endpoint.flat == nil || lookup.Name != name || len(lookup.IDs)+len(lookup.ExternalIDs) > mostValues {
 			return false
 		}
 		for _, id := range lookup.IDs {
@@ -64,27 +102,6 @@ func (w *writer) sortKey(key ir.SortKey) jsonx.Raw {
 	return jsonx.ObjectOf(w.property(key.Path), jsonx.M("order", order[key.Descending]), jsonx.M("nulls", nulls))
 }
 
-func writeRecords(j *writekit.Job) string {
-	w := writer{Job: j, endpoint: records}
-	var window jsonx.Raw
-	j.Take(func(e ir.Expr) bool {
-		if r, ok := e.(*ir.Range); ok && j.Name(r.Path) == "lastUpdatedTime" && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() {
-			window = jsonx.ObjectOf(bounds(r)...)
-		}
-		return window != ""
-	})
-	line := w.streamLine()
-	typing, _ := j.Option("includeTyping")
-	return line + string(jsonx.ObjectOf(
-		jsonx.M("lastUpdatedTime", window),
-		jsonx.M("filter", w.filter()),
-		jsonx.M("sources", jsonx.ArrayOf(sourcesOf(j.Query.Select), source)),
-		jsonx.M("sort", jsonx.ArrayOf(j.Sort(), w.sortKey)),
-		jsonx.M("limit", writekit.JSONCount(j.Limit())),
-		jsonx.M("includeTyping", jsonx.Raw(typing)),
-	))
-}
-
 // streamLine returns the path of the request, if the query names a stream.
 func (w *writer) streamLine() string {
 	id, _ := w.Option("streamId")
@@ -102,12 +119,12 @@ func (w *writer) streamLine() string {
 	return "/streams/" + id + "/records/filter\n"
 }
 
-func source(paths []ir.Path) jsonx.Raw {
+func (w *writer) source(paths []ir.Path) jsonx.Raw {
 	properties := jsonx.ArrayOf(paths, func(path ir.Path) jsonx.Raw {
 		if len(path.Keys) == 2 {
 			return `"*"`
 		}
 		return jsonx.Quote(path.Keys[2])
 	})
-	return jsonx.ObjectOf(jsonx.M("source", containerOf(paths[0])), jsonx.M("properties", properties))
+	return jsonx.ObjectOf(jsonx.M("source", w.containerOf(paths[0])), jsonx.M("properties", properties))
 }

@@ -2,6 +2,7 @@ package cognite
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -14,12 +15,12 @@ const matchAll jsonx.Raw = `{"matchAll":{}}`
 
 type writer struct {
 	*writekit.Job
-	endpoint endpoint
+	endpoint *endpoint
 	searches int
 }
 
 func writeTree(j *writekit.Job) string {
-	w := writer{Job: j}
+	w := writer{Job: j, endpoint: anyEndpoint}
 	if text := w.filter(); text != "" {
 		return string(text)
 	}
@@ -32,7 +33,7 @@ func (w *writer) filter() jsonx.Raw {
 	switch {
 	case irtree.IsConst(e, true):
 		return ""
-	case irtree.IsConst(e, false) && w.endpoint == sequences:
+	case irtree.IsConst(e, false) && !w.endpoint.inContainers:
 		e = w.Never()
 	}
 	at := e.Where()
@@ -44,11 +45,23 @@ func (w *writer) filter() jsonx.Raw {
 			return ""
 		}
 	}
-	if nodes, _ := irtree.Measure(e); nodes > mostNodes {
+	if nodes := size(e); nodes > mostNodes {
 		w.RefuseSize(at, "Cognite takes at most %d clauses in a filter, and this one needs %d", mostNodes, nodes)
 		return ""
 	}
 	return w.node(e)
+}
+
+// size counts the nodes of a tree, with those inside each nested.
+func size(e ir.Expr) int {
+	nodes, _ := irtree.Measure(e)
+	irtree.EachTest(e, func(leaf ir.Expr) {
+		if some, ok := leaf.(*ir.Some); ok {
+			inner, _ := irtree.Measure(some.Filter)
+			nodes += inner
+		}
+	})
+	return nodes
 }
 
 // breakUp divides a list that is too long for one clause.
@@ -128,8 +141,8 @@ func (w *writer) property(path ir.Path) jsonx.Member {
 
 func (w *writer) leaf(e ir.Expr) jsonx.Raw {
 	path := irtree.PathOf(e)
-	if _, exists := e.(*ir.Exists); exists && isContainer(path) && w.endpoint != sequences {
-		return jsonx.Wrap("hasData", jsonx.List(containerOf(path)))
+	if _, exists := e.(*ir.Exists); exists && isContainer(path) && w.endpoint.inContainers {
+		return jsonx.Wrap("hasData", jsonx.List(w.containerOf(path)))
 	}
 	property := w.property(path)
 	if property.Value == "" {
@@ -140,6 +153,10 @@ func (w *writer) leaf(e ir.Expr) jsonx.Raw {
 	}
 	values := jsonx.M("values", jsonx.ArrayOf(irtree.ValuesOf(e), valueAt(path)))
 	switch e := e.(type) {
+	case *ir.Some:
+		var filter jsonx.Raw
+		w.Inside(path, func() { filter = w.node(writekit.Splice(e.Filter, w.breakUp)) })
+		return jsonx.Wrap("nested", jsonx.ObjectOf(jsonx.M("scope", property.Value), jsonx.M("filter", filter)))
 	case *ir.In:
 		if path.Reach == ir.AnyElement {
 			return write("containsAny", values)
@@ -176,6 +193,10 @@ func valueAt(path ir.Path) func(ir.Value) jsonx.Raw {
 
 func bounds(e *ir.Range) []jsonx.Member { return writekit.Bounds(e, valueAt(e.Path)) }
 
-func containerOf(path ir.Path) jsonx.Raw {
-	return jsonx.ObjectOf(jsonx.M("type", `"container"`), jsonx.M("space", jsonx.Quote(path.Keys[0])), jsonx.M("externalId", jsonx.Quote(path.Keys[1])))
+func (w *writer) containerOf(path ir.Path) jsonx.Raw {
+	space := jsonx.M("space", jsonx.Quote(path.Keys[0]))
+	if name, version, _ := strings.Cut(path.Keys[1], "/"); w.endpoint != records && strings.TrimSpace(name) != "" && strings.TrimSpace(version) != "" {
+		return jsonx.ObjectOf(jsonx.M("type", `"view"`), space, jsonx.M("externalId", jsonx.Quote(name)), jsonx.M("version", jsonx.Quote(version)))
+	}
+	return jsonx.ObjectOf(jsonx.M("type", `"container"`), space, jsonx.M("externalId", jsonx.Quote(path.Keys[1])))
 }

@@ -10,14 +10,16 @@ import (
 )
 
 const (
-	version = 1
-	naming  = "ir"
+	// latest is written only for a query that version 1 cannot say.
+	latest = 2
+	naming = "ir"
 )
 
 // The words of the format, indexed by what they stand for.
 var (
 	placements = []string{ir.Prefix: "prefix", ir.Suffix: "suffix", ir.Substring: "substring"}
-	reaches    = []string{ir.Whole: "whole", ir.AnyElement: "element", ir.AnyValue: "value"}
+	reaches    = []string{ir.Whole: "whole", ir.AnyElement: "element", ir.AnyValue: "value", ir.AnyKeyCase: "anyKeyCase"}
+	counts     = []string{ir.CountRecords: "records", ir.CountDistinct: "distinct", ir.CountValues: "values"}
 	storages   = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
 )
 

@@ -1,6 +1,7 @@
 package irjson
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -14,10 +15,10 @@ type reader struct{ *readkit.Parser }
 
 func read(p *readkit.Parser, text readkit.Text) {
 	r, root := reader{p}, p.JSON(text)
-	if given := p.Need(root, root.Get("version"), "version"); p.Integer(p.Literal(given), "version", 1, math.MaxInt32) > version {
-		p.FailHint(ir.CodeBadValue, p.At(given), "use a newer polyfilter", "this is a later version of the IR than %d", version)
+	if given := p.Need(root, root.Get("version"), "version"); p.Integer(p.Literal(given), "version", 1, math.MaxInt32) > latest {
+		p.FailHint(ir.CodeBadValue, p.At(given), "use a newer polyfilter", "this is a later version of the IR than %d", latest)
 	}
-	m := p.Object(root, "the IR", "version", "filter", "sort", "key", "offset", "limit", "select")
+	m := p.Object(root, "the IR", "version", "filter", "sort", "key", "offset", "limit", "select", "count")
 	filter, sort, key, offset, limit, selected := m[1], m[2], m[3], m[4], m[5], m[6]
 	p.Require(r.node(p.Need(root, filter, "filter")))
 	for item := range r.list(sort, "sort").Items() {
@@ -38,6 +39,24 @@ func read(p *readkit.Parser, text readkit.Text) {
 		f, _ := r.path(item)
 		p.Select(f)
 	}
+	if m[7].Given() {
+		r.count(m[7])
+	}
+}
+
+func (r reader) count(n jsonx.Node) {
+	m := r.Object(n, "count", "of", "limit", "path", "reach", "type", "stored")
+	kind, limit := ir.CountKind(r.OneOf(r.Need(n, m[0], "of"), "of", counts...)), 0
+	var f readkit.Field
+	if kind != ir.CountRecords {
+		f = r.field(n)
+	} else {
+		r.Object(n, "a count of records", "of")
+	}
+	if kind == ir.CountValues {
+		limit = r.Integer(r.Literal(r.Need(n, m[1], "limit")), "limit", 1, r.Limits.PageSize)
+	}
+	r.CountOf(r.At(n), kind, f, limit)
 }
 
 func (r reader) list(n jsonx.Node, what string) jsonx.Node {
@@ -76,7 +95,8 @@ func (r reader) field(n jsonx.Node) readkit.Field {
 	switch {
 	case reach == ir.AnyElement:
 		return r.AsList(f)
-	case reach == ir.AnyValue && f.Path.Shape() != ir.Map:
+	case reach == ir.AnyValue && f.Path.Shape() != ir.Map && (f.Path.Shape() != ir.JSON || len(f.Path.Keys) == 0),
+		reach == ir.AnyKeyCase && (f.Path.Root.Shape != ir.Map || len(f.Path.Keys) != 1):
 		r.Unsuited(f, "", "a map")
 	}
 	f.Path.Reach = reach
@@ -90,7 +110,7 @@ func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
 	}
 	f := path.Field
 	if typ.Given() {
-		f.Type = ir.String + ir.Type(r.OneOf(typ, "type", "string", "int", "float", "bool", "time"))
+		f.Type = ir.String + ir.Type(r.OneOf(typ, "type", "string", "int", "float", "bool", "time", "decimal"))
 	}
 	if stored.Given() {
 		if f.Stored = ir.Storage(r.OneOf(stored, "stored", storages...)); f.Stored == ir.AsMillis && f.Shape != ir.JSON {
@@ -98,6 +118,8 @@ func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
 		}
 	}
 	switch {
+	case reach == ir.AnyKeyCase && len(path.Keys) == 1:
+		path.Root.Shape, path.Root.Type, path.Root.Stored, path.Field = ir.Map, cmp.Or(f.Type, ir.String), f.Stored, path.Root
 	case f.Shape == ir.JSON:
 	case reach == ir.AnyElement:
 		f.Shape = ir.List

@@ -19,6 +19,7 @@ var nodeKeys = map[string][]string{
 	"exists": leafKeys(), "in": leafKeys("values", "ignoreCase"), "containsAll": leafKeys("values"),
 	"range":  leafKeys("gt", "gte", "lt", "lte"),
 	"prefix": leafKeys("text", "ignoreCase"), "suffix": leafKeys("text", "ignoreCase"), "substring": leafKeys("text", "ignoreCase"),
+	"some":      leafKeys("filter"),
 	"partition": leafKeys("index", "count"),
 	"search":    leafKeys("text", "meaning"),
 	"lookup":    leafKeys("name", "meaning", "values", "externalIds"),
@@ -56,6 +57,9 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 	case "range":
 		lower, upper := r.Ends(n, m[0], m[1], m[2], m[3], r.literal)
 		return r.Range(at, r.field(n), lower, upper)
+	case "some":
+		f, _ := r.path(r.Need(n, n.Get("path"), "path"))
+		return r.Some(at, f, func() ir.Expr { return r.node(first()) })
 	case "partition":
 		return r.partition(n, first(), r.Need(n, m[1], "count"))
 	case "search":
@@ -69,7 +73,7 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 
 func (r reader) partition(n, index, count jsonx.Node) ir.Expr {
 	f := r.field(n)
-	if typ := f.Path.Field.Type; f.Ignored || typ != ir.String && typ != ir.Int || f.Path.Shape() != ir.Single || f.Path.InDocument() {
+	if typ := f.Path.Field.Type; f.Ignored || typ != ir.String && typ != ir.Int || f.Path.Shape() != ir.Single || f.Path.InDocument() || f.Path.Repeats() {
 		r.Unsuited(f, "", "a top-level string or int")
 	}
 	r.Count(f.At)

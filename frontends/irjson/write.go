@@ -17,14 +17,41 @@ func write(j *writekit.Job) string {
 		key = jsonx.ArrayOf(q.Schema.Key(), func(path ir.Path) jsonx.Raw { return sortKey(ir.SortKey{Path: path}) })
 	}
 	return string(jsonx.ObjectOf(
-		jsonx.M("version", jsonx.Int(version)),
+		jsonx.M("version", jsonx.Int(versionFor(q))),
 		jsonx.M("filter", node(q.Condition())),
 		jsonx.M("sort", jsonx.ArrayOf(q.Sort, sortKey)),
 		jsonx.M("key", key),
-		jsonx.M("offset", writekit.JSONCount(q.Offset)),
-		jsonx.M("limit", writekit.JSONCount(q.Limit)),
+		jsonx.M("offset", jsonx.Count(q.Offset)),
+		jsonx.M("limit", jsonx.Count(q.Limit)),
 		jsonx.M("select", jsonx.ArrayOf(q.Select, segments)),
+		jsonx.M("count", count(q.Count)),
 	))
+}
+
+// versionFor returns the earliest version that can say a query.
+func versionFor(q *ir.Query) int {
+	isNew := func(path ir.Path) bool {
+		return !path.IsZero() && (path.Field.Type == ir.Decimal || path.Reach == ir.AnyKeyCase || path.Reach == ir.AnyValue && len(path.Keys) > 0)
+	}
+	needed := q.Count != nil || slices.ContainsFunc(q.Order(), func(key ir.OrderKey) bool { return isNew(key.Path) })
+	var visit func(ir.Expr)
+	visit = func(leaf ir.Expr) {
+		_, isSome := leaf.(*ir.Some)
+		if needed = needed || isSome || isNew(irtree.PathOf(leaf)); irtree.MeaningOf(leaf) != nil {
+			irtree.EachTest(irtree.MeaningOf(leaf), visit)
+		}
+	}
+	if irtree.EachTest(q.Condition(), visit); needed {
+		return latest
+	}
+	return 1
+}
+
+func count(c *ir.Count) jsonx.Raw {
+	if c == nil {
+		return ""
+	}
+	return jsonx.ObjectOf(append(pathMembers(c.Path, true), jsonx.M("of", jsonx.Quote(counts[c.Kind])), jsonx.M("limit", jsonx.Count(c.Limit)))...)
 }
 
 func segments(path ir.Path) jsonx.Raw {
@@ -40,7 +67,7 @@ func pathMembers(path ir.Path, withType bool) []jsonx.Member {
 	if path.Reach != ir.Whole {
 		members = append(members, jsonx.M("reach", jsonx.Quote(reaches[path.Reach])))
 	}
-	if typ := path.Field.Type; typ != ir.Untyped && (withType || typ == ir.Time && path.InDocument()) {
+	if typ := path.Field.Type; typ != ir.Untyped && (withType || typ == ir.Decimal || typ == ir.Time && path.InDocument()) {
 		members = append(members, jsonx.M("type", jsonx.Quote(typ.String())))
 	}
 	if path.Field.Stored != ir.Native {
@@ -93,6 +120,8 @@ func node(e ir.Expr) jsonx.Raw {
 		return write(placements[e.Placement], jsonx.M("text", jsonx.Quote(e.Text)), flag("ignoreCase", e.IgnoreCase))
 	case *ir.Partition:
 		return write("partition", jsonx.M("index", jsonx.Int(e.Index)), jsonx.M("count", jsonx.Int(e.Count)))
+	case *ir.Some:
+		return write("some", jsonx.M("filter", node(e.Filter)))
 	case *ir.Search:
 		return write("search", jsonx.M("text", jsonx.Quote(e.Text)), jsonx.M("meaning", node(e.Meaning)))
 	case *ir.Lookup:

@@ -19,9 +19,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/frontends/irjson"
 	"github.com/polyfilter/polyfilter/internal/dialect"
-	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/isotime"
-	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -76,6 +74,8 @@ func Encode(key []byte, q *ir.Query, values []ir.Value) string {
 		switch v.Type() {
 		case ir.String:
 			payload = append(binary.AppendVarint(payload, int64(len(v.Text()))), v.Text()...)
+		case ir.Decimal:
+			payload = append(binary.AppendVarint(payload, int64(len(v.String()))), v.String()...)
 		case ir.Int:
 			payload = binary.AppendVarint(payload, v.Int())
 		case ir.Float:
@@ -126,36 +126,18 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 	return values, nil
 }
 
-// ValueIn returns a record's value for a key. It reports false for a value that
-// the store cannot have given, which to take as absent would skip records.
-func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, bool) {
-	root := last.At(key.Path.Root.Path)
-	if !root.Present() {
-		root = last.At([]string{key.Path.Root.Column})
-	}
-	v := root.SortValue(key)
-	if key.Path.InDocument() {
-		return v, suits(key, v) && (!root.Present() || root.Node().Kind() == jsonx.Object)
-	}
-	switch stored := root.Value(eval.ReadingFor(key.Path, ir.Untyped)); {
-	case key.Type == ir.Bool && (stored == ir.ValueOf(0) || stored == ir.ValueOf(1)):
-		v = ir.ValueOf(stored.Int() == 1)
-	case key.Type == ir.Int && ir.ValueOf(int64(v.Float())).Compare(v) == 0:
-		v = ir.ValueOf(int64(v.Float()))
-	}
-	return v, suits(key, v) && v.IsZero() != root.Present()
-}
-
 // suits reports whether a stored record can have a value for a key.
 func suits(key ir.OrderKey, v ir.Value) bool {
 	switch {
 	case v.IsZero():
 		return !key.Path.Required()
-	case math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0) || !utf8.ValidString(v.Text()):
+	case v.Type() == ir.Float && (math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0)) || !utf8.ValidString(v.Text()):
 		return false
 	case v.Type() == ir.Time:
 		whole := key.Path.Field.Stored != ir.AsMillis || v.Time().Nanosecond()%int(time.Millisecond) == 0
 		return key.Type == ir.Time && isotime.InRange(v.Time()) && whole
+	case v.Type() == ir.Decimal:
+		return key.Type == ir.Decimal
 	case key.Path.InDocument():
 		return v.Type().ComparesWith(key.Type)
 	}
@@ -189,6 +171,10 @@ func (r *reader) value() ir.Value {
 	case ir.Untyped:
 	case ir.String:
 		return ir.ValueOf(string(r.take(r.number())))
+	case ir.Decimal:
+		v, err := ir.ParseDecimal(string(r.take(r.number())))
+		r.failed = r.failed || err != nil
+		return v
 	case ir.Int:
 		return ir.ValueOf(r.number())
 	case ir.Float:

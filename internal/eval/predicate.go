@@ -31,15 +31,29 @@ func Compile(e ir.Expr) Condition {
 		return func(r Datum) bool { return !operand(r) }
 	case *ir.ContainsAll:
 		return Compile(irtree.Each(e))
+	case *ir.Some:
+		holds := Compile(e.Filter)
+		return func(r Datum) bool {
+			for element := range r.At(e.Path.Root.Path).Objects(e.Path.Root.Shape == ir.ObjectList) {
+				if holds(element) {
+					return true
+				}
+			}
+			return false
+		}
 	case *ir.Exists:
-		keys := Keys(e.Path)
-		return func(r Datum) bool { return r.At(keys).Present() }
+		if keys := Keys(e.Path); e.Path.Reach == ir.Whole {
+			return func(r Datum) bool { return r.At(keys).Present() }
+		}
 	}
 	path := irtree.PathOf(e)
 	keys, reach, reading, passes := Keys(path), path.Reach, ReadingFor(path, irtree.TypeOf(e)), TestOf(e)
+	if reach == ir.AnyKeyCase {
+		return func(r Datum) bool { return r.At(path.Root.Path).anyUnder(path.Keys[0], reading, passes) }
+	}
 	if reach == ir.Whole {
 		general := func(r Datum) bool { return passes(r.At(keys).Value(reading)) }
-		if len(keys) == 1 {
+		if len(keys) == 1 && reading < asDecimal {
 			return direct(e, keys[0], general)
 		}
 		return general
@@ -110,6 +124,10 @@ func group(operands []ir.Expr, all bool) Condition {
 // TestOf returns the test of an In, a Range, a Match or a Partition.
 func TestOf(leaf ir.Expr) Test {
 	switch e := leaf.(type) {
+	case *ir.Exists: // of a map's value, which has the map's type
+		return func(v ir.Value) bool {
+			return v.Type().ComparesWith(e.Path.Field.Type) || e.Path.Field.Type == ir.Time && !instant(v).IsZero()
+		}
 	case *ir.In:
 		return among(e)
 	case *ir.Range:
@@ -148,4 +166,38 @@ func among(e *ir.In) Test {
 		_, found := slices.BinarySearchFunc(sorted, v, compare)
 		return found
 	}
+}
+
+// EachValue visits the values at a path that have its field's type.
+func EachValue(record Datum, path ir.Path, visit func(ir.Value)) {
+	if relation, rest, through := path.Through(); through {
+		for element := range record.At(relation.Root.Path).Objects(relation.Root.Shape == ir.ObjectList) {
+			EachValue(element, rest, visit)
+		}
+		return
+	}
+	typ := path.Field.Type
+	each := func(v ir.Value) bool {
+		if !v.IsZero() && (typ == ir.Untyped || typ.ComparesWith(v.Type())) {
+			visit(Canonical(v, typ))
+		}
+		return false
+	}
+	if path.Reach == ir.AnyKeyCase {
+		record.At(path.Root.Path).anyUnder(path.Keys[0], ReadingFor(path, typ), each)
+	} else {
+		record.At(Keys(path)).Any(path.Reach, ReadingFor(path, typ), each)
+	}
+}
+
+// Canonical returns a number in the one form that it has in a field of a type.
+func Canonical(v ir.Value, typ ir.Type) ir.Value {
+	same := ir.ValueOf(int64(v.Float()))
+	if typ == ir.Float {
+		same = ir.ValueOf(v.Float())
+	}
+	if typ != ir.Decimal && v.Type().IsNumber() && same.Compare(v) == 0 {
+		return same
+	}
+	return v
 }

@@ -1,9 +1,10 @@
-// Package eval finds values in a record, which is either decoded Go data or
-// parsed JSON text.
+// Package eval applies a condition to a record, which is either decoded Go data
+// or parsed JSON text. It is the executable form of what a filter means.
 package eval
 
 import (
 	"encoding/json"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -80,6 +81,8 @@ const (
 	asStored Reading = iota
 	asFloat          // a float column rounds an integer that it cannot hold
 	asTime
+	asDecimal
+	asIdentifier // which is its lower-case text
 )
 
 // ReadingFor returns the reading of a path's values when they are tested for a type.
@@ -87,6 +90,10 @@ func ReadingFor(path ir.Path, typ ir.Type) Reading {
 	switch {
 	case typ == ir.Time:
 		return asTime
+	case path.Field.Type == ir.Decimal:
+		return asDecimal
+	case path.Field.Form != ir.AnyText:
+		return asIdentifier
 	case path.Field.Type == ir.Float && !path.InDocument():
 		return asFloat
 	}
@@ -95,6 +102,12 @@ func ReadingFor(path ir.Path, typ ir.Type) Reading {
 
 // Value returns the datum as a single value, or the zero Value if it is none.
 func (d Datum) Value(reading Reading) ir.Value {
+	if reading != asStored && d.node.Kind() == jsonx.Object {
+		d.node = Unwrapped(d.node)
+	}
+	if reading == asDecimal {
+		return d.decimal()
+	}
 	var v ir.Value
 	switch decoded := d.decoded.(type) {
 	case nil:
@@ -122,10 +135,82 @@ func (d Datum) Value(reading Reading) ir.Value {
 	switch {
 	case reading == asTime:
 		return instant(v)
+	case reading == asIdentifier && v.Type() == ir.String:
+		return ir.ValueOf(strings.ToLower(v.Text()))
 	case reading == asFloat && v.Type() == ir.Int:
 		return ir.ValueOf(v.Float())
 	}
 	return v
+}
+
+func (d Datum) decimal() ir.Value {
+	v := d.Value(asStored)
+	if !v.Type().IsNumber() {
+		return v
+	}
+	text := v.String()
+	if written, ok := plain(d.decoded).(json.Number); ok {
+		text = string(written)
+	} else if d.decoded == nil {
+		text = d.node.Raw()
+	}
+	if exact, err := ir.ParseDecimal(text); err == nil {
+		return exact
+	}
+	return v
+}
+
+// Unwrapped returns the value inside one of MongoDB's Extended JSON objects for a
+// time or an identifier, and any other node as it is.
+func Unwrapped(n jsonx.Node) jsonx.Node {
+	if n.Kind() == jsonx.Object && n.Len() == 1 && slices.Contains([]string{"$date", "$oid", "$uuid"}, n.First().Text()) {
+		return n.First().Value()
+	}
+	return n
+}
+
+// Of returns the datum for a part of a parsed record.
+func Of(n jsonx.Node) Datum { return Datum{node: n} }
+
+// Objects yields the datum if it is an object, or with list set, the objects among its elements.
+func (d Datum) Objects(list bool) iter.Seq[Datum] {
+	return func(yield func(Datum) bool) {
+		more := func(d Datum) bool {
+			_, isObject := plain(d.decoded).(map[string]any)
+			return !isObject && d.node.Kind() != jsonx.Object || yield(d)
+		}
+		if !list {
+			more(d)
+			return
+		}
+		elements, _ := plain(d.decoded).([]any)
+		for _, element := range elements {
+			if !more(Datum{decoded: element}) {
+				return
+			}
+		}
+		for element := range d.node.Items() {
+			if !more(Datum{node: element}) {
+				return
+			}
+		}
+	}
+}
+
+// anyUnder is Any for the values of a map under a key in any case.
+func (d Datum) anyUnder(key string, reading Reading, passes func(ir.Value) bool) bool {
+	object, _ := plain(d.decoded).(map[string]any)
+	for name, value := range object {
+		if strings.EqualFold(name, key) && passes(Datum{decoded: value}.Value(reading)) {
+			return true
+		}
+	}
+	for name, value := range d.node.Members() {
+		if strings.EqualFold(name.Text(), key) && passes(Datum{node: value}.Value(reading)) {
+			return true
+		}
+	}
+	return false
 }
 
 // SortValue returns what a record is sorted by for one key, or the zero Value.

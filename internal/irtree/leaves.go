@@ -230,3 +230,15 @@ func InList(path ir.Path) bool {
 	path.Reach = ir.Whole
 	return path.Repeats()
 }
+
+// MeaningOf returns what a Search or a Lookup stands for, or nil.
+func MeaningOf(e ir.Expr) ir.Expr {
+	switch e := e.(type) {
+	case *ir.Search:
+		return e.Meaning
+	case *ir.Lookup:
+		return e.Meaning
+	default:
+		return nil
+	}
+}

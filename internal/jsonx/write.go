@@ -71,3 +71,11 @@ func Compact(text []byte) []byte {
 	_ = value.Compact() // on an error it leaves the text as it is
 	return value
 }
+
+// Count returns a limit or an offset as JSON, or nothing for 0.
+func Count(n int) Raw {
+	if n == 0 {
+		return ""
+	}
+	return Int(n)
+}

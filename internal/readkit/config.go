@@ -23,6 +23,7 @@ type Config struct {
 	Endpoint string
 
 	unknown     ir.Policy
+	ignoredIn   []string
 	hierarchies map[string]hierarchy
 }
 
@@ -31,7 +32,7 @@ func NewConfig(schema *ir.Schema) *Config {
 	spec := schema.Spec()
 	c := &Config{
 		Schema: schema, Limits: ir.Limits{}.WithDefaults(), Endpoint: spec.Dialect, Resolvers: map[string]Resolver{},
-		unknown: spec.UnknownFields, hierarchies: map[string]hierarchy{},
+		unknown: spec.UnknownFields, ignoredIn: spec.IgnoreUnknownIn, hierarchies: map[string]hierarchy{},
 	}
 	for name, h := range spec.Hierarchies {
 		children := map[string][]string{}
@@ -42,3 +43,12 @@ func NewConfig(schema *ir.Schema) *Config {
 	}
 	return c
 }
+
+// Inside returns the configuration for the fields of a relation.
+func (c *Config) Inside(relation ir.Path) *Config {
+	return &Config{Schema: relation.Root.Element(), Limits: c.Limits, Strict: c.Strict}
+}
+
+// Assumed is a key of Names on each field that no user declared: without a
+// schema, the command line takes it from a vendor's preset.
+const Assumed = "assumed"

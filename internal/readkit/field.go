@@ -1,10 +1,12 @@
 package readkit
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -88,7 +90,11 @@ func (p *Parser) Resolved(path ir.Path, found bool, name string, at ir.Span) Fie
 	if found {
 		return Field{Path: path, At: at}
 	}
-	switch p.unknown {
+	policy := p.unknown
+	if slices.Contains(p.ignoredIn, p.naming) {
+		policy = ir.Ignore
+	}
+	switch policy {
 	case ir.Ignore:
 		p.Warn(ir.CodeIgnoredField, at, p.suggestField(name), "unknown field %s is ignored, and its clause left out", message.Quote(name))
 		return Field{Path: undeclared([]string{name}), At: at, Ignored: true}
@@ -105,14 +111,20 @@ func (p *Parser) suggestField(name string) string {
 	if len(p.Query.Warnings) >= mostWarningsOfAKind {
 		return ""
 	}
+	return suggestIn(p.Schema, p.naming, name)
+}
+
+func suggestIn(schema *ir.Schema, naming, name string) string {
 	var names []string
-	for _, path := range p.Schema.Fields() {
+	for _, path := range schema.Fields() {
 		if !path.Root.Hidden {
-			names = append(names, path.NameIn(p.naming))
+			names = append(names, path.NameIn(naming))
 		}
 	}
-	root, _, _ := strings.Cut(name, ".")
-	if slices.Contains(names, root) {
+	root, rest, _ := strings.Cut(name, ".")
+	if outer, found := schema.PathIn(naming, root); found && irtree.IsRelation(outer) {
+		return "in " + message.Quote(root) + ", " + cmp.Or(suggestIn(outer.Root.Element(), naming, rest), "there is no such field")
+	} else if slices.Contains(names, root) {
 		return message.Quote(root) + " has no such keys inside it"
 	}
 	if hint := message.Suggest(name, names); hint != "" {
@@ -138,10 +150,10 @@ func (p *Parser) Unsuited(f Field, hint, needs string) {
 
 // AsList returns the field for an operator that tests a list's elements.
 func (p *Parser) AsList(f Field) Field {
-	if f.Path.Shape() != ir.List && f.Path.Field.Type != ir.Untyped && f.Path.Reach != ir.AnyValue {
+	if f.Path.Shape() != ir.List && f.Path.Field.Type != ir.Untyped && f.Path.Reach != ir.AnyValue && !f.Path.Repeats() || irtree.IsRelation(f.Path) {
 		p.Unsuited(f, "", "a list")
 	}
-	if f.Path.Reach == ir.Whole {
+	if f.Path.Reach == ir.Whole && (f.Path.Shape() != ir.Single || f.Path.Field.Type == ir.Untyped) {
 		f.Path.Reach = ir.AnyElement
 	}
 	return f
@@ -155,6 +167,11 @@ func (p *Parser) tested(f *Field) ir.Path {
 		path.Reach = ir.AnyElement
 	case shape == ir.Map && path.Reach != ir.AnyValue, shape == ir.JSON && len(path.Keys) == 0:
 		p.Unsuited(*f, "name a key inside it", "a single value")
+	case shape > ir.JSON:
+		p.Unsuited(*f, "name a field inside it", "a single value")
+	}
+	if path.Root.Table != "" || irtree.IsRelated(path) {
+		p.cross(f.At, path)
 	}
 	return path
 }

@@ -2,6 +2,7 @@ package readkit
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -20,11 +21,25 @@ func (p *Parser) In(at ir.Span, f Field, ignoreCase bool, literals ...Literal) i
 		if v, fit := p.value(&f, literal); fit == exact {
 			values = append(values, v)
 		}
+		if path.Field.Members != nil || path.Field.Form != ir.AnyText {
+			p.checkMember(f, literal, ignoreCase || path.Field.IgnoreCase)
+		}
 	}
 	if f.Ignored {
 		return nil
 	}
 	return p.Tree.In(at, path, values, ignoreCase || path.Field.IgnoreCase)
+}
+
+// checkMember warns of a value that equals nothing, since its field cannot hold it.
+func (p *Parser) checkMember(f Field, l Literal, ignoreCase bool) {
+	field := f.Path.Field
+	isIt := func(member string) bool { return member == l.Text || ignoreCase && strings.EqualFold(member, l.Text) }
+	if !field.Form.Holds(l.Text) {
+		p.Warn(ir.CodeNotAMember, l.Span, "", "%s is no %s, so it equals nothing", message.Quote(l.Text), (&ir.Field{Form: field.Form}).TypeName())
+	} else if field.Members != nil && !slices.ContainsFunc(field.Members, isIt) {
+		p.Warn(ir.CodeNotAMember, l.Span, message.Choose(l.Text, field.Members), "%s is not a member of %s, so it equals nothing", message.Quote(l.Text), p.Name(f))
+	}
 }
 
 // ContainsAll tests that a list has every one of the literals.
@@ -148,7 +163,9 @@ func (p *Parser) Exists(at ir.Span, f Field) ir.Expr {
 	if f.Ignored {
 		return nil
 	}
-	f.Path.Reach = ir.Whole
+	if p.cross(at, f.Path); f.Path.Reach != ir.AnyKeyCase {
+		f.Path.Reach = ir.Whole
+	}
 	return &ir.Exists{Span: at, Path: f.Path}
 }
 

@@ -3,6 +3,7 @@ package readkit
 import (
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -62,6 +63,14 @@ func (p *Parser) value(f *Field, l Literal) (ir.Value, fit) {
 	switch {
 	case l.Instant && (typ != ir.Time || f.Path.Shape() == ir.JSON):
 		p.FailHint(ir.CodeWrongType, l.Span, "", "%s is not declared as a time", p.Name(*f))
+	case typ == ir.Decimal && l.Kind != Boolean && isDecimal(l.Text):
+		v, err := ir.ParseDecimal(l.Text)
+		if err != nil {
+			p.Fail(ir.CodeBadValue, l.Span, "%s has too large an exponent", message.Quote(l.Text))
+		}
+		return v, exact
+	case f.Path.Field.Form != ir.AnyText && (l.Kind == Quoted || l.Kind == Word):
+		return ir.ValueOf(strings.ToLower(l.Text)), exact
 	case typ == ir.String && (l.Kind == Quoted || l.Kind == Word):
 		return ir.ValueOf(l.Text), exact
 	case typ == ir.Bool && l.isBoolean():
@@ -166,6 +175,9 @@ func (p *Parser) instant(f *Field, l Literal) (ir.Value, fit) {
 func (p *Parser) readTime(l Literal) (time.Time, fit) {
 	if l.isNumber() {
 		millis, fit := floorOf(l.Text)
+		if millis >= 1e9 && millis < 1e10 { // as seconds, the years 2001 to 2286
+			p.Warn(ir.CodeEpochSeconds, l.Span, "if it is in seconds, add three zeros", "%s is read as milliseconds, which is %s", message.Quote(l.Text), time.UnixMilli(millis).UTC().Format(time.DateOnly))
+		}
 		return time.UnixMilli(millis), fit
 	}
 	reading, ok := isotime.Parse(l.Text)

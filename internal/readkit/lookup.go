@@ -37,7 +37,10 @@ func (p *Parser) Lookup(at ir.Span, q Question) *ir.Lookup {
 		path, found = p.Find(p.naming, q.Field)
 	}
 	f := Field{Path: path, At: at}
-	if found = found && path.Shape() == ir.Single; !found {
+	if found && path.Shape() == ir.List {
+		path.Reach = ir.AnyElement
+	}
+	if found = found && path.Shape() <= ir.List; !found {
 		path, f.Path = ir.Path{}, undeclared([]string{q.Field})
 	}
 	lookup := &ir.Lookup{Span: at, Name: q.Name, Path: path, ExternalIDs: q.ExternalIDs}
@@ -80,7 +83,7 @@ func (p *Parser) resolve(lookup *ir.Lookup, resolve Resolver) ir.Expr {
 // expand returns nil if the hierarchy lacks the data that the look-up needs.
 func (p *Parser) expand(lookup *ir.Lookup, h hierarchy) ir.Expr {
 	hasTree := h.Parents != nil || h.Ancestors != ""
-	if h.ExternalIDs == nil && (!hasTree || len(lookup.ExternalIDs) > 0) || !hasTree && lookup.Name != FlatLookup {
+	if h.ExternalIDs == nil && (!hasTree || len(lookup.ExternalIDs) > 0) || !hasTree && !isFlat(lookup.Name) {
 		return nil
 	}
 	var nodes []string
@@ -99,7 +102,7 @@ func (p *Parser) expand(lookup *ir.Lookup, h hierarchy) ir.Expr {
 			visit(node)
 		}
 	}
-	for i := 0; i < len(nodes) && lookup.Name != FlatLookup; i++ {
+	for i := 0; i < len(nodes) && !isFlat(lookup.Name); i++ {
 		for _, child := range h.children[nodes[i]] {
 			visit(child)
 		}
@@ -113,10 +116,6 @@ func (p *Parser) expand(lookup *ir.Lookup, h hierarchy) ir.Expr {
 	return p.Tree.Or(lookup.Span, own, p.among(lookup.Span, ancestors, nodes))
 }
 
-// FlatLookup is the one look-up whose nodes have no descendants: it only turns
-// external ids into ids.
-const FlatLookup = "dataSetIds"
-
 func (p *Parser) among(at ir.Span, path ir.Path, nodes []string) ir.Expr {
 	values := make([]ir.Value, len(nodes))
 	for i, node := range nodes {
@@ -127,4 +126,9 @@ func (p *Parser) among(at ir.Span, path ir.Path, nodes []string) ir.Expr {
 		}
 	}
 	return p.Tree.In(at, path, values, path.Field.IgnoreCase)
+}
+
+// isFlat reports whether a look-up only turns external ids into ids, with no descendants.
+func isFlat(name string) bool {
+	return slices.Contains([]string{"dataSetIds", "assetExternalIds", "rootIds"}, name)
 }

@@ -32,6 +32,9 @@ func (p *Parser) BreakTies(at ir.Span, f Field, descending, absentFirst bool) {
 	if shape := f.Path.Shape(); shape != ir.Single && (shape != ir.JSON || len(f.Path.Keys) == 0) {
 		p.Fail(ir.CodeWrongOperator, f.At, "%s is %s, and only a single value can be sorted by", p.Name(f), f.Path.Field.TypeName())
 	}
+	if p.cross(f.At, f.Path); f.Path.Repeats() {
+		p.Fail(ir.CodeWrongOperator, f.At, "%s lies in a list, and only a single value can be sorted by", p.Name(f))
+	}
 	if !f.Ignored {
 		p.Query.Sort = append(p.Query.Sort, ir.SortKey{Span: at, Path: f.Path, Descending: descending, AbsentFirst: absentFirst})
 	}
@@ -45,6 +48,9 @@ func (p *Parser) Select(f Field) {
 	selected := p.Query.Select
 	if p.Count(f.At); len(selected) == mostSelected {
 		p.Fail(ir.CodeLimit, f.At, "a request selects more than %d fields", mostSelected)
+	}
+	if irtree.IsRelated(f.Path) {
+		p.Fail(ir.CodeUnsupportedOperator, f.At, "%s lies in a relation, which can only be selected whole", p.Name(f))
 	}
 	if !f.Ignored && !slices.ContainsFunc(selected, f.Path.Within) {
 		p.Query.Select = append(slices.DeleteFunc(selected, func(other ir.Path) bool { return other.Within(f.Path) }), f.Path)
@@ -87,7 +93,12 @@ func (p *Parser) NumberedPages(parameters []Parameter, defaultSize int) {
 				direction := name.From(comma + 1).Trim()
 				name, descending = name.Slice(0, comma), p.Choice(direction.S, param.At, "the direction", "asc", "desc") == 1
 			}
-			p.Sort(param.At, p.Field(name.S, name.Where()), descending, descending)
+			// Siemens' own links name several fields before one direction.
+			for more := true; more; {
+				var field Text
+				field, name, more = name.Cut(",")
+				p.Sort(param.At, p.Field(field.S, field.Where()), descending, descending)
+			}
 		}
 	}
 	p.Defaults(defaultSize)
@@ -111,6 +122,9 @@ func (p *Parser) Partition(text string, at ir.Span) {
 	key := p.Schema.Key()
 	if len(key) == 0 {
 		p.FailHint(ir.CodeUnsupportedOperator, at, "name one under the schema's key", "a partition needs a field that identifies a record")
+	}
+	if typ := key[len(key)-1].Field.Type; typ != ir.String && typ != ir.Int {
+		p.Fail(ir.CodeUnsupportedOperator, at, "a partition needs a key that is a string or an int")
 	}
 	p.Require(&ir.Partition{Span: at, Path: key[len(key)-1], Index: index, Count: count})
 }

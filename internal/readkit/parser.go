@@ -38,7 +38,7 @@ type Parser struct {
 }
 
 type usage struct {
-	depth, nodes, values, expansion int
+	depth, nodes, values, expansion, relations int
 }
 
 type failure struct{ err error }

@@ -55,7 +55,7 @@ func (n *node) find(pointer string) *node {
 	return n
 }
 
-// A schema nests four deep. YAML's parser takes quadratic time on deep nesting.
+// A schema nests two levels for each relation. YAML's parser takes quadratic time on deep nesting.
 const mostDepth = 32
 
 func parseTree(text string) (*node, *ir.Error) {

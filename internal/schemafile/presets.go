@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -58,7 +59,7 @@ func Open(presetNames ...string) *ir.Schema {
 		}
 		for _, f := range spec.Fields {
 			if !slices.ContainsFunc(open.Fields, func(known ir.Field) bool { return known.Name == f.Name }) {
-				f.Required = false
+				f.Required, f.Names = false, map[string]string{readkit.Assumed: f.Name}
 				open.Fields = append(open.Fields, f)
 			}
 		}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
@@ -37,8 +36,9 @@ func Parse(text string) (*ir.Schema, error) {
 
 // reader keeps the first mistake that it finds, and reads on harmlessly.
 type reader struct {
-	spec    ir.SchemaSpec
-	failure *ir.Error
+	spec     ir.SchemaSpec
+	failure  *ir.Error
+	declared int // fields so far
 }
 
 func (r *reader) fieldNames() (names []string) {
@@ -56,9 +56,14 @@ func (r *reader) fail(n *node, hint, format string, args ...any) {
 
 // The keys of a schema file.
 var (
-	FileKeys      = []string{"$schema", "version", "extends", "table", "columns", "key", "order", "search", "unknownFields", "dialect", "keywordSubfields", "fields", "hierarchies"}
-	FieldKeys     = []string{"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath"}
-	HierarchyKeys = []string{"field", "parents", "ancestors", "externalIds"}
+	FileKeys  = []string{"$schema", "version", "extends", "table", "columns", "key", "order", "search", "scope", "unknownFields", "ignoreUnknownIn", "dialect", "keywordSubfields", "fields", "hierarchies"}
+	FieldKeys = []string{
+		"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath",
+		"members", "postgres", "mysql", "sqlite", "mongo", "elasticsearch", "table", "join", "fields",
+	}
+	ElasticsearchKeys = []string{"type", "subfield", "format", "ignoreAbove", "lowercase"}
+	Storages          = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
+	HierarchyKeys     = []string{"field", "parents", "ancestors", "externalIds"}
 )
 
 // members calls read for each member of a mapping. With known keys, it allows no others.
@@ -137,7 +142,7 @@ func (r *reader) file(root *node) {
 		r.fail(root, "list them under fields, as in name: string", "the schema has no fields")
 	}
 	if given["columns"] != nil {
-		r.snakeCaseColumns()
+		snakeCaseColumns(r.spec.Fields)
 	}
 }
 
@@ -161,61 +166,23 @@ func (r *reader) setting(key string, n *node) {
 	case "search":
 		r.spec.Search = r.texts(n, key)
 	case "unknownFields":
-		r.spec.UnknownFields = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow"))
+		r.spec.UnknownFields, r.spec.IgnoreUnknownIn = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow")), nil
+	case "ignoreUnknownIn":
+		r.spec.IgnoreUnknownIn = r.texts(n, key)
+		for _, name := range r.spec.IgnoreUnknownIn {
+			r.choice(&node{kind: scalar, text: name, line: n.line, column: n.column}, key, Namings()...)
+		}
+	case "scope":
+		r.spec.Scope = r.texts(n, key)
 	case "dialect":
 		r.spec.Dialect = registry.Names()[r.choice(n, key, registry.Names()...)]
 	case "keywordSubfields":
 		r.spec.KeywordSubfields = r.flag(n, key)
 	case "fields":
-		inherited := len(r.spec.Fields)
-		r.members(n, key, nil, func(name string, value *node) {
-			i := slices.IndexFunc(r.spec.Fields[:inherited], func(f ir.Field) bool { return f.Name == name })
-			if i < 0 {
-				i, r.spec.Fields = len(r.spec.Fields), append(r.spec.Fields, ir.Field{Name: name})
-			}
-			r.field(&r.spec.Fields[i], value)
-		})
+		r.spec.Fields = r.fields(r.spec.Fields, n)
 	case "hierarchies":
 		r.spec.Hierarchies = map[string]ir.Hierarchy{}
 		r.members(n, key, nil, func(name string, value *node) { r.spec.Hierarchies[name] = r.hierarchy(value) })
-	}
-}
-
-func (r *reader) field(f *ir.Field, n *node) {
-	if n.kind != mapping {
-		r.fieldType(f, n)
-		return
-	}
-	path := func(key string, n *node) []string {
-		if n.kind == sequence {
-			return r.texts(n, key)
-		}
-		return strings.Split(r.text(n, key), ".")
-	}
-	r.members(n, "a field", FieldKeys, func(key string, n *node) {
-		switch key {
-		case "type":
-			r.fieldType(f, n)
-		case "column":
-			f.Column = r.text(n, key)
-		case "names":
-			f.Names = r.textMap(n, key, Namings())
-		case "ignoreCase":
-			f.IgnoreCase = r.flag(n, key)
-		case "required":
-			f.Required = r.flag(n, key)
-		case "hidden":
-			f.Hidden = r.flag(n, key)
-		case "path":
-			f.Path = path(key, n)
-		case "mongoPath":
-			f.MongoPath = path(key, n)
-		case "elasticsearchPath":
-			f.ElasticsearchPath = path(key, n)
-		}
-	})
-	if i := slices.IndexFunc(n.keys, func(key *node) bool { return key.text == "stored" }); i >= 0 {
-		f.Stored = ir.Storage(r.choice(n.values[i], "stored", "native", "millis", "json", "cast"))
 	}
 }
 
@@ -227,27 +194,6 @@ func Namings() (namings []string) {
 		}
 	}
 	return namings
-}
-
-// fieldType also resets the storage that a preset gave the field.
-func (r *reader) fieldType(f *ir.Field, n *node) {
-	typed, found := typeNamed(r.text(n, "a field's type"))
-	if !found {
-		r.fail(n, "the types are string, int, float, bool, time, list<T>, map<T> and json", "unknown type %s", message.Quote(n.text))
-	}
-	f.Type, f.Shape, f.Stored = typed.Type, typed.Shape, ir.Native
-}
-
-func typeNamed(name string) (typed ir.Field, found bool) {
-	name = strings.ReplaceAll(name, " ", "")
-	for typed.Shape = range ir.JSON {
-		for typed.Type = ir.String; typed.Type <= ir.Time; typed.Type++ {
-			if typed.TypeName() == name {
-				return typed, true
-			}
-		}
-	}
-	return ir.Field{Shape: ir.JSON}, name == "json"
 }
 
 func (r *reader) hierarchy(n *node) (h ir.Hierarchy) {
@@ -264,28 +210,4 @@ func (r *reader) hierarchy(n *node) (h ir.Hierarchy) {
 		}
 	})
 	return h
-}
-
-func (r *reader) snakeCaseColumns() {
-	for i := range r.spec.Fields {
-		f := &r.spec.Fields[i]
-		inside := func(outer ir.Field) bool { return strings.HasPrefix(f.Name, outer.Name+".") }
-		if f.Column == "" && !slices.ContainsFunc(r.spec.Fields, inside) {
-			f.Column = snakeCase(f.Name)
-		}
-	}
-}
-
-// snakeCase keeps an acronym in one piece: deviceID is device_id.
-func snakeCase(name string) string {
-	var snake strings.Builder
-	runes := []rune(strings.ReplaceAll(name, ".", "_"))
-	for i, r := range runes {
-		if i > 0 && unicode.IsUpper(r) && runes[i-1] != '_' &&
-			(!unicode.IsUpper(runes[i-1]) || i+1 < len(runes) && unicode.IsLower(runes[i+1])) {
-			snake.WriteByte('_')
-		}
-		snake.WriteRune(unicode.ToLower(r))
-	}
-	return snake.String()
 }

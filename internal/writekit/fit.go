@@ -32,6 +32,14 @@ func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
 		_, all := e.(*ir.And)
 		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return j.fit(o, negated) }))
 	}
+	if j.Target.Nested {
+		if relation, rest, through := irtree.PathOf(e).Through(); through && irtree.MeaningOf(e) == nil {
+			return j.fit(&ir.Some{Span: e.Where(), Path: relation, Filter: irtree.OnPath(e, rest)}, false)
+		}
+		if some, ok := e.(*ir.Some); ok {
+			return j.fitSome(some)
+		}
+	}
 	leaf := j.respell(e)
 	switch {
 	case leaf == nil:
@@ -44,6 +52,16 @@ func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
 		return j.complement(leaf)
 	}
 	return j.Tree.Not(e.Where(), leaf)
+}
+
+// fitSome needs no case for a NOT, since each target that has Nested can put one anywhere.
+func (j *Job) fitSome(e *ir.Some) ir.Expr {
+	if !j.Target.CanName(j, e) {
+		return j.lacks(e, "name for "+e.Path.String())
+	}
+	var filter ir.Expr
+	j.Inside(e.Path, func() { filter = j.fit(e.Filter, false) })
+	return j.Tree.Some(e.Span, e.Path, filter)
 }
 
 func mapEach(operands []ir.Expr, change func(ir.Expr) ir.Expr) []ir.Expr {
@@ -76,9 +94,19 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 		return e.Meaning
 	case *ir.Partition:
 		return j.lacks(e, "partitions here")
+	case *ir.Some:
+		return j.lacks(e, "filter on one element of a relation")
 	}
+	in, isSet := leaf.(*ir.In)
+	caseless := t.Caseless != nil && t.Caseless(path)
 	switch {
-	case path.Reach == ir.AnyValue && !t.MapValues:
+	case caseless && !ignoresCase(leaf):
+		return j.lacks(leaf, "test on "+path.Root.Name+" that counts case here")
+	case path.Reach == ir.AnyKeyCase && !caseless:
+		return j.lacks(leaf, "key that ignores case here")
+	case irtree.InList(path) && (!isSet || in.IgnoreCase):
+		return j.lacks(leaf, "test but equality on a field in a list of objects")
+	case path.Reach == ir.AnyValue && (!t.MapValues || path.Shape() == ir.JSON):
 		return j.lacks(leaf, "test on every value of a map")
 	case path.Reach == ir.AnyElement && !t.ListMembership:
 		return j.lacks(leaf, "test on a list")
@@ -89,6 +117,12 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 		j.RefuseSize(leaf.Where(), "%s takes strings of at most %d characters", t.Vendor, t.MostChars)
 		return nil
 	}
+	if caseless {
+		if match, ok := leaf.(*ir.Match); ok && !slices.Contains(t.Placements, match.Placement) {
+			return j.respellMatch(match)
+		}
+		return leaf
+	}
 	switch e := leaf.(type) {
 	case *ir.In:
 		return j.respellIn(e)
@@ -98,6 +132,22 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 		return j.respellRange(e)
 	}
 	return leaf
+}
+
+// ignoresCase reports whether a test would be the same with its key and values in another case.
+func ignoresCase(leaf ir.Expr) bool {
+	path := irtree.PathOf(leaf)
+	if path.Reach != ir.AnyKeyCase && slices.ContainsFunc(path.Keys, casefold.Matters) {
+		return false
+	}
+	switch e := leaf.(type) {
+	case *ir.In:
+		return e.IgnoreCase || !slices.ContainsFunc(e.Values, func(v ir.Value) bool { return casefold.Matters(v.Text()) })
+	case *ir.Match:
+		return e.IgnoreCase || !casefold.Matters(e.Text)
+	default:
+		return true // a range never ignores the case of values
+	}
 }
 
 func (j *Job) tooLong(v ir.Value) bool { return utf8.RuneCountInString(v.Text()) > j.Target.MostChars }

@@ -136,7 +136,7 @@ func newNumberLine(tests []ir.Expr) (line numberLine, ok bool) {
 			line.path, line.typ = path, path.Field.Type
 		}
 		ranges, ordered := rangesOf(leaf)
-		if !ordered || !path.Equal(line.path) || path.Reach != ir.Whole || path.Shape() != ir.Single && ranges == nil {
+		if !ordered || !path.Equal(line.path) || path.Repeats() || path.Shape() != ir.Single && ranges == nil {
 			return line, false
 		}
 		for _, r := range ranges {

@@ -59,7 +59,7 @@ func (j *Job) Take(wanted func(ir.Expr) bool) ir.Expr {
 func (j *Job) TakeEqual(name string, most int) []ir.Value {
 	return irtree.ValuesOf(j.Take(func(e ir.Expr) bool {
 		in, ok := e.(*ir.In)
-		return ok && in.Path.Reach == ir.Whole && in.IgnoreCase == in.Path.Field.IgnoreCase &&
+		return ok && !in.Path.Repeats() && in.IgnoreCase == in.Path.Field.IgnoreCase &&
 			len(in.Values) <= most && j.Name(in.Path) == name && j.CanNameDotted(in.Path)
 	}))
 }
@@ -103,7 +103,7 @@ func (j *Job) Option(name string) (value string, given bool) {
 // IsRequest reports whether the query has more to it than a filter.
 func (j *Job) IsRequest() bool {
 	q := j.Query
-	return j.URL || q.Limit > 0 || len(q.Sort) > 0 || len(q.Options) > 0
+	return j.URL || q.Count != nil || q.Limit > 0 || len(q.Sort) > 0 || len(q.Options) > 0
 }
 
 // SomeField returns a field and two of its values in order, with which a
@@ -141,4 +141,12 @@ func (j *Job) Never() ir.Expr {
 func (j *Job) spend(clauses int) bool {
 	j.added += clauses
 	return j.added <= j.Config.Limits.Expansion
+}
+
+// Inside runs a step with the fields of a relation in place of the schema's.
+func (j *Job) Inside(relation ir.Path, step func()) {
+	config, query := j.Config, j.Query
+	j.Config, j.Query = config.Inside(relation), &ir.Query{Schema: relation.Root.Element(), Filter: query.Filter, Source: query.Source}
+	step()
+	j.Config, j.Query = config, query
 }

@@ -18,11 +18,3 @@ func Bounds(e *ir.Range, write func(ir.Value) jsonx.Raw) (members []jsonx.Member
 	}
 	return members
 }
-
-// JSONCount returns a limit or an offset as JSON, or nothing for 0.
-func JSONCount(n int) jsonx.Raw {
-	if n == 0 {
-		return ""
-	}
-	return jsonx.Int(n)
-}

@@ -39,7 +39,7 @@ func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
 	if why == nil {
 		return e
 	}
-	if meaning := meaningOf(e); meaning != nil {
+	if meaning := irtree.MeaningOf(e); meaning != nil {
 		return l.loosen(meaning, negated)
 	}
 	for _, s := range l.standIns(e) {
@@ -63,17 +63,6 @@ func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
 	}
 	l.warn(why, e.Where(), "more")
 	return &ir.Const{Span: e.Where(), Value: !negated}
-}
-
-func meaningOf(e ir.Expr) ir.Expr {
-	switch e := e.(type) {
-	case *ir.Search:
-		return e.Meaning
-	case *ir.Lookup:
-		return e.Meaning
-	default:
-		return nil
-	}
 }
 
 // standIns lists tests that could take a leaf's place, the best first.
@@ -107,7 +96,9 @@ func (l *loosener) standIns(leaf ir.Expr) []standIn {
 		}
 	}
 	whole := path
-	whole.Reach = ir.Whole
+	if whole.Reach = ir.Whole; path.Reach == ir.AnyKeyCase {
+		whole.Keys = nil
+	}
 	present := standIn{&ir.Exists{Span: at, Path: whole}, true, false}
 	if l.nearest {
 		return append(near, present)
@@ -119,7 +110,7 @@ func (l *loosener) nearMatches(e *ir.Match) (near []standIn) {
 	if e.IgnoreCase && !e.Path.Field.IgnoreCase {
 		near = append(near, standIn{&ir.Match{Span: e.Span, Path: e.Path, Placement: e.Placement, Text: e.Text}, false, true})
 	}
-	if l.nearest && e.Placement == ir.Substring && strings.TrimSpace(e.Text) != "" && e.Path.Reach == ir.Whole {
+	if l.nearest && e.Placement == ir.Substring && strings.TrimSpace(e.Text) != "" && !e.Path.Repeats() {
 		near = append(near, standIn{&ir.Search{Span: e.Span, Path: e.Path, Text: e.Text, Meaning: e}, false, false})
 	}
 	if !l.nearest { // under a NOT, these still exclude something

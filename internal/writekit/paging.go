@@ -31,6 +31,10 @@ func (r Request) fitPaging() (*ir.Query, []loss) {
 	q.Options = slices.DeleteFunc(slices.Clone(q.Options), func(o ir.RequestOption) bool {
 		return o.Dialect != r.Target.Naming || !slices.Contains(r.Target.Options, o.Name)
 	})
+	if q.Count != nil && (!paging.Counts || q.Count.Kind != ir.CountRecords && !paging.CanSort(j, q.Count.Path)) {
+		losses = append(losses, loss{q.Count.Span, vendor + " has no place for this count", "returns records", false})
+		q.Count = nil
+	}
 	if q.Offset > 0 && (!paging.Numbered || q.Limit == 0 || q.Offset%q.Limit != 0) {
 		losses = append(losses, loss{q.PageSpan, vendor + " cannot skip to this page", "returns different records", false})
 		q.Offset = 0

@@ -13,7 +13,7 @@ import (
 func (r Request) Split() (Result, error) {
 	q, losses := r.fitPaging()
 	condition := r.condition()
-	if text, j := r.attempt(q, condition); len(j.refusals) == 0 && losses == nil {
+	if text, j := r.attemptExactly(q); len(j.refusals) == 0 && losses == nil {
 		if irtree.IsConst(condition, true) && !j.IsRequest() && len(q.Select) == 0 {
 			text = ""
 		}
@@ -22,17 +22,16 @@ func (r Request) Split() (Result, error) {
 	bare := unpaged(q)
 	l := &loosener{Request: r, bare: bare}
 	pushed, rest := l.divide(condition)
-	if irtree.IsConst(rest, true) && losses == nil {
-		if text, j := r.attempt(q, pushed); len(j.refusals) == 0 {
-			return r.finish(Result{Text: text}, j, nil)
-		}
-	}
+
 	text, j := r.attempt(bare, pushed)
 	if irtree.IsConst(pushed, true) {
 		text = ""
 	}
 	residual := *r.Query
 	residual.Filter, residual.Scope, residual.After, residual.Options = rest, nil, nil, nil
+	if len(residual.Schema.Spec().Scope) > 0 { // no backend would take it without
+		residual.Scope = r.Query.Scope
+	}
 	return r.finish(Result{Text: text, Residual: &residual}, j, nil)
 }
 
@@ -40,6 +39,9 @@ func (r Request) Split() (Result, error) {
 // for each change.
 func (r Request) Approximate() (Result, error) {
 	q, losses := r.fitPaging()
+	if text, j := r.attemptExactly(q); len(j.refusals) == 0 {
+		return r.finish(Result{Text: text}, j, losses)
+	}
 	l := &loosener{Request: r, bare: unpaged(q), nearest: true}
 	// The scope is not the caller's, and must never be loosened.
 	callers := r
@@ -61,7 +63,7 @@ func (r Request) Approximate() (Result, error) {
 
 func unpaged(q *ir.Query) *ir.Query {
 	bare := *q
-	bare.Sort, bare.Offset, bare.Limit, bare.Select = nil, 0, 0, nil
+	bare.Sort, bare.Offset, bare.Limit, bare.Select, bare.Count = nil, 0, 0, nil, nil
 	return &bare
 }
 

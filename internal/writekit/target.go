@@ -36,6 +36,11 @@ type Target struct {
 	ListMembership, ListPatterns bool
 	// MapValues is a test on every value of a map.
 	MapValues bool
+	// Nested is a filter on one element of a relation.
+	Nested bool
+	// Caseless reports whether the dialect ignores case in a path's keys and
+	// values, with no way to count it. It may be nil.
+	Caseless func(ir.Path) bool
 	// StrictTimes means that a time has before and after, but "at or after" only in an interval.
 	StrictTimes bool
 	// BareWords means that values have no quotes, so a string is never taken for a time.
@@ -74,6 +79,8 @@ type Paging struct {
 	CanSort      func(j *Job, path ir.Path) bool
 	// CanSelect may be nil.
 	CanSelect func(j *Job, paths []ir.Path) bool
+	// Counts means that a request can ask for a count.
+	Counts bool
 	// Form names what is written, where that has less than the vendor's requests do.
 	Form string
 	// Hint names another way to carry paging, and may be empty.

@@ -51,13 +51,29 @@ func (r Request) attempt(q *ir.Query, condition ir.Expr) (string, *Job) {
 	return text, j
 }
 
+// attemptExactly is attempt for the query's own condition. If that is refused,
+// it tries the longer spellings that a split uses, where they leave no residual.
+func (r Request) attemptExactly(q *ir.Query) (string, *Job) {
+	condition := r.condition()
+	text, j := r.attempt(q, condition)
+	if len(j.refusals) == 0 {
+		return text, j
+	}
+	if said, rest := (&loosener{Request: r, bare: unpaged(q)}).divide(condition); irtree.IsConst(rest, true) {
+		if longer, other := r.attempt(q, said); len(other.refusals) == 0 {
+			return longer, other
+		}
+	}
+	return text, j
+}
+
 const waysOn = "use --approximate for the nearest filter, or --split for a wider one and a residual to apply to its results"
 
 // Exact writes the query so that it selects the same records, or refuses each
 // clause that the target cannot say.
 func (r Request) Exact() (Result, error) {
 	q, losses := r.fitPaging()
-	text, j := r.attempt(q, r.condition())
+	text, j := r.attemptExactly(q)
 	var refusals []error
 	for _, refusal := range j.refusals {
 		refusal.Hint = waysOn

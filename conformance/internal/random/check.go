@@ -1,7 +1,9 @@
 package random
 
 import (
+	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"slices"
 	"strconv"
@@ -43,39 +45,57 @@ const (
 // until the backend has answered so many. Some have a scope, and some a cursor.
 func (s Storage) Compare(t *testing.T, backend suite.Backend, requests int) {
 	t.Helper()
-	var outcomes [suite.Wrong + 1]int
-	for round := 0; outcomes[suite.Exact] < requests && !t.Failed(); round++ {
+	var tally Tally
+	for round := 0; tally.answered() < requests && !t.Failed(); round++ {
 		if round > 2+2*requests/runsOnATable {
-			t.Fatalf("only %d of %d rounds' requests were answered", outcomes[suite.Exact], round)
+			t.Fatalf("only %d of %d rounds' requests were answered", tally.answered(), round)
 		}
 		table, err := backend.NewTable(t.Context(), Schema(), s.Records(Seed()+round, recordsInATable))
 		if err != nil {
 			t.Fatal(err)
 		}
-		Check(t, round, runsOnATable, func(rt *rapid.T) {
-			input := s.Request(rt)
-			q, err := scoped(rt, table, input)
-			if err != nil {
-				rt.Fatalf("%s: %v", input, err)
-			}
-			want, err := suite.Reference(q, table.Records)
-			if err != nil {
-				rt.Fatalf("%s: %v", input, err)
-			}
-			if scope, ok := q.Scope.(*ir.In); ok {
-				for i, id := range suite.IDs(q.Schema, table.Records) {
-					if slices.Contains(want.IDs, id) && suite.Decode(table.Records[i])["tenant"] != scope.Values[0].Text() {
-						rt.Fatalf("%s: record %s is outside the scope", input, id)
-					}
+		s.CompareOn(t, table, round, runsOnATable, &tally)
+	}
+	t.Log(tally)
+}
+
+// Tally counts requests by their outcome.
+type Tally [suite.Wrong + 1]int
+
+func (t Tally) answered() int { return t[suite.Exact] + t[suite.Warned] }
+
+func (t Tally) String() string {
+	return fmt.Sprintf("%d exact, %d with a warning, %d refused, %d not run", t[suite.Exact], t[suite.Warned], t[suite.Refused], t[suite.NotRun])
+}
+
+// CompareOn is Compare for so many requests on one table.
+func (s Storage) CompareOn(t *testing.T, table *suite.Table, seed, runs int, tally *Tally) {
+	t.Helper()
+	s.Counts = true
+	Check(t, seed, runs, func(rt *rapid.T) {
+		input := s.Request(rt)
+		q, err := scoped(rt, table, input)
+		if fault, ok := errors.AsType[*ir.Error](err); ok && fault.Code == ir.CodeLimit {
+			rt.Skip("it crosses too many relations")
+		} else if err != nil {
+			rt.Fatalf("%s: %v", input, err)
+		}
+		want, err := suite.Reference(q, table.Records)
+		if err != nil {
+			rt.Fatalf("%s: %v", input, err)
+		}
+		if scope, ok := q.Scope.(*ir.In); ok {
+			for i, id := range suite.IDs(q.Schema, table.Records) {
+				if slices.Contains(want.IDs, id) && suite.Decode(table.Records[i])["tenant"] != scope.Values[0].Text() {
+					rt.Fatalf("%s: record %s is outside the scope", input, id)
 				}
 			}
-			outcome, err := table.Check(t.Context(), q, want)
-			if outcomes[outcome]++; outcome == suite.Wrong {
-				rt.Fatalf("DIFFERENT on the records of seed %d\n%s\n%s\n%v", Seed()+round, input, q, err)
-			}
-		})
-	}
-	t.Logf("%d exact, %d with a warning, %d refused, %d not run", outcomes[suite.Exact], outcomes[suite.Warned], outcomes[suite.Refused], outcomes[suite.NotRun])
+		}
+		outcome, err := table.Check(t.Context(), q, want)
+		if tally[outcome]++; outcome == suite.Wrong {
+			rt.Fatalf("DIFFERENT on the records of seed %d\n%s\n%s\n%v", Seed()+seed, input, q, err)
+		}
+	})
 }
 
 func scoped(t *rapid.T, table *suite.Table, input []byte) (*ir.Query, error) {
@@ -86,7 +106,7 @@ func scoped(t *rapid.T, table *suite.Table, input []byte) (*ir.Query, error) {
 			q, err = table.Resume(q, cursor)
 		}
 	}
-	if err == nil && chance(t, 5) {
+	if _, hasTenant := table.Schema().Path("tenant"); err == nil && hasTenant && chance(t, 5) {
 		return q.Restrict(ir.Equal("tenant", pick(t, Tenants)))
 	}
 	return q, err

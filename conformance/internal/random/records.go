@@ -2,6 +2,8 @@ package random
 
 import (
 	"encoding/json"
+	"slices"
+	"strings"
 	"time"
 
 	"pgregory.net/rapid"
@@ -16,24 +18,31 @@ var Tenants = []string{"north", "North", "north "}
 
 // Records returns the same n records for the same seed.
 func (s Storage) Records(seed, n int) (records []json.RawMessage) {
-	fields := Schema().Fields()
 	for i := range n {
 		records = append(records, rapid.Custom(func(t *rapid.T) json.RawMessage {
-			record := object{}
-			for _, path := range fields {
-				switch f := path.Root; {
-				case len(path.Keys) > 0, !f.Required && chance(t, 6):
-				case !f.Required && chance(t, 10):
-					record[f.Name] = nil
-				default:
-					record[f.Name] = s.field(t, f)
-				}
-			}
+			record := s.object(t, Schema())
 			record["id"], record["tenant"] = (i*37)%n-n/3, pick(t, Tenants)
+			if text, ok := record["t"].(string); ok && chance(t, 3) {
+				record["t"] = strings.Replace(text, "Z", pick(t, []string{"900Z", "100Z"}), 1)
+			}
 			return encode(record)
 		}).Example(seed*n+i))
 	}
 	return records
+}
+
+func (s Storage) object(t *rapid.T, schema *ir.Schema) object {
+	record := object{}
+	for _, path := range schema.Fields() {
+		switch f := path.Root; {
+		case len(path.Keys) > 0, !f.Required && chance(t, 6):
+		case !f.Required && chance(t, 10):
+			record[f.Name] = nil
+		default:
+			record[f.Name] = s.field(t, f)
+		}
+	}
+	return record
 }
 
 func (s Storage) field(t *rapid.T, f *ir.Field) any {
@@ -51,7 +60,14 @@ func (s Storage) field(t *rapid.T, f *ir.Field) any {
 		}
 		return members
 	case ir.JSON:
+		if chance(t, 8) {
+			return []any{object{s.key(t): s.scalar(t, pick(t, jsonTypes))}}
+		}
 		return s.document(t)
+	case ir.Object:
+		return s.object(t, f.Element())
+	case ir.ObjectList:
+		return several(t, func() any { return s.object(t, f.Element()) })
 	default:
 		return s.single(t, f)
 	}
@@ -66,7 +82,12 @@ func several(t *rapid.T, draw func() any) []any {
 }
 
 func (s Storage) single(t *rapid.T, f *ir.Field) any {
+	if choices := slices.Concat(f.Members, [...][]string{ir.UUID: uuids, ir.ObjectID: objectIDs}[f.Form]); choices != nil {
+		return pick(t, choices)
+	}
 	switch f.Type {
+	case ir.Decimal:
+		return pick(t, decimals)
 	case ir.Int:
 		return s.integer(t)
 	case ir.Float:
@@ -80,7 +101,7 @@ func (s Storage) single(t *rapid.T, f *ir.Field) any {
 		}
 		return text
 	default:
-		return s.word().Draw(t, "word")
+		return s.word(t)
 	}
 }
 
@@ -109,7 +130,7 @@ func (s Storage) anything(t *rapid.T) any {
 	case chance(t, 2):
 		return several(t, scalar)
 	case chance(t, 3):
-		return []any{object{s.key(t): scalar()}}
+		return []any{object{s.key(t): s.anything(t)}}
 	}
 	return object{s.key(t): scalar()}
 }
@@ -121,6 +142,9 @@ func (s Storage) document(t *rapid.T) object {
 		"when":   s.single(t, &ir.Field{Type: ir.Time, Stored: ir.AsMillis}),
 		"inner":  object{s.key(t): s.anything(t), s.key(t): s.anything(t)},
 		"list":   several(t, func() any { return s.scalar(t, typ) }),
+	}
+	if chance(t, 6) {
+		document["inner"] = []any{object{s.key(t): s.scalar(t, typ)}, object{s.key(t): s.scalar(t, typ)}}
 	}
 	for _, key := range []string{"when", "inner", "list"} {
 		if chance(t, 6) {

@@ -1,28 +1,60 @@
 package random
 
 import (
+	"cmp"
+	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"pgregory.net/rapid"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-var fields = slices.DeleteFunc(slices.Clone(Schema().Fields()), func(path ir.Path) bool { return path.Root.Hidden })
+// subjects returns the paths that a caller may test, with those through relations.
+func subjects(schema *ir.Schema) (paths []ir.Path) {
+	for _, path := range schema.Fields() {
+		if path.Root.Hidden {
+			continue
+		}
+		if paths = append(paths, path); !irtree.IsRelation(path) {
+			continue
+		}
+		for _, inner := range subjects(path.Root.Element()) {
+			through, _ := schema.Path(path.Root.Name + "." + inner.Field.Name)
+			paths = append(paths, through)
+		}
+	}
+	return paths
+}
 
-// Request draws a filter that may have a sort and a page, as IR JSON.
+// subject is a path as IR JSON, with the field of the values that it reaches.
+type subject struct {
+	members object
+	field   ir.Field
+	repeats bool
+}
+
+// Request draws a filter that may have a sort and a page, or a count, as IR JSON.
 func (s Storage) Request(t *rapid.T) []byte {
-	request := object{"version": 1, "filter": s.node(t, 3)}
+	paths := subjects(cmp.Or(s.schema, Schema()))
+	request := object{"version": 2, "filter": s.node(t, paths, 3)}
+	if s.Counts && chance(t, 8) {
+		request["count"] = s.count(t, paths)
+	}
 	if !chance(t, 3) {
 		return encode(request)
 	}
 	var sort []object
 	for range below(t, 3) {
-		if key, f := s.subject(t); key["reach"] == nil && f.Shape == ir.Single {
-			key["descending"], key["absentFirst"] = chance(t, 2), chance(t, 2)
-			sort = append(sort, key)
+		if key := s.subject(t, paths); !key.repeats && key.field.Shape == ir.Single {
+			key.members["descending"], key.members["absentFirst"] = chance(t, 2), chance(t, 2)
+			sort = append(sort, key.members)
 		}
 	}
 	limit := 1 + below(t, 30)
@@ -30,79 +62,85 @@ func (s Storage) Request(t *rapid.T) []byte {
 	return encode(request)
 }
 
-func (s Storage) node(t *rapid.T, depth int) object {
+func (s Storage) count(t *rapid.T, paths []ir.Path) object {
+	counted := s.subject(t, paths)
+	if counted.field.Shape != ir.Single || counted.field.Type == ir.Untyped {
+		return object{"of": "records"}
+	}
+	if counted.members["of"] = "distinct"; chance(t, 2) {
+		counted.members["of"], counted.members["limit"] = "values", 1+below(t, 12)
+	}
+	return counted.members
+}
+
+func (s Storage) node(t *rapid.T, paths []ir.Path, depth int) object {
 	if depth == 0 || !chance(t, 2) {
-		return s.leaf(t)
+		return s.leaf(t, paths, depth)
 	}
 	op := pick(t, []string{"not", "and", "or"})
 	if op == "not" {
-		return object{"op": op, "operand": s.node(t, depth-1)}
+		return object{"op": op, "operand": s.node(t, paths, depth-1)}
 	}
-	operands := []object{s.node(t, depth-1), s.node(t, depth-1)}
-	if first := operands[0]; first["path"] != nil && first["op"] != "partition" && chance(t, 2) { // tests on one field merge
-		subject := object{"path": first["path"], "reach": first["reach"]}
-		operands = append(operands, s.test(t, subject, typeAt(first)))
+	operands := []object{s.node(t, paths, depth-1)}
+	if shared := s.subject(t, paths); chance(t, 3) { // tests on one field merge
+		return object{"op": op, "operands": append(operands, s.test(t, shared), s.test(t, shared))}
 	}
-	return object{"op": op, "operands": operands}
+	return object{"op": op, "operands": append(operands, s.node(t, paths, depth-1))}
 }
 
-func typeAt(leaf object) ir.Field {
-	segments, _ := leaf["path"].([]string)
-	name := segments[0]
-	if slices.Equal(segments, []string{"j", "when"}) {
-		name = "j.when"
+func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
+	path := pick(t, paths)
+	if i := slices.IndexFunc(paths, func(path ir.Path) bool { return path.Field.Shape == ir.JSON }); i >= 0 && chance(t, 6) {
+		path = paths[i]
 	}
-	f := *fields[slices.IndexFunc(fields, func(path ir.Path) bool { return path.Field.Name == name })].Field
-	if len(segments) > 1 || leaf["reach"] != nil {
-		f.Shape = ir.Single
-	}
-	return f
-}
-
-// subject draws a path, and returns it with the field of the values that it reaches.
-func (s Storage) subject(t *rapid.T) (object, ir.Field) {
-	path := pick(t, fields)
-	if chance(t, 5) {
-		path = fields[slices.IndexFunc(fields, func(path ir.Path) bool { return path.Field.Shape == ir.JSON })]
-	}
-	subject := object{"path": slices.Concat([]string{path.Root.Name}, path.Keys)}
+	segments, reach, f := slices.Concat([]string{path.Root.Name}, path.Keys), "", *path.Field
 	switch shape := path.Shape(); {
-	case shape == ir.Single, chance(t, 12):
+	case shape == ir.Single, shape > ir.JSON, chance(t, 12):
 	case shape == ir.List:
-		subject["reach"] = "element"
-	case shape == ir.Map && !s.PlainKeys && chance(t, 4):
-		subject["reach"] = "value"
+		reach = "element"
+	case shape == ir.Map && chance(t, 4):
+		reach = "value"
 	case shape == ir.Map:
-		subject["path"] = []string{path.Root.Name, s.key(t)}
+		if segments = append(segments, s.key(t)); chance(t, 6) && !irtree.IsRelated(path) && !s.TypedMaps {
+			reach = "anyKeyCase"
+		}
 	default:
-		segments := pick(t, [][]string{{"j", s.key(t)}, {"j", "inner", s.key(t)}, {"j", "list"}})
-		if subject["path"] = segments; (segments[1] == "list") != (!s.Mapped && chance(t, 5)) {
-			subject["reach"] = "element"
+		segments = append(segments, pick(t, [][]string{{s.key(t)}, {"inner", s.key(t)}, {"list"}})...)
+		if (segments[1] == "list") != chance(t, 5) {
+			reach = "element"
 		}
 	}
-	return subject, typeAt(subject)
-}
-
-func (s Storage) leaf(t *rapid.T) object {
-	if chance(t, 30) {
-		count := pick(t, []int{1, 2, 3, 7, 200})
-		return object{"op": "partition", "path": []string{pick(t, []string{"id", "code", "s", "n"})}, "count": count, "index": below(t, count)}
+	drawn := subject{object{"path": segments}, f, reach != "" || path.Repeats()}
+	if reach != "" {
+		drawn.members["reach"] = reach
 	}
-	subject, f := s.subject(t)
-	return s.test(t, subject, f)
+	if reach != "" || len(segments) > 1 {
+		drawn.field.Shape = ir.Single
+	}
+	return drawn
 }
 
-func (s Storage) test(t *rapid.T, subject object, f ir.Field) object {
-	leaf := maps.Clone(subject)
-	typ := f.Type
-	if typ == ir.Untyped {
-		typ = pick(t, jsonTypes)
+func (s Storage) leaf(t *rapid.T, paths []ir.Path, depth int) object {
+	switch path := pick(t, paths); {
+	case irtree.IsRelation(path) && depth > 0:
+		return object{"op": "some", "path": []string{path.Root.Name}, "filter": s.node(t, subjects(path.Root.Element()), depth-1)}
+	case chance(t, 10) && path.Root.Shape == ir.Single && !path.Repeats() && (path.Root.Type == ir.Int || path.Root.Type == ir.String):
+		count := pick(t, []int{1, 2, 3, 7, 200})
+		return object{"op": "partition", "path": []string{path.Root.Name}, "count": count, "index": below(t, count)}
+	}
+	return s.test(t, s.subject(t, paths))
+}
+
+func (s Storage) test(t *rapid.T, on subject) object {
+	leaf, f := maps.Clone(on.members), on.field
+	if f.Type == ir.Untyped {
+		f.Type = pick(t, jsonTypes)
 	}
 	ops := []string{"in", "in", "exists"}
-	if typ != ir.Bool {
+	if f.Type != ir.Bool {
 		ops = append(ops, "range", "range")
 	}
-	if typ == ir.String {
+	if f.Type == ir.String {
 		ops = append(ops, "prefix", "suffix", "substring")
 	}
 	if leaf["reach"] == "element" {
@@ -115,31 +153,61 @@ func (s Storage) test(t *rapid.T, subject object, f ir.Field) object {
 	switch leaf["op"] = op; op {
 	case "exists":
 	case "in", "containsAll":
-		leaf["values"] = append(several(t, func() any { return s.literal(t, typ) }), s.literal(t, typ))
+		leaf["values"] = append(several(t, func() any { return s.literal(t, f) }), s.literal(t, f))
 	case "range":
-		sides := pick(t, [][]string{{"gt"}, {"lt"}, {"gt", "lt"}})
-		for _, side := range sides {
-			leaf[side+pick(t, []string{"", "e"})] = s.literal(t, typ)
+		for _, side := range pick(t, [][]string{{"gt"}, {"lt"}, {"gt", "lt"}}) {
+			leaf[side+pick(t, []string{"", "e"})] = s.literal(t, f)
 		}
 	default:
-		leaf["text"] = s.literal(t, typ)
+		text := []rune(fmt.Sprint(s.literal(t, f)))
+		leaf["text"] = string([][]rune{text, text, text[:len(text)/2], text[len(text)/2:]}[below(t, 4)])
 	}
-	if typ == ir.String && (op == "in" || leaf["text"] != nil) {
+	if f.Type == ir.String && (op == "in" || leaf["text"] != nil) {
 		leaf["ignoreCase"] = chance(t, 3)
 	}
 	return leaf
 }
 
-func (s Storage) literal(t *rapid.T, typ ir.Type) any {
-	switch {
-	case typ == ir.Time && chance(t, 5):
-		return object{"time": strings.Replace(pick(t, instants), "Z", pick(t, []string{"4Z", "0004Z"}), 1)}
-	case typ == ir.Time:
-		return object{"time": pick(t, instants)}
-	case typ.IsNumber():
-		typ = pick(t, []ir.Type{typ, typ, ir.Int, ir.Float})
-	case typ == ir.String && chance(t, 60):
-		return s.word().Draw(t, "word") + "\x00"
+func (s Storage) literal(t *rapid.T, f ir.Field) any {
+	if seen := s.seen[f.Name[strings.LastIndexByte(f.Name, '.')+1:]]; seen != nil && seen[0].Type().ComparesWith(f.Type) && !chance(t, 5) {
+		return near(t, pick(t, seen))
 	}
-	return s.single(t, &ir.Field{Type: typ})
+	switch f.Stored = ir.Native; {
+	case f.Type == ir.Time:
+		instant, _ := time.Parse(time.RFC3339, pick(t, instants)) // they are well-formed
+		return near(t, ir.ValueOf(instant))
+	case f.Type == ir.Decimal:
+		exact, _ := ir.ParseDecimal(string(pick(t, decimals))) // and so are these
+		return near(t, exact)
+	case f.Type.IsNumber():
+		f.Type = pick(t, []ir.Type{f.Type, f.Type, ir.Int, ir.Float})
+	case f.Type != ir.String:
+	case chance(t, 60):
+		return s.word(t) + "\x00"
+	case (f.Form != ir.AnyText || f.Members != nil) && chance(t, 5):
+		return s.word(t)
+	case f.Form != ir.AnyText:
+		return near(t, ir.ValueOf(fmt.Sprint(s.single(t, &f))))
+	}
+	return s.single(t, &f)
+}
+
+// near returns a value, or now and then one just beside it.
+func near(t *rapid.T, v ir.Value) any {
+	moved := chance(t, 3)
+	switch text := v.String(); {
+	case v.Type() == ir.Time:
+		instant := v.Time()
+		if step := pick(t, []time.Duration{40, 400 * time.Microsecond, time.Millisecond, -time.Millisecond, 300 * time.Millisecond, time.Hour}); moved && isotime.InRange(instant.Add(step)) {
+			instant = instant.Add(step)
+		}
+		return object{"time": instant}
+	case v.Type() == ir.String && moved:
+		return pick(t, []string{strings.ToUpper(v.Text()), strings.ToLower(v.Text()), v.Text() + " ", v.Text() + "😀", v.Text() + "Ł"})
+	case v.Type().IsNumber() && moved && !strings.Contains(text, "e"):
+		return json.Number(text + map[bool]string{false: "."}[strings.Contains(text, ".")] + pick(t, []string{"5", "0000001", "0000000000000000000000000000000000001"}))
+	case v.Type().IsNumber():
+		return json.Number(text)
+	}
+	return v.Native()
 }

@@ -11,30 +11,36 @@ import (
 	"strings"
 	"time"
 
-	"github.com/Masterminds/squirrel"
-
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/eval"
-	"github.com/polyfilter/polyfilter/internal/irtree"
-	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/sqlstore"
 )
 
 // Engine is a database and the dialect that it speaks.
 type Engine struct {
 	DB      *dbsql.DB
 	Dialect sql.Dialect
+	// Unindexed leaves out every CREATE INDEX.
+	Unindexed bool
 	// EditDDL and EditQuery change a statement before it runs. Either may be nil.
 	EditDDL, EditQuery func(string) string
 }
 
-// Backend runs each query bound, pasted and through squirrel, which must agree.
+// Backend stores records in the tables that polyfilter prints.
 func (e Engine) Backend() suite.Backend {
-	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (suite.Search, error) {
-		return e.Search, e.Create(ctx, schema, records)
+	b := suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+		if err := e.Create(ctx, schema, records); err != nil {
+			return nil, err
+		}
+		return e.Open(ctx, schema)
 	}}
+	if e.Dialect == sql.Postgres {
+		b.Precision = time.Microsecond
+	}
+	return b
 }
 
 func edited(edit func(string) string, statement string) string {
@@ -44,68 +50,32 @@ func edited(edit func(string) string, statement string) string {
 	return edit(statement)
 }
 
-// Create makes the schema's table with the backend's own DDL, and fills it.
-func (e Engine) Create(ctx context.Context, schema *ir.Schema, records []json.RawMessage) error {
-	statements, err := e.Dialect.DDL(schema)
+// QueryContext implements sqlstore.DB.
+func (e Engine) QueryContext(ctx context.Context, query string, args ...any) (*dbsql.Rows, error) {
+	rows, err := e.DB.QueryContext(ctx, edited(e.EditQuery, query), args...) //nolint:sqlclosecheck // the caller closes them
 	if err != nil {
-		return err
+		return nil, fmt.Errorf("%w, in %.2000s", err, query[max(0, strings.Index(query, " AS t WHERE")):])
 	}
-	for _, statement := range statements {
-		if _, err := e.DB.ExecContext(ctx, edited(e.EditDDL, statement)); err != nil {
-			return fmt.Errorf("%s: %w", statement, err)
-		}
-	}
-	insert := squirrel.Insert(schema.Table())
-	if e.Dialect == sql.Postgres {
-		insert = insert.PlaceholderFormat(squirrel.Dollar)
-	}
-	for _, text := range records {
-		parsed, err := eval.Parse(new(jsonx.Document), string(text))
-		if err != nil {
-			return err
-		}
-		var row []any
-		for _, path := range schema.Fields() {
-			if len(path.Keys) == 0 {
-				row = append(row, e.cell(path, parsed.At(path.Root.Path)))
-			}
-		}
-		insert = insert.Values(row...)
-	}
-	_, err = insert.RunWith(e.DB).ExecContext(ctx)
-	return err
+	return rows, nil
 }
 
-func (e Engine) cell(path ir.Path, datum eval.Datum) any {
-	reading := eval.ReadingFor(path, path.Field.Type)
-	switch {
-	case !datum.Present():
-		return nil
-	case path.Root.Shape == ir.List && e.Dialect == sql.Postgres && path.Root.Stored != ir.AsJSON:
-		var elements []string
-		datum.Any(ir.AnyElement, reading, func(v ir.Value) bool {
-			text := irtree.Stored(&path, v).String()
-			if v.Type() == ir.String {
-				text = `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(v.Text()) + `"`
-			}
-			elements = append(elements, text)
-			return false
-		})
-		return "{" + strings.Join(elements, ",") + "}"
-	case path.Root.Shape != ir.Single:
-		return datum.Node().Raw()
-	}
-	v := irtree.Stored(&path, datum.Value(reading))
-	switch {
-	case v.Type() == ir.Time && e.Dialect == sql.SQLite:
-		return v.Time().Format(isotime.Millis)
-	case v.Type() == ir.Time && e.Dialect == sql.MySQL:
-		return v.Time().Format(time.DateTime + ".000")
-	}
-	return v.Native()
+// Open returns a store whose every answer is compared with that of the SQL which users run themselves.
+func (e Engine) Open(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
+	store, err := sqlstore.Open(ctx, e, e.Dialect, schema)
+	return compared{store, e}, err
 }
 
-// Search runs a query in each of its three forms.
+type compared struct {
+	stores.Store
+	Engine
+}
+
+func (c compared) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+	return suite.Agreeing(ctx, q, c.Store, c.Search, each)
+}
+
+// Search runs a query bound, pasted and through squirrel, which must agree. It
+// returns each row's key, or the fields that the query selects.
 func (e Engine) Search(ctx context.Context, q *ir.Query) ([]json.RawMessage, error) {
 	bound, err := e.Dialect.Statement(q)
 	if err != nil {
@@ -121,7 +91,7 @@ func (e Engine) Search(ctx context.Context, q *ir.Query) ([]json.RawMessage, err
 	for i, statement := range []sql.Statement{bound, pasted, {SQL: built, Args: args}} {
 		rows, err := e.rows(ctx, q, statement)
 		if err != nil {
-			return nil, fmt.Errorf("%.2000s: %w", statement.SQL, err)
+			return nil, err
 		}
 		if len(q.Order()) == 0 {
 			slices.SortFunc(rows, slices.Compare)
@@ -135,8 +105,15 @@ func (e Engine) Search(ctx context.Context, q *ir.Query) ([]json.RawMessage, err
 	return first, nil
 }
 
+// Statements runs the plain data sets on those statements alone, with what they select.
+func (e Engine) Statements() suite.Backend {
+	return suite.Backend{Plain: true, Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+		return suite.Searching(e.Search), e.Create(ctx, schema, records)
+	}}
+}
+
 func (e Engine) rows(ctx context.Context, q *ir.Query, statement sql.Statement) (found []json.RawMessage, err error) {
-	rows, err := e.DB.QueryContext(ctx, edited(e.EditQuery, statement.SQL), statement.Args...)
+	rows, err := e.QueryContext(ctx, statement.SQL, statement.Args...)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/polyfilter/polyfilter"
@@ -37,6 +38,19 @@ type Case struct {
 	Meant        string             `json:"meant"`
 	Undocumented bool               `json:"undocumented"`
 	Needs        []string           `json:"needs"`
+	Number       *int64             `json:"number"`
+	Values       []struct {
+		Value json.RawMessage `json:"value"`
+		Count int64           `json:"count"`
+	} `json:"values"`
+}
+
+// Counts reports whether the case expects numbers in place of records.
+func (c Case) Counts() bool { return c.Number != nil || c.Values != nil }
+
+// IsPlain reports whether the data set needs nothing but what every backend has had to know from the start.
+func (d Dataset) IsPlain() bool {
+	return slices.Contains([]string{"devices", "records", "things"}, d.Name)
 }
 
 // Load reads every data set. Each case's name gets its data set and file in front.

@@ -1,6 +1,7 @@
 package suite
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 // walks holds, for each data set, requests whose order has ties, absent values
@@ -22,11 +24,13 @@ var walks = map[string][]string{
 		`{"sort":[{"property":["metadata","site"],"order":"desc"},{"property":["serial"],"order":"desc"}]}`,
 		`{"sort":[{"property":["uplinkMetrics","level"]}]}`,
 	},
-	"records": {`{}`, `{"sort":[{"property":["createdTime"],"order":"desc"}]}`},
-	"things":  {`{}`, `{"sort":[{"property":["typeId"],"nulls":"first"}]}`},
+	"plants":   {`{"sort":[{"property":["site","country"]},{"property":["price"],"order":"desc"}]}`, `{"sort":[{"property":["serial"],"order":"desc"}]}`, `{"sort":[{"property":["housing","width"]},{"property":["state"]}]}`},
+	"oddities": {`{"sort":[{"property":["at"]}]}`, `{"sort":[{"property":["at"],"order":"desc"}]}`, `{"sort":[{"property":["f"]}]}`, `{}`},
+	"records":  {`{}`, `{"sort":[{"property":["createdTime"],"order":"desc"}]}`},
+	"things":   {`{}`, `{"sort":[{"property":["typeId"],"nulls":"first"}]}`},
 }
 
-const pageSize = 4
+const pageSize = 3
 
 // CheckPaging walks through all pages of several orders by number, by cursor,
 // and by cursor while records are added, and joins the partitions of each data set.
@@ -37,6 +41,9 @@ func CheckPaging(ctx context.Context, backend Backend) error {
 	}
 	var failures []error
 	for _, set := range sets {
+		if backend.Plain && !set.IsPlain() {
+			continue
+		}
 		var fewer []json.RawMessage
 		for i := 0; i < len(set.Records); i += 2 {
 			fewer = append(fewer, set.Records[i])
@@ -57,7 +64,7 @@ func CheckPaging(ctx context.Context, backend Backend) error {
 				}
 			}
 		}
-		if err := table.joinPartitions(ctx); err != nil {
+		if err := table.joinPartitions(ctx); err != nil && !errors.Is(err, ErrNotRun) {
 			failures = append(failures, fmt.Errorf("%s: %w", set.Name, err))
 		}
 	}
@@ -72,7 +79,7 @@ func (t *Table) walk(ctx context.Context, input []byte, first *Table, byCursor b
 		return err
 	}
 	q.Limit = pageSize
-	page, err := first.Search(ctx, q)
+	page, _, err := first.Search(ctx, q)
 	if err != nil {
 		return err
 	}
@@ -98,7 +105,7 @@ func (t *Table) walk(ctx context.Context, input []byte, first *Table, byCursor b
 		if err != nil {
 			return err
 		}
-		if page, err = t.Search(ctx, q); err != nil {
+		if page, _, err = t.Search(ctx, q); err != nil {
 			return err
 		}
 		got = append(got, IDs(q.Schema, page)...)
@@ -131,7 +138,7 @@ func (t *Table) joinPartitions(ctx context.Context) error {
 				return err
 			}
 			q.Sort, q.Limit = nil, 0
-			rows, err := t.Search(ctx, q)
+			rows, _, err := t.Search(ctx, q)
 			if err != nil {
 				return fmt.Errorf("partition %d/%d: %w", part+1, count, err)
 			}
@@ -139,6 +146,35 @@ func (t *Table) joinPartitions(ctx context.Context) error {
 		}
 		if slices.Sort(got); !slices.Equal(got, want) {
 			return fmt.Errorf("%d partitions hold %v, want %v", count, got, want)
+		}
+	}
+	return nil
+}
+
+// CheckWalks pages through the table by each field that has an order, in both
+// directions, with the cursors that the store makes.
+func (t *Table) CheckWalks(ctx context.Context, size int, page func(*ir.Query) (stores.Page, error)) error {
+	for _, path := range t.Schema().Fields() {
+		for _, direction := range []string{"", "-"} {
+			q, err := (&ir.Query{Schema: t.Schema(), Filter: &ir.Const{Value: true}}).OrderBy(direction + path.Field.Name)
+			if err != nil {
+				continue
+			}
+			want, err := Reference(q, t.Records)
+			var got []string
+			q.Limit = size
+			for next := (stores.Page{More: true}); err == nil && ctx.Err() == nil && next.More && len(got) <= len(t.Records); {
+				if next, err = page(q); err == nil && next.More {
+					q, err = t.Resume(q, next.Next)
+				}
+				got = append(got, IDs(t.Schema(), next.Records)...)
+			}
+			if refusal, ok := errors.AsType[*ir.Error](err); ok && refusal.Unsupported() && path.Field.Native.Elasticsearch != (ir.ElasticsearchType{}) {
+				continue // a mapping that keeps no order
+			}
+			if err = cmp.Or(err, sameIDs(got, want)); err != nil {
+				return fmt.Errorf("paging by %s%s: %w", direction, path, err)
+			}
 		}
 	}
 	return nil

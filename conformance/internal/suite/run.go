@@ -1,6 +1,7 @@
 package suite
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -33,6 +34,9 @@ func Run(ctx context.Context, backend Backend) (report Report, err error) {
 		return nil, err
 	}
 	for _, set := range sets {
+		if backend.Plain && !set.IsPlain() {
+			continue
+		}
 		table, err := backend.NewTable(ctx, set.Schema, set.Records)
 		if err != nil {
 			return nil, err
@@ -40,7 +44,7 @@ func Run(ctx context.Context, backend Backend) (report Report, err error) {
 		for _, c := range set.Cases {
 			result := Result{Case: c}
 			if i := slices.IndexFunc(c.Needs, func(need string) bool { return slices.Contains(backend.Lacks, need) }); i >= 0 {
-				result.Outcome, result.Reason = NotRun, fmt.Errorf("%w: the storage lacks %s", ErrNotRun, c.Needs[i])
+				result.Outcome, result.Reason = NotRun, fmt.Errorf("the storage lacks %s", c.Needs[i])
 			} else {
 				result.run(ctx, table)
 			}
@@ -64,6 +68,12 @@ func (c Case) Parse(ctx context.Context, t *polyfilter.Translator) (*ir.Query, e
 // Expected returns the rows that the case asks for.
 func (c Case) Expected() Expected {
 	want := Expected{Ordered: c.Ordered, Rows: c.Selected}
+	if c.Counts() {
+		want.Counts = fmt.Sprint(*cmp.Or(c.Number, new(int64)))
+	}
+	for _, counted := range c.Values {
+		want.Counts += fmt.Sprintf(" %s:%d", counted.Value, counted.Count)
+	}
 	for _, id := range c.IDs {
 		var text string
 		if json.Unmarshal(id, &text) == nil {
@@ -79,7 +89,7 @@ func (r *Result) run(ctx context.Context, table *Table) {
 	r.Query, r.Outcome, r.Reason = q, Wrong, err
 	if r.Error != "" {
 		if err == nil {
-			_, err = table.Search(ctx, q)
+			_, _, err = table.Search(ctx, q)
 		}
 		if refusal, ok := errors.AsType[*ir.Error](err); ok && refusal.Code == r.Error {
 			r.Outcome, r.Reason = Exact, nil

@@ -1,6 +1,6 @@
 table: assets
 key: id
-order: [createdTime]
+order: [id]
 search: [name, description]
 fields:
   id: int
@@ -13,5 +13,6 @@ fields:
   name: string
   source: string
   parentId: int
+  parentExternalId: string
   rootId: int
   labels: list<string>

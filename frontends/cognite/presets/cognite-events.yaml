@@ -2,6 +2,7 @@ table: events
 key: id
 order: [createdTime]
 search: [description]
+dialect: cognite-events
 fields:
   id: int
   externalId: string

@@ -17,3 +17,9 @@ fields:
   isStep: bool
   isString: bool
   securityCategories: list<int>
+  unitExternalId: string
+  unitQuantity: string
+  type: string
+  instanceId: json
+  instanceId.space: string
+  instanceId.externalId: string

@@ -1,7 +1,7 @@
 table: assets
 key: assetId
 order: [name]
-unknownFields: ignore
+ignoreUnknownIn: [siemens]
 fields:
   assetId: string
   tenantId: string

@@ -71,3 +71,8 @@ func Detect(input string) (candidates []*dialect.Spec, best dialect.Confidence) 
 	}
 	return candidates, best
 }
+
+// Writable returns the name of each dialect that can be written.
+func Writable() []string {
+	return slices.DeleteFunc(Names(), func(name string) bool { return Find(name).Target == nil })
+}

@@ -17,7 +17,7 @@ import (
 )
 
 func (a *app) convertCommand() *cobra.Command {
-	targets := slices.Concat(engines, registry.Names(), []string{"text"})
+	targets := slices.Concat(engines, registry.Writable(), []string{"text"})
 	command := a.filterCommand(&cobra.Command{
 		Use:   "convert --to TARGET [FILTER]",
 		Short: "Translate a filter for a database or another vendor",

@@ -56,6 +56,7 @@ func (s *Server) run(ctx context.Context, name string, args ...string) error {
 
 // serve starts a process, and returns once ready stops failing. Stop sends it the signal.
 func (s *Server) serve(ctx context.Context, ready func(context.Context) error, signal syscall.Signal, name string, args ...string) error {
+	s.again = func(ctx context.Context) error { return s.serve(ctx, ready, signal, name, args...) }
 	log, err := os.Create(filepath.Join(s.dir, "server.log"))
 	if err != nil {
 		return err

@@ -8,15 +8,14 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"log/slog"
 	"maps"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
 	"syscall"
 
-	"github.com/FerretDB/FerretDB/ferretdb"
 	_ "github.com/go-sql-driver/mysql" // to see that MariaDB is up
 	_ "github.com/jackc/pgx/v5/stdlib" // to see that PostgreSQL is up
 )
@@ -29,14 +28,15 @@ type Server struct {
 	dir, port string
 	account   *syscall.Credential
 	stop      func()
+	again     func(context.Context) error
 }
 
 var starters = map[string]func(*Server, context.Context) error{
-	"postgres":   (*Server).postgres,
-	"mariadb":    (*Server).mariaDB,
-	"ferretdb":   (*Server).ferretDB,
-	"mingo":      (*Server).mingo,
-	"opensearch": (*Server).openSearch,
+	"postgres":      (*Server).postgres,
+	"mariadb":       (*Server).mariaDB,
+	"mongod":        (*Server).mongod,
+	"elasticsearch": (*Server).elasticsearch,
+	"opensearch":    (*Server).openSearch,
 }
 
 // Names lists the engines that can be started.
@@ -126,42 +126,50 @@ func (s *Server) mariaDB(ctx context.Context) error {
 		"--innodb-buffer-pool-size=1G", "--innodb-flush-log-at-trx-commit=0")
 }
 
-func (s *Server) ferretDB(ctx context.Context) error {
-	server, err := ferretdb.New(&ferretdb.Config{
-		Listener: ferretdb.ListenerConfig{TCP: "127.0.0.1:" + s.port},
-		Logger:   slog.New(slog.DiscardHandler), Handler: "sqlite", SQLiteURL: "file:" + s.dir + "/",
-	})
+func (s *Server) mongod(ctx context.Context) error {
+	binary, err := filepath.Abs("mongod/mongod")
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	ended := make(chan struct{})
-	go func() {
-		_ = server.Run(ctx) // it only returns nil
-		close(ended)
-	}()
-	s.Address, s.stop = server.MongoDBURI(), func() {
-		cancel()
-		<-ended
+	s.Address = "mongodb://127.0.0.1:" + s.port
+	accepts := func(ctx context.Context) error {
+		connection, err := new(net.Dialer).DialContext(ctx, "tcp", "127.0.0.1:"+s.port)
+		if err != nil {
+			return err
+		}
+		return connection.Close()
 	}
-	return nil
+	return s.serve(ctx, accepts, syscall.SIGKILL, binary, "--dbpath", s.dir, "--bind_ip", "127.0.0.1", "--port", s.port,
+		"--nounixsocket", "--enableFreeMonitoring", "off", "--nojournal", "--wiredTigerCacheSizeGB", "2")
 }
 
-func (s *Server) mingo(ctx context.Context) error {
-	script, err := filepath.Abs("node/mingo.js")
+func (s *Server) elasticsearch(ctx context.Context) error {
+	modules, err := filepath.Abs("elasticsearch/lib/modules")
+	err = errors.Join(err, os.Symlink(modules, filepath.Join(s.dir, "modules")))
+	for _, folder := range []string{"config", "plugins", "logs"} {
+		err = errors.Join(err, os.Mkdir(filepath.Join(s.dir, folder), 0o700))
+	}
 	if err != nil {
 		return err
 	}
-	s.Address = "http://127.0.0.1:" + s.port
-	return s.serve(ctx, answers(s.Address), syscall.SIGKILL, "node", script, s.port)
+	return s.searchNode(ctx, "elasticsearch")
 }
 
-func (s *Server) openSearch(ctx context.Context) error {
-	home, err := filepath.Abs("opensearch")
+func (s *Server) openSearch(ctx context.Context) error { return s.searchNode(ctx, "opensearch") }
+
+func (s *Server) searchNode(ctx context.Context, folder string) error {
+	home, err := filepath.Abs(folder)
 	if err != nil {
 		return err
 	}
 	s.Address = "http://127.0.0.1:" + s.port
 	return s.serve(ctx, answers(s.Address+"/_cluster/health?wait_for_status=yellow"), syscall.SIGKILL, "java", "-Xmx1g", "-XX:TieredStopAtLevel=1",
 		"-cp", filepath.Join(home, "lib", "*"), filepath.Join(home, "Launcher.java"), s.dir, s.port)
+}
+
+// Restart ends the engine, calls between, and starts it again with the same data and address.
+func (s *Server) Restart(ctx context.Context, between func()) error {
+	s.stop()
+	between()
+	return s.again(ctx)
 }

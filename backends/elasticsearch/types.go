@@ -1,0 +1,95 @@
+package elasticsearch
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+	"unicode/utf16"
+
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+const nanosLayout = "2006-01-02T15:04:05.000000000Z"
+
+func precisionAt(path ir.Path) time.Duration {
+	if path.Field.Native.Elasticsearch.Type == "date_nanos" {
+		return time.Nanosecond
+	}
+	return time.Millisecond
+}
+
+var integerBits = map[string]int{"byte": 8, "short": 16, "integer": 32, "long": 64}
+
+// fitted returns an equal test on only the values that the field's mapping takes.
+func (w *writer) fitted(leaf ir.Expr) ir.Expr {
+	path := irtree.PathIn(leaf)
+	if irtree.TypeOf(leaf) == ir.Time {
+		leaf = ir.RoundTimes(leaf, precisionAt(*path))
+	}
+	native := &path.Field.Native.Elasticsearch
+	if *native == (ir.ElasticsearchType{}) && path.Field.Type != ir.Decimal {
+		return leaf
+	}
+	w.checkNative(leaf, path)
+	switch {
+	case native.Type == "date_nanos":
+		return fit.Onto(leaf, func(v ir.Value) (ir.Value, int) {
+			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}), ir.Value.Compare)[1]
+			return held, held.Compare(v)
+		})
+	case native.Type == "float":
+		return fit.Onto(leaf, fit.Real)
+	case integerBits[native.Type] > 0:
+		return fit.Onto(leaf, fit.Integer(integerBits[native.Type]))
+	case path.Field.Type == ir.Decimal:
+		return fit.Onto(leaf, fit.Double)
+	}
+	return leaf
+}
+
+// checkNative refuses or warns of what a mapping keeps a test from seeing. The leaf is nil for a sort or a count.
+func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
+	f, native := path.Field, &path.Field.Native.Elasticsearch
+	if problem := coltype.Elasticsearch.Problem(f); problem != "" && f.Shape < ir.Map && w.err == nil {
+		w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q: %s", f.Name, problem)}
+	}
+	_, exists := leaf.(*ir.Exists)
+	in, isSet := leaf.(*ir.In)
+	match, isMatch := leaf.(*ir.Match)
+	tooLong := func(v ir.Value) bool { return len(utf16.Encode([]rune(v.Text()))) > native.IgnoreAbove }
+	ignoresCase := isSet && in.IgnoreCase || isMatch && match.IgnoreCase || (isSet || isMatch) && !slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool { return casefold.Matters(v.Text()) })
+	switch {
+	case exists:
+	case native.Type == "_id" && (!isSet || in.IgnoreCase):
+		w.refuseHint(ir.CodeInexpressible, "copy the id into a keyword field", "can test _id only for equality, and cannot sort or count by it")
+	case native.Lowercase && !ignoresCase:
+		w.refuseHint(ir.CodeInexpressible, "add a keyword subfield with no normalizer", "indexes %s in lower case, so it can only test it ignoring case", *path)
+	case native.IgnoreAbove > 0 && (!isSet || slices.ContainsFunc(in.Values, tooLong)):
+		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent", *path, native.IgnoreAbove)
+	case f.Type == ir.Decimal && native.Type == "":
+		w.warn(ir.CodeStoredValue, "if no value has more, give the field elasticsearch: double in the schema", "has no decimal type, and rounds a value of %s to 15 digits or so", *path)
+	}
+}
+
+// holdsFloats reports whether a field may hold -0.0, which the index keeps apart from 0.
+func holdsFloats(path *ir.Path) bool {
+	f := path.Field
+	return f.Type == ir.Float || f.Type == ir.Untyped || f.Type == ir.Decimal && f.Native.Elasticsearch.Type != "long"
+}
+
+func isZero(path *ir.Path, v ir.Value) bool {
+	return v.Type().IsNumber() && v.Float() == 0 && holdsFloats(path)
+}
+
+const negativeZero = "-0.0"
+
+func (w *writer) warnOfZeros(path *ir.Path) {
+	if path.Field.Type != ir.Untyped && holdsFloats(path) {
+		w.warn(ir.CodeStoredValue, "", "orders and counts a stored -0.0 in %s apart from 0", *path)
+	}
+}

@@ -1,0 +1,130 @@
+package sql
+
+import (
+	"strings"
+
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// keyLookup is how a path's keys are followed. A key that is not plain is found
+// among the stored ones, since MariaDB compares a key as it is stored, escapes and all.
+type keyLookup struct {
+	column string
+	// path is an SQL expression for the JSON path.
+	path string
+	// tables holds a FROM item for each key that is not plain, and aliases its name.
+	tables, aliases, keys []string
+}
+
+func lookUpKeys(w *writer, path *ir.Path) keyLookup {
+	l, steps := keyLookup{column: w.columnName(path)}, "'$"
+	for _, key := range path.Keys {
+		if isPlainKey(key) {
+			steps += `."` + key + `"`
+			continue
+		}
+		// MariaDB takes sort terms that differ only in their parameters for the same, so no two tables share a name.
+		alias := w.newAlias("_k")
+		l.tables = append(l.tables, "JSON_TABLE(JSON_KEYS("+l.column+", CONCAT("+steps+"')), '$[*]' COLUMNS (_v JSON PATH '$')) AS "+alias)
+		steps, l.aliases, l.keys = steps+".', "+alias+"._v, '", append(l.aliases, alias), append(l.keys, key)
+	}
+	if l.path = steps + "'"; l.tables != nil {
+		l.path = "CONCAT(" + strings.TrimSuffix(l.path, ", ''") + ")"
+	}
+	return l
+}
+
+// found writes the test that the tables' rows are the path's keys.
+func (l keyLookup) found(w *writer) {
+	for i, key := range l.keys {
+		w.putIf(i > 0, " AND ")
+		w.put("CAST(JSON_UNQUOTE(" + l.aliases[i] + "._v) AS BINARY) = ")
+		w.bindText(key)
+	}
+}
+
+func (mysql) document(w *writer, path *ir.Path) {
+	switch l := lookUpKeys(w, path); {
+	case len(path.Keys) == 0:
+		w.put(l.column)
+	case l.tables == nil:
+		w.put("JSON_EXTRACT(" + l.column + ", " + l.path + ")")
+	default:
+		w.put("JSON_EXTRACT(" + l.column + ", (SELECT " + l.path + " FROM " + strings.Join(l.tables, ", ") + " WHERE ")
+		l.found(w)
+		w.put(" LIMIT 1))")
+	}
+}
+
+// elements joins the look-up's tables, since MySQL takes no subquery in the argument of JSON_TABLE.
+func (mysql) elements(w *writer, path *ir.Path, alias string) {
+	l := lookUpKeys(w, path)
+	json, jsonType, each := l.column, "'OBJECT'", "'$.*'"
+	if len(path.Keys) > 0 {
+		json = "JSON_EXTRACT(" + l.column + ", " + l.path + ")"
+	}
+	if path.Reach == ir.AnyElement {
+		jsonType, each = "'ARRAY'", "'$[*]'"
+	}
+	for _, table := range l.tables {
+		w.put(table + ", ")
+	}
+	if w.put("JSON_TABLE("); path.Root.Shape == ir.JSON { // [*] would take a single value for a list of one
+		w.put("CASE WHEN ")
+		l.found(w)
+		w.putIf(l.tables != nil, " AND ")
+		w.put("JSON_TYPE(" + json + ") = " + jsonType + " THEN ")
+	}
+	if path.Reach == ir.AnyKeyCase {
+		w.put("JSON_KEYS(" + json + ")")
+		w.putIf(path.Root.Shape == ir.JSON, " END")
+		w.put(", '$[*]' COLUMNS (_v JSON PATH '$')) AS _key, JSON_TABLE(JSON_EXTRACT(" + json + ", CONCAT('$.', _key._v)), '$'")
+	} else {
+		w.put(json)
+		w.putIf(path.Root.Shape == ir.JSON, " END")
+		w.put(", " + each)
+	}
+	w.put(" COLUMNS (_v JSON PATH '$')) AS " + alias)
+}
+
+func (mysql) objectIn(alias string) string { return alias + "._v" }
+
+func (mysql) keyOfElement() string { return "JSON_UNQUOTE(_key._v)" }
+
+func (m mysql) json(w *writer, o operand) {
+	if o.element {
+		w.put(m.objectIn(elementAlias))
+	} else {
+		m.document(w, o.path)
+	}
+}
+
+func (m mysql) value(w *writer, o operand) {
+	types, before, after := "= 'STRING'", "", ""
+	switch {
+	case o.typ.IsNumber():
+		types, before, after = "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')", "CAST(", " AS DOUBLE)"
+		if o.wide {
+			after = " AS DECIMAL(65, 30))"
+		}
+	case o.typ == ir.Bool:
+		types, after = "= 'BOOLEAN'", " = 'true'"
+	}
+	w.put("CASE WHEN JSON_TYPE(")
+	m.json(w, o)
+	w.put(") " + types + " THEN " + before + "JSON_UNQUOTE(")
+	m.json(w, o)
+	w.put(")" + after + " END")
+}
+
+func (m mysql) present(w *writer, path *ir.Path) {
+	w.put("JSON_TYPE(")
+	m.document(w, path)
+	w.put(") <> 'NULL'")
+}
+
+func (m mysql) isObject(w *writer, path *ir.Path) {
+	w.put("JSON_TYPE(")
+	m.document(w, path)
+	w.put(") = 'OBJECT'")
+}

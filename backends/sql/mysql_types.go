@@ -1,0 +1,170 @@
+package sql
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func (mysql) precision(t coltype.Type) time.Duration { return t.Precision(time.Microsecond) }
+
+func (mysql) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
+	in, isSet := leaf.(*ir.In)
+	switch {
+	case f.Type == ir.Decimal && t.Base == "":
+		return fit.Onto(leaf, fit.Fixed(65, 30))
+	case f.Type == ir.Decimal:
+		return fit.Onto(leaf, fit.Fixed(cmp.Or(t.Size, 20), t.Scale))
+	case t.Base == "float":
+		return fit.Onto(leaf, fit.Real)
+	case isSet && !in.IgnoreCase && repertoires[t.Charset()] != nil:
+		return fit.Keeping(leaf, func(text string) bool { return surelyHolds(f, text) })
+	}
+	return leaf
+}
+
+func inBMP(r rune) bool { return r <= 0xFFFF }
+
+// repertoires says exactly which characters some character sets hold.
+var repertoires = map[string]func(rune) bool{
+	"utf8mb3": inBMP, "utf8": inBMP, "ucs2": inBMP,
+	"ascii": func(r rune) bool { return r < utf8.RuneSelf },
+	"latin1": func(r rune) bool { // Windows-1252, with its five gaps filled
+		_, held := charmap.Windows1252.EncodeRune(r)
+		return held || strings.ContainsRune("\u0081\u008d\u008f\u0090\u009d", r)
+	},
+}
+
+func isNarrow(t coltype.Type) bool { return t.Collation != "" && t.Charset() != "utf8mb4" }
+
+// surelyHolds reports whether a column can be compared with text as it is. With
+// a character that its character set lacks, the server fails the query.
+func surelyHolds(f *ir.Field, text string) bool {
+	t := coltype.Parse(f.Native.MySQL)
+	if holds := repertoires[t.Charset()]; holds != nil {
+		return !strings.ContainsFunc(text, func(r rune) bool { return !holds(r) })
+	}
+	return !isNarrow(t) || isPlainKey(text)
+}
+
+// ordersItself reports whether a column's own order and equality are exact.
+func (mysql) ordersItself(o operand) bool {
+	t := coltype.Parse(o.path.Root.Native.MySQL)
+	return o.isColumn() && (t.Base == "binary" || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
+}
+
+func (mysql) converted(w *writer, f *ir.Field) {
+	switch t := coltype.Parse(f.Native.MySQL); {
+	case t.Base == "timestamp": // which would otherwise be in the connection's zone
+		w.around("UNIX_TIMESTAMP(", f, ")")
+	case t.Base == "uuid": // whose own order swaps its groups
+		w.around("CAST(", f, " AS CHAR)")
+	case t.Base == "binary":
+		w.around("LOWER(INSERT(INSERT(INSERT(INSERT(HEX(", f, "), 21, 0, '-'), 17, 0, '-'), 13, 0, '-'), 9, 0, '-'))")
+	case isNarrow(t):
+		w.around("CONVERT(", f, " USING utf8mb4)")
+	default:
+		w.columnOf(f)
+	}
+}
+
+func (mysql) literal(w *writer, o operand, v ir.Value) {
+	switch base := coltype.Parse(o.path.Root.Native.MySQL).Base; {
+	case v.Type() == ir.Time && isJSON(w, o.path):
+		w.bind(timeText(v))
+	case base == "timestamp":
+		w.put(new(big.Rat).SetFrac64(v.Time().UnixMicro(), 1e6).FloatString(6))
+	case v.Type() == ir.Time: // as text, so that the driver's time zone does not matter
+		w.bindText(v.Time().Format("2006-01-02 15:04:05.999999"))
+	case base == "binary":
+		w.put("UNHEX(")
+		w.bindText(strings.ReplaceAll(v.Text(), "-", ""))
+		w.put(")")
+	case v.Type() == ir.Decimal: // a parameter would be a string, which compares as a double
+		w.put(v.String())
+	case o.wide && v.Type() == ir.Float: // as a DECIMAL
+		w.put(strconv.FormatFloat(v.Float(), 'f', 0, 64))
+	default:
+		w.bind(v)
+	}
+}
+
+func (m mysql) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
+	if irtree.TypeOf(leaf) != ir.Time || isJSON(w, path) || path.Root.Stored == ir.AsMillis {
+		return false
+	}
+	if coltype.Parse(path.Root.Native.MySQL).Base == "timestamp" {
+		m.narrowTimestamp(w, leaf, path.Root)
+	}
+	// A look-up in a datetime(3) index would cut a finer time short.
+	in, isSet := leaf.(*ir.In)
+	if !isSet || path.Root.Native.MySQL != "" || ir.RoundTimes(in, time.Millisecond) == leaf {
+		return false
+	}
+	w.around("", path.Root, " + INTERVAL 0 SECOND")
+	w.among(operand{path: path, typ: ir.Time}, in.Values, false)
+	return true
+}
+
+// narrowTimestamp makes a looser test in the connection's zone, for the index.
+// Its margin covers the hour that a change of the clocks repeats.
+func (mysql) narrowTimestamp(w *writer, leaf ir.Expr, f *ir.Field) {
+	const margin, day = 2 * 60 * 60, 24 * 60 * 60
+	first, last := ends(leaf)
+	for i, end := range []ir.Value{first, last} {
+		if seconds := end.Time().Unix(); seconds > day && seconds < math.MaxInt32-day {
+			w.around("", f, fmt.Sprintf(" %s FROM_UNIXTIME(%d) AND ", [...]string{">=", "<="}[i], seconds+margin*int64(2*i-1)))
+		}
+	}
+}
+
+// ends returns the least and the greatest value that a set or a range can pass. An open end is the zero Value.
+func ends(leaf ir.Expr) (first, last ir.Value) {
+	if r, isRange := leaf.(*ir.Range); isRange {
+		return r.Lower.Value, r.Upper.Value
+	}
+	values := irtree.ValuesOf(leaf)
+	return slices.MinFunc(values, ir.Value.Compare), slices.MaxFunc(values, ir.Value.Compare)
+}
+
+func (mysql) columnType(f *ir.Field, isKey bool) string {
+	switch t := coltype.Parse(f.Native.MySQL); {
+	case f.Shape != ir.Single:
+		return "json"
+	case t.Base == "enum" || t.Size == 0 && (t.Base == "varchar" || t.Base == "char"):
+		return "varchar(255) COLLATE " + cmp.Or(t.Collation, "utf8mb4_bin")
+	case t.Collation != "":
+		return strings.Replace(f.Native.MySQL, " ", " COLLATE ", 1)
+	case t.Base != "":
+		return f.Native.MySQL
+	case f.Stored == ir.AsMillis:
+		return "bigint"
+	case f.Type == ir.String && (isKey || f.Form != ir.AnyText): // keys that differ only in case are not the same
+		return "varchar(255) COLLATE utf8mb4_bin"
+	}
+	return [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double", ir.Bool: "tinyint(1)", ir.Time: "datetime(3)", ir.Decimal: "decimal(65,30)"}[f.Type]
+}
+
+func (m mysql) indexes(w *writer, path *ir.Path, isKey bool) []index {
+	switch name := w.capture(func() { w.columnOf(path.Root) }); {
+	case path.Root.Shape != ir.Single:
+		return nil
+	case strings.HasPrefix(m.columnType(path.Root, isKey), "text"):
+		return []index{{"", "(" + name + "(191))"}}
+	default:
+		return []index{{"", "(" + name + ")"}}
+	}
+}

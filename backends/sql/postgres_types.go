@@ -1,0 +1,172 @@
+package sql
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func (postgres) precision(t coltype.Type) time.Duration {
+	if t.Base == "date" {
+		return t.Precision(0)
+	}
+	return time.Microsecond
+}
+
+func (postgres) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
+	switch {
+	case f.Type == ir.Decimal:
+		return fit.Onto(leaf, fit.Exact)
+	case t.Base == "real":
+		return fit.Onto(leaf, fit.Real)
+	case t.Base == "smallint":
+		return fit.Onto(leaf, fit.Integer(16))
+	case t.Base == "integer":
+		return fit.Onto(leaf, fit.Integer(32))
+	case t.Base != "char":
+		return leaf
+	}
+	// A char(n) value has no trailing spaces, and its own operators ignore those of a literal.
+	unpadded := func(text string) bool { return !strings.HasSuffix(text, " ") }
+	if in, isSet := leaf.(*ir.In); !isSet || !in.IgnoreCase {
+		leaf = fit.Keeping(leaf, unpadded)
+	}
+	values := irtree.ValuesOf(leaf)
+	if match, ok := leaf.(*ir.Match); ok {
+		_, next := irtree.PrefixBounds(match.Text)
+		values = append(values, next.Value)
+	}
+	if !slices.ContainsFunc(values, func(v ir.Value) bool { return !unpadded(v.Text()) }) {
+		return leaf
+	}
+	path, asText := irtree.PathOf(leaf), *f
+	asText.Native.Postgres = "citext"
+	path.Root, path.Field = &asText, &asText
+	return irtree.OnPath(leaf, path)
+}
+
+// textCast returns what makes a value compare as text, for the types that do not.
+func textCast(f *ir.Field) string {
+	switch f.Native.Postgres {
+	case "enum", "citext":
+		return "::text"
+	case "nondeterministic":
+		return `::text COLLATE "C"`
+	}
+	return ""
+}
+
+// isUUID reports whether a field's values have the type uuid.
+func isUUID(f *ir.Field) bool {
+	return f.Form == ir.UUID && f.Stored == ir.Native && (f.Native.Postgres == "" || f.Native.Postgres == "uuid")
+}
+
+// ordersItself reports whether an operand's own order is that of code points.
+func (postgres) ordersItself(w *writer, o operand) bool {
+	return !isJSON(w, o.path) && (isUUID(o.path.Root) || strings.HasSuffix(o.path.Root.Native.Postgres, " C"))
+}
+
+// asText writes a string operand for a function or for LIKE.
+func (postgres) asText(w *writer, o operand) {
+	w.operand(o)
+	f := o.path.Root
+	w.putIf(!isJSON(w, o.path) && (isUUID(f) || strings.HasPrefix(f.Native.Postgres, "char")), "::text")
+}
+
+func (p postgres) converted(w *writer, f *ir.Field) {
+	switch {
+	case f.Stored == ir.AsCast:
+		p.cast(w, f)
+	case f.Native.Postgres == "":
+		w.columnOf(f)
+	case f.Native.Postgres == "json":
+		w.around("", f, "::jsonb")
+	case f.Shape == ir.Single && textCast(f) != "":
+		w.around("(", f, textCast(f)+")")
+	default:
+		w.columnOf(f)
+	}
+}
+
+func (p postgres) cast(w *writer, f *ir.Field) {
+	plain := ir.Field{Type: f.Type, Shape: f.Shape}
+	switch typ := strings.TrimSuffix(p.columnType(&plain, false), ` COLLATE "C"`); {
+	case f.Type == ir.Time && f.Shape == ir.Single: // a plain cast would use the session's time zone
+		w.around("(", f, "::timestamp AT TIME ZONE 'UTC')")
+	case f.Type == ir.Float && typ != "jsonb": // a plain cast would turn the real 0.1 into 0.10000000149
+		w.around("(", f, "::text::"+typ+")")
+	default:
+		w.around("(", f, "::"+typ+")")
+	}
+}
+
+var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+
+// array writes values for comparison with an array column.
+func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
+	if f := path.Root; f.Native.Postgres != "" || isUUID(f) || f.Type == ir.Decimal {
+		// An array in quotes takes the column's type, whatever that is called.
+		elements := make([]string, len(values))
+		for i, v := range values {
+			if elements[i] = irtree.Stored(path, v).String(); v.Type() == ir.String {
+				elements[i] = `"` + arrayEscapes.Replace(v.Text()) + `"`
+			}
+		}
+		w.bindText("{" + strings.Join(elements, ",") + "}")
+		return
+	}
+	element := ir.Field{Type: path.Field.Type, Stored: path.Field.Stored}
+	w.put("ARRAY[")
+	for i, v := range values {
+		w.putIf(i > 0, ", ")
+		w.bind(irtree.Stored(path, v))
+		if path.Field.Type == ir.Untyped && element.Type != ir.Float {
+			element.Type = v.Type()
+		}
+	}
+	w.put("]")
+	w.putIf(element.Type != ir.String, "::"+p.columnType(&element, false)+"[]")
+}
+
+func (postgres) columnType(f *ir.Field, _ bool) string {
+	if f.Shape >= ir.Map || f.Stored == ir.AsJSON {
+		return "jsonb"
+	}
+	name := [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double precision", ir.Bool: "boolean", ir.Time: "timestamptz", ir.Decimal: "numeric"}[f.Type]
+	switch base := coltype.Parse(f.Native.Postgres).Base; {
+	case isUUID(f):
+		name = "uuid"
+	case base == "char":
+		name = "bpchar"
+	case base != "" && textCast(f) == "": // text serves in place of the others
+		name = base
+	case f.Stored == ir.AsMillis:
+		name = "bigint"
+	}
+	switch {
+	case f.Shape == ir.List:
+		return name + "[]"
+	case f.Type == ir.String && !isUUID(f): // one index then serves equality, ranges, prefixes and order
+		return name + ` COLLATE "C"`
+	}
+	return name
+}
+
+func (p postgres) indexes(w *writer, path *ir.Path, _ bool) []index {
+	name := w.capture(func() { w.columnOf(path.Root) })
+	switch {
+	case path.Root.Shape >= ir.Map || isJSON(w, path):
+		return []index{{"", "USING gin (" + name + " jsonb_path_ops)"}}
+	case path.Root.Shape == ir.List:
+		return []index{{"", "USING gin (" + name + ")"}}
+	case path.Root.Type == ir.String && path.Root.Form == ir.AnyText && path.Root.Members == nil:
+		folded := w.capture(func() { p.folded(w, operand{path: path, typ: ir.String}, indexedLetters) })
+		return []index{{"", "(" + name + ")"}, {"_folded", "(" + folded + ")"}}
+	}
+	return []index{{"", "(" + name + ")"}}
+}

@@ -1,0 +1,96 @@
+package sql
+
+import (
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func (sqlite) precision(t coltype.Type) time.Duration { return t.Precision(time.Millisecond) }
+
+func (sqlite) fit(leaf ir.Expr, f *ir.Field, _ coltype.Type) ir.Expr {
+	if f.Type == ir.Decimal {
+		return fit.Onto(leaf, fit.Number)
+	}
+	return leaf
+}
+
+// layouts holds the text of a time by its native type. Each sorts as the instants do.
+var layouts = map[string]string{
+	"": isotime.Millis, "datetime": time.DateTime, "date": time.DateOnly, "rfc3339": time.RFC3339, "text": "2006-01-02T15:04:05.000000000Z",
+}
+
+// anyTime turns the text of a time in any zone into the layout "text". It reads
+// what SQLite's functions and Go's drivers write. The @ stands for the column.
+var anyTime = strings.ReplaceAll(
+	`(strftime('%Y-%m-%dT%H:%M:%S', substr(@, 1, 19) || CASE WHEN substr(ZONE, 1, 1) IN ('+', '-') `+
+		`THEN substr(ZONE, 1, 3) || ':' || substr(replace(ZONE, ':', '') || '00', 4, 2) ELSE '' END) || `+
+		`printf('.%09dZ', round(CAST('0' || substr(@, 20) AS REAL) * 1e9)))`,
+	"ZONE", `ltrim(substr(@, 20), '.0123456789 ')`)
+
+func (sqlite) converted(w *writer, f *ir.Field) {
+	switch f.Native.SQLite {
+	case "text":
+		w.put(strings.ReplaceAll(anyTime, "@", w.capture(func() { w.columnOf(f) })))
+	case "numeric": // whose affinity would turn a literal such as '5' into a number
+		w.around("CAST(", f, " AS TEXT)")
+	default:
+		w.columnOf(f)
+	}
+}
+
+func (sqlite) literal(w *writer, o operand, v ir.Value) {
+	switch native := o.path.Root.Native.SQLite; {
+	case v.Type() == ir.Time && native == "seconds":
+		v = ir.ValueOf(v.Time().Unix())
+	case v.Type() == ir.Time:
+		v = ir.ValueOf(v.Time().Format(layouts[native]))
+	case v.Bool():
+		v = ir.ValueOf(1)
+	case v.Type() == ir.Bool:
+		v = ir.ValueOf(0)
+	}
+	w.bind(v)
+}
+
+// special gives a time in any zone a looser test on its date, for the index.
+func (sqlite) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
+	if path.Root.Native.SQLite != "text" || irtree.TypeOf(leaf) != ir.Time {
+		return false
+	}
+	first, last := ends(leaf)
+	for i, end := range []ir.Value{first, last} {
+		if day := end.Time().AddDate(0, 0, 3*i-1); !end.IsZero() && isotime.InRange(day) {
+			w.around("", path.Root, [...]string{" >= ", " < "}[i])
+			w.bindText(day.Format(time.DateOnly))
+			w.put(" AND ")
+		}
+	}
+	return false
+}
+
+func (sqlite) columnType(f *ir.Field, _ bool) string {
+	switch {
+	case f.Shape != ir.Single:
+		return "TEXT"
+	case f.Stored == ir.AsMillis || f.Native.SQLite == "seconds":
+		return "INTEGER"
+	}
+	return [...]string{ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT", ir.Decimal: "NUMERIC"}[f.Type]
+}
+
+func (sqlite) indexes(w *writer, path *ir.Path, _ bool) []index {
+	switch name := w.capture(func() { w.columnOf(path.Root) }); {
+	case path.Root.Shape != ir.Single:
+		return nil
+	case path.Root.Type == ir.String:
+		return []index{{"", "(" + name + ")"}, {"_folded", "(" + name + " COLLATE NOCASE)"}}
+	default:
+		return []index{{"", "(" + name + ")"}}
+	}
+}

@@ -1,0 +1,21 @@
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>polyfilter</groupId>
+  <artifactId>elasticsearch-node</artifactId>
+  <version>1</version>
+  <properties>
+    <elasticsearch.version>8.19.4</elasticsearch.version>
+  </properties>
+  <dependencies>
+    <dependency>
+      <groupId>org.elasticsearch</groupId>
+      <artifactId>elasticsearch</artifactId>
+      <version>${elasticsearch.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.elasticsearch.plugin</groupId>
+      <artifactId>transport-netty4</artifactId>
+      <version>${elasticsearch.version}</version>
+    </dependency>
+  </dependencies>
+</project>

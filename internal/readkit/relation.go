@@ -1,0 +1,34 @@
+package readkit
+
+import (
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// cross counts the relations that a test on a path steps into.
+func (p *Parser) cross(at ir.Span, path ir.Path) {
+	for _, rest, through := path.Through(); through; _, rest, through = rest.Through() {
+		p.used.relations++
+		path = rest
+	}
+	if path.Root.Table != "" || path.Root.Shape > ir.JSON {
+		p.used.relations++
+	}
+	if p.used.relations > p.Limits.Relations {
+		p.Abort(LimitError(at, "Relations", "the filter steps into relations more than %d times", p.Limits.Relations))
+	}
+}
+
+// Some tests that one element of a relation passes what read returns. While it
+// runs, names are those of the relation's own fields.
+func (p *Parser) Some(at ir.Span, f Field, read func() ir.Expr) ir.Expr {
+	if !irtree.IsRelation(f.Path) {
+		p.FailHint(ir.CodeNeedsLookup, f.At, "declare it as an object or a list<object> in the schema", "%s is no relation whose fields are known", p.Name(f))
+	}
+	p.cross(at, f.Path)
+	outer, group := p.Config, p.Open(at)
+	p.Config = outer.Inside(f.Path)
+	p.Add(read())
+	p.Config = outer
+	return p.Tree.Some(at, f.Path, p.Close(group, true))
+}

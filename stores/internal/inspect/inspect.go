@@ -1,0 +1,136 @@
+// Package inspect holds what the stores share when they describe and check their data.
+package inspect
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/schemafile"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+)
+
+// Refusal joins the findings that keep a store from opening, or returns err.
+func Refusal(findings []stores.Finding, err error) error {
+	for _, finding := range findings {
+		if finding.Wrong {
+			err = errors.Join(err, finding)
+		}
+	}
+	return err
+}
+
+// Mend returns advice to declare a field as it is stored. It keeps the declared
+// field's own settings, and its native types in the other engines.
+func Mend(declared, stored ir.Field, engine coltype.Engine) string {
+	if declared.TypeName() != stored.TypeName() {
+		declared.Native, declared.IgnoreCase = ir.NativeTypes{}, false
+	}
+	declared.Type, declared.Form, declared.Members, declared.Stored = stored.Type, stored.Form, stored.Members, stored.Stored
+	if declared.Table == "" {
+		declared.Shape = stored.Shape
+	}
+	if *engine.Name(&declared) = *engine.Name(&stored); engine == coltype.Elasticsearch {
+		declared.Native.Elasticsearch, declared.IgnoreCase = stored.Native.Elasticsearch, declared.IgnoreCase || stored.IgnoreCase
+	}
+	if declared.Fields = nil; declared.Shape > ir.JSON {
+		return "declare it as " + declared.TypeName() + ", with its fields"
+	}
+	return "declare it as " + schemafile.FieldLines(declared)[0]
+}
+
+// NoIndex returns the finding for a field that no index leads with.
+func NoIndex(name string) stores.Finding { return stores.Finding{Field: name, Problem: "has no index"} }
+
+// CanName reports whether a stored name can be a field's as it is.
+func CanName(name string) bool {
+	return name != "" && !strings.Contains(name, ".") && !strings.ContainsFunc(name, unicode.IsControl)
+}
+
+// LeftOut returns the note for something that cannot be a field.
+func LeftOut(name, why string) string { return message.Quote(name) + " is left out: " + why + "." }
+
+// Complete gives a description its search fields and its key, which is the first
+// of the candidates that can be one. It fails if no field is left.
+func Complete(d *stores.Description, keys ...[]string) error {
+	if len(d.Spec.Fields) == 0 {
+		return errors.New(strings.Join(append([]string{"nothing there can be a field."}, d.Notes...), " "))
+	}
+	for _, f := range d.Spec.Fields {
+		if f.TypeName() == "string" && slices.Contains([]string{"name", "title", "description"}, f.Name) {
+			d.Spec.Search = append(d.Spec.Search, f.Name)
+		}
+	}
+	for _, key := range keys {
+		d.Spec.Key = key
+		if _, err := ir.NewSchema(d.Spec); err == nil && key != nil {
+			return nil
+		}
+	}
+	d.Spec.Key = nil
+	d.Notes = append(d.Notes, "No key was found. Name the unique fields under key, or pages have no fixed order and no cursors.")
+	_, err := ir.NewSchema(d.Spec)
+	return err
+}
+
+// Query fails unless a query is for the store's schema, and names only declared fields.
+func Query(schema *ir.Schema, q *ir.Query) (err error) {
+	if err := q.Validate(); err != nil {
+		return err
+	} else if q.Schema != schema {
+		return errors.New("stores: the query is not for the schema that the store was opened with")
+	}
+	check := func(at ir.Span, path ir.Path) {
+		if path.IsZero() || err != nil {
+			return
+		}
+		if _, declared := schema.Path(path.Root.Name); !declared {
+			refusal := q.Errorf(ir.CodeInexpressible, at, "%s is not declared, so it is not known how it is stored", path)
+			refusal.Hint, err = "add it to the schema's fields", refusal
+		}
+	}
+	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
+		check(leaf.Where(), irtree.PathOf(leaf))
+		return leaf
+	})
+	for _, key := range q.Sort {
+		check(key.Span, key.Path)
+	}
+	if q.Count != nil {
+		check(q.Count.Span, q.Count.Path)
+	}
+	return err
+}
+
+// ForFind is Query for a call to Find.
+func ForFind(schema *ir.Schema, q *ir.Query) error {
+	if q != nil && q.Count != nil {
+		return errors.New("stores: the query has a count; call Count")
+	}
+	return Query(schema, q)
+}
+
+// ForCount is Query for a call to Count. It returns a query that has a count.
+func ForCount(schema *ir.Schema, q *ir.Query) (*ir.Query, error) {
+	if err := Query(schema, q); err != nil || q.Count != nil {
+		return q, err
+	}
+	return q.Counting(ir.CountRecords, "")
+}
+
+// NoTable returns the error for a table, or another kind of thing, that is not named or not there.
+func NoTable(kind, name string, existing []string) error {
+	const mostListed = 20
+	hint := cmp.Or(message.Suggest(name, existing), message.Choose("", existing[:min(len(existing), mostListed)]), "there are none")
+	if name == "" {
+		return fmt.Errorf("no %s is named; %s", kind, hint)
+	}
+	return fmt.Errorf("there is no %s %s; %s", kind, message.Quote(name), hint)
+}

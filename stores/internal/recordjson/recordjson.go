@@ -1,0 +1,125 @@
+// Package recordjson writes the records that stores return.
+package recordjson
+
+import (
+	"bytes"
+	"encoding/json"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// Layout says which fields a record has, and under which keys.
+type Layout struct {
+	// Fields lists them in the order in which they are written.
+	Fields   []*ir.Field
+	members  []irtree.Selection
+	elements map[*ir.Field]*Layout
+}
+
+// Visible returns the layout of the fields that are not hidden, under their names.
+func Visible(schema *ir.Schema) *Layout { return newLayout(schema, false) }
+
+// Whole returns the layout that the memory backend reads: every field, at its Path.
+func Whole(schema *ir.Schema) *Layout { return newLayout(schema, true) }
+
+func newLayout(schema *ir.Schema, whole bool) *Layout {
+	l := &Layout{elements: map[*ir.Field]*Layout{}}
+	roots := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool { return len(path.Keys) > 0 || path.Root.Hidden && !whole })
+	if l.members = irtree.Select(roots, nameOf); whole {
+		l.members = irtree.Select(roots, eval.Keys)
+	}
+	var list func([]irtree.Selection)
+	list = func(members []irtree.Selection) {
+		for _, m := range members {
+			if list(m.Inner); m.Inner != nil {
+				continue
+			}
+			if l.Fields = append(l.Fields, m.Path.Root); irtree.IsRelation(m.Path) {
+				l.elements[m.Path.Root] = newLayout(m.Path.Root.Element(), whole)
+			}
+		}
+	}
+	list(l.members)
+	return l
+}
+
+func nameOf(path ir.Path) []string { return append(strings.Split(path.Root.Name, "."), path.Keys...) }
+
+// Element returns the layout of a relation's objects.
+func (l *Layout) Element(f *ir.Field) *Layout { return l.elements[f] }
+
+// Append writes a record. Value appends the value of Fields[i], or nothing if it is absent.
+func (l *Layout) Append(dst []byte, value func(dst []byte, i int) []byte) []byte {
+	next := 0
+	return appendObject(dst, l.members, &next, value)
+}
+
+func appendObject(dst []byte, members []irtree.Selection, next *int, value func([]byte, int) []byte) []byte {
+	dst = append(dst, '{')
+	first := len(dst)
+	for i := range members {
+		m, start := &members[i], len(dst)
+		if start > first {
+			dst = append(dst, ',')
+		}
+		dst = append(jsonx.AppendQuoted(dst, m.Key), ':')
+		empty := len(dst)
+		if m.Inner != nil {
+			dst, empty = appendObject(dst, m.Inner, next, value), empty+len("{}")
+		} else {
+			dst = value(dst, *next)
+			*next++
+		}
+		if len(dst) == empty {
+			dst = dst[:start]
+		}
+	}
+	return append(dst, '}')
+}
+
+// AppendValue writes a value. A number that JSON lacks becomes a string.
+func AppendValue(dst []byte, v ir.Value) []byte {
+	switch {
+	case v.Type() == ir.String:
+		return jsonx.AppendQuoted(dst, v.Text())
+	case v.Type() == ir.Time:
+		return append(v.Time().AppendFormat(append(dst, '"'), time.RFC3339Nano), '"')
+	case v.Type() == ir.Float && (math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0)):
+		return jsonx.AppendQuoted(dst, v.String())
+	}
+	return irtree.AppendPlain(dst, v)
+}
+
+// AppendEach writes a list of what each appends for the items.
+func AppendEach[T any](dst []byte, items iter.Seq[T], each func([]byte, T) []byte) []byte {
+	dst = append(dst, '[')
+	for item := range items {
+		before := len(dst)
+		if dst = each(dst, item); len(dst) == before {
+			dst = append(dst, "null"...)
+		}
+		dst = append(dst, ',')
+	}
+	return append(bytes.TrimSuffix(dst, []byte(",")), ']')
+}
+
+// Selector returns the function that cuts a record down to what a query selects.
+func Selector(q *ir.Query) func(json.RawMessage) json.RawMessage {
+	if len(q.Select) == 0 {
+		return func(record json.RawMessage) json.RawMessage { return record }
+	}
+	var doc jsonx.Document
+	selection := irtree.Select(q.Select, nameOf)
+	return func(record json.RawMessage) json.RawMessage {
+		parsed, _ := eval.Parse(&doc, string(record)) // a store wrote it
+		return json.RawMessage(eval.Project(parsed.Node(), selection))
+	}
+}

@@ -1,0 +1,148 @@
+// Package mongostore is a store over a MongoDB collection.
+package mongostore
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
+	"go.mongodb.org/mongo-driver/v2/x/mongo/driver/topology"
+
+	"github.com/polyfilter/polyfilter/backends/mongo"
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
+	"github.com/polyfilter/polyfilter/stores/internal/seek"
+)
+
+type store struct {
+	db     *mongodriver.Database
+	schema *ir.Schema
+	layout *recordjson.Layout
+}
+
+// Open returns a store over the collection that the schema's table names. It
+// fails with each [stores.Finding] of [Check] that is Wrong.
+func Open(ctx context.Context, db *mongodriver.Database, schema *ir.Schema) (stores.Store, error) {
+	if err := inspect.Refusal(Check(ctx, db, schema)); err != nil {
+		return nil, err
+	}
+	return &store{db, schema, recordjson.Visible(schema)}, nil
+}
+
+var documents = recordjson.Documents{Find: func(object jsonx.Node, f *ir.Field) jsonx.Node { return eval.Of(object).At(f.MongoPath).Node() }}
+
+func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+	if err := inspect.ForFind(s.schema, q); err != nil {
+		return nil, err
+	}
+	var doc jsonx.Document
+	var text, record []byte
+	whole, selected := *q, recordjson.Selector(q)
+	whole.Select = nil
+	err := seek.Run(&whole, func(part *ir.Query) (found int, err error) {
+		find, err := mongo.Find(part)
+		if err != nil {
+			return 0, err
+		}
+		err = run(ctx, s.db, s.command(find), func(stored bson.Raw) error {
+			text = appendDocument(text[:0], stored, false)
+			parsed, err := eval.Parse(&doc, string(text))
+			if found++; err != nil {
+				return errors.New("mongostore: reading a document: " + err.Error())
+			}
+			record = documents.Append(record[:0], s.layout, parsed.Node())
+			return each(selected(record))
+		})
+		return found, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return q.Warnings, nil
+}
+
+// command asks for the simple collation, since a collection's own would change what strings are equal.
+func (s *store) command(find mongo.Query) bson.D {
+	command := aggregate(s.schema.Table(), find.Pipeline...)
+	if find.Pipeline == nil {
+		command = bson.D{{Key: "find", Value: s.schema.Table()}, {Key: "filter", Value: find.Filter}, {Key: "skip", Value: find.Skip}, {Key: "limit", Value: find.Limit}}
+	}
+	if find.Sort != nil {
+		command = append(command, bson.E{Key: "sort", Value: find.Sort})
+	}
+	if find.Projection != nil {
+		command = append(command, bson.E{Key: "projection", Value: find.Projection})
+	}
+	return append(command, bson.E{Key: "collation", Value: bson.M{"locale": "simple"}}, bson.E{Key: "allowDiskUse", Value: true})
+}
+
+func aggregate(collection string, stages ...bson.D) bson.D {
+	return bson.D{{Key: "aggregate", Value: collection}, {Key: "pipeline", Value: stages}, {Key: "cursor", Value: bson.D{}}}
+}
+
+func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
+	if q, err = inspect.ForCount(s.schema, q); err != nil {
+		return ir.Counts{}, nil, err
+	}
+	find, err := mongo.Find(q)
+	if err != nil {
+		return ir.Counts{}, nil, err
+	}
+	err = run(ctx, s.db, s.command(find), func(stored bson.Raw) error {
+		n := stored.Lookup("count").AsInt64()
+		if q.Count.Kind != ir.CountValues {
+			counts.Number = n
+			return nil
+		}
+		parsed, err := eval.Parse(new(jsonx.Document), string(appendDocument(nil, stored, false)))
+		path := q.Count.Path
+		v := parsed.At([]string{"value"}).Value(eval.ReadingFor(path, path.Field.Type))
+		counts.Values = append(counts.Values, ir.ValueCount{Value: eval.Canonical(v, path.Field.Type), Records: n})
+		return err
+	})
+	if err != nil {
+		return ir.Counts{}, nil, err
+	}
+	return counts, find.Warnings, nil
+}
+
+// run passes the context's deadline to the server, which would otherwise go on after the caller has gone.
+func run(ctx context.Context, db *mongodriver.Database, command bson.D, each func(bson.Raw) error) error {
+	if deadline, limited := ctx.Deadline(); limited {
+		command = append(command, bson.E{Key: "maxTimeMS", Value: max(1, time.Until(deadline).Milliseconds())})
+	}
+	cursor, err := db.RunCommandCursor(ctx, command)
+	if err != nil {
+		return explained(ctx, err)
+	}
+	defer func() { _ = cursor.Close(context.WithoutCancel(ctx)) }() // the server also drops a cursor by itself
+	for cursor.Next(ctx) {
+		if err := cmp.Or(ctx.Err(), each(cursor.Current)); err != nil {
+			return err
+		}
+	}
+	return explained(ctx, cursor.Err())
+}
+
+func explained(ctx context.Context, err error) error {
+	refusal, answered := errors.AsType[mongodriver.CommandError](err)
+	_, noServer := errors.AsType[topology.ServerSelectionError](err)
+	switch {
+	case err == nil:
+		return nil
+	case noServer || mongodriver.IsNetworkError(err) && ctx.Err() == nil:
+		return fmt.Errorf("%w: %w", stores.ErrUnavailable, err)
+	case answered && refusal.IsMaxTimeMSExpiredError():
+		return context.DeadlineExceeded
+	}
+	return cmp.Or(ctx.Err(), err)
+}

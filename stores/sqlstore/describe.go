@@ -1,0 +1,182 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+)
+
+// Describe reads the schema of a table or a view from the catalogue. A dot may qualify its name.
+func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (stores.Description, error) {
+	e, err := engineFor(dialect)
+	if err != nil {
+		return stores.Description{}, err
+	}
+	t, err := readTable(ctx, db, e, name)
+	if err != nil {
+		return stores.Description{}, err
+	}
+	d := stores.Description{Spec: ir.SchemaSpec{Table: name}}
+	if t.sampled > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("The types are those of %d rows.", t.sampled))
+	}
+	for _, c := range t.columns {
+		if c.why != "" {
+			d.Notes = append(d.Notes, inspect.LeftOut(c.Name, c.why))
+		}
+	}
+	d.Spec.Fields = t.fields(nil)
+	if err := t.typeDocuments(ctx, db, e, d.Spec.Fields); err != nil {
+		return stores.Description{}, err
+	}
+	keys := slices.DeleteFunc(slices.Clone(t.unique), func(index []string) bool {
+		return !slices.Equal(index, t.unique[0]) && slices.ContainsFunc(index, func(name string) bool { return t.column(name) == nil || !t.column(name).Required })
+	})
+	if err := inspect.Complete(&d, append(keys, []string{"id"})...); err != nil {
+		return stores.Description{}, err
+	}
+	d.Related, err = t.related(ctx, db, e, d.Spec.Fields)
+	return d, err
+}
+
+// fields returns a field for each column that has one, but for those to skip.
+func (t *table) fields(skip map[string]string) (fields []ir.Field) {
+	for _, c := range t.columns {
+		if _, skipped := skip[c.Name]; skipped || c.why != "" {
+			continue
+		}
+		if !inspect.CanName(c.Name) {
+			c.Column, c.Name = c.Name, strings.ReplaceAll(c.Name, ".", "_")
+		}
+		fields = append(fields, c.Field)
+	}
+	return fields
+}
+
+const sampledDocuments = 1000
+
+// typeDocuments declares each JSON column that holds lists as what they are, since json has no test on itself.
+func (t *table) typeDocuments(ctx context.Context, db DB, e engine, fields []ir.Field) error {
+	for i, f := range fields {
+		if f.Shape != ir.JSON {
+			continue
+		}
+		var seen inspect.Sample
+		name, d := e.quote(cmp.Or(f.Column, f.Name)), decoder{}
+		statement := fmt.Sprintf("SELECT %s FROM %s LIMIT %d", e.cell(&f, name, false), quoteTable(e, t.name), sampledDocuments)
+		if err := query(ctx, db, statement, nil, func(cells []any) error {
+			if cells[0] != nil {
+				seen.Add(d.json(&f, cells[0]), kindInColumn)
+			}
+			return nil
+		}); err != nil {
+			return err
+		}
+		if list, _, why := seen.Field(""); why == "" && seen.Kinds == inspect.List && list.Shape != ir.JSON {
+			list.Name, list.Column, list.Native = f.Name, f.Column, f.Native
+			if list.Shape == ir.List && e.traits().hasArrays {
+				list.Stored = ir.AsJSON
+			}
+			fields[i] = list
+		}
+	}
+	return nil
+}
+
+// kindInColumn takes a time inside JSON for the text that SQL compares it as.
+func kindInColumn(n jsonx.Node) inspect.Kind {
+	switch kind := inspect.KindInJSON(n); {
+	case n.Kind() == jsonx.Object:
+		return inspect.Object
+	case kind == inspect.TimeText:
+		return inspect.Text
+	default:
+		return kind
+	}
+}
+
+// related returns a field for each foreign key from and to the table.
+func (t *table) related(ctx context.Context, db DB, e engine, own []ir.Field) (fields []ir.Field, err error) {
+	add := func(f ir.Field) {
+		for slices.ContainsFunc(slices.Concat(own, fields), func(other ir.Field) bool { return other.Name == f.Name }) {
+			f.Name += "_related"
+		}
+		if f.Shape == ir.List || f.Fields != nil {
+			fields = append(fields, f)
+		}
+	}
+	for _, l := range t.links {
+		if l.child == t.name {
+			parent, err := parentOf(ctx, db, e, l)
+			if err != nil {
+				return nil, err
+			}
+			add(parent)
+		}
+		if l.parent == t.name {
+			children, err := childrenOf(ctx, db, e, l)
+			if err != nil {
+				return nil, err
+			}
+			add(children)
+		}
+	}
+	return fields, nil
+}
+
+func unqualified(table string) string { return table[strings.LastIndexByte(table, '.')+1:] }
+
+var idEnding = regexp.MustCompile(`(.)(_id|_ID|Id|ID)$`)
+
+func parentOf(ctx context.Context, db DB, e engine, l link) (ir.Field, error) {
+	parent, err := e.table(ctx, db, l.parent)
+	if err != nil {
+		return ir.Field{}, err
+	}
+	f := ir.Field{Name: unqualified(l.parent), Shape: ir.Object, Table: l.parent, Join: l.columns, Fields: parent.fields(nil)}
+	for column := range l.columns {
+		if len(l.columns) == 1 && idEnding.MatchString(column) && inspect.CanName(column) {
+			f.Name = idEnding.ReplaceAllString(column, "$1")
+		}
+	}
+	return f, nil
+}
+
+// childrenOf gives a table with one column of its own as a list of values, and
+// follows the other foreign keys of a table that links two others.
+func childrenOf(ctx context.Context, db DB, e engine, l link) (ir.Field, error) {
+	child, err := e.table(ctx, db, l.child)
+	if err != nil {
+		return ir.Field{}, err
+	}
+	f := ir.Field{Name: unqualified(l.child), Shape: ir.ObjectList, Table: l.child, Join: map[string]string{}, Fields: child.fields(l.columns)}
+	for theirs, own := range l.columns {
+		f.Join[own] = theirs
+	}
+	for _, other := range child.links {
+		if other.child != l.child || other.parent == l.parent || l.child == l.parent {
+			continue
+		}
+		parent, err := parentOf(ctx, db, e, other)
+		if err != nil {
+			return ir.Field{}, err
+		} else if child.column(parent.Name) == nil && parent.Fields != nil {
+			f.Fields = append(f.Fields, parent)
+		}
+	}
+	if len(f.Fields) == 1 && f.Fields[0].Shape == ir.Single {
+		list := f.Fields[0]
+		list.Column, list.Name, list.Shape, list.Table, list.Join, list.Required = cmp.Or(list.Column, list.Name), f.Name, ir.List, f.Table, f.Join, false
+		return list, nil
+	}
+	return f, nil
+}

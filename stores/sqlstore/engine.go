@@ -1,0 +1,179 @@
+package sqlstore
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/Masterminds/squirrel"
+
+	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+)
+
+// engine is what one SQL engine does in its own way.
+type engine interface {
+	traits() traits
+	quote(name string) string
+	// cell returns the expression that reads a field's column, for a row or for a member of JSON.
+	cell(f *ir.Field, column string, inJSON bool) string
+	// array returns the JSON array of some expressions, and aggregate that of one over all rows.
+	array(items []string) string
+	aggregate(item string) string
+	// table reads the catalogue. It has no columns if there is no such table.
+	table(ctx context.Context, db DB, name string) (*table, error)
+	// tables lists the names of the tables and views.
+	tables(ctx context.Context, db DB) ([]string, error)
+	// plainServes reports whether a field with no native type is exact on a column of this one.
+	plainServes(f *ir.Field, stored coltype.Type) bool
+}
+
+type traits struct {
+	key          coltype.Engine
+	placeholders squirrel.PlaceholderFormat
+	// indexPlacesNulls means that an index has nulls where the default order wants them.
+	indexPlacesNulls bool
+	// looseNumbers means that a number of any type compares rightly with a column of any other.
+	looseNumbers bool
+	// wallClock means that a driver puts a stored time, which is UTC, into a zone of its own.
+	wallClock bool
+	// casts means that stored: cast has an effect, and hasArrays that a list need not be JSON.
+	casts, hasArrays bool
+	// hasUUID means that a uuid field has a type of that name, unless it says otherwise.
+	hasUUID        bool
+	namesCountCase bool
+	// plainNames lists the native types that a column of a plain type may also be declared as.
+	plainNames []string
+	// holdDecimals lists the other types of column on which a decimal field is exact.
+	holdDecimals []ir.Type
+}
+
+var engines = map[sql.Dialect]engine{sql.Postgres: postgres{}, sql.MySQL: mysql{}, sql.SQLite: sqlite{}}
+
+func engineFor(dialect sql.Dialect) (engine, error) {
+	if e := engines[dialect]; e != nil {
+		return e, nil
+	}
+	return nil, fmt.Errorf("sqlstore: unknown dialect %q", string(dialect))
+}
+
+func quoteWith(mark, name string) string {
+	return mark + strings.ReplaceAll(name, mark, mark+mark) + mark
+}
+
+func quoteTable(e engine, name string) string {
+	parts := strings.Split(name, ".")
+	for i, part := range parts {
+		parts[i] = e.quote(part)
+	}
+	return strings.Join(parts, ".")
+}
+
+// table is a table as the catalogue has it.
+type table struct {
+	name    string
+	columns []column
+	// unique holds the columns of each unique index, the primary key's first.
+	unique [][]string
+	// leading holds the first column of each index.
+	leading []string
+	// links holds the foreign keys that start or end at the table.
+	links []link
+	// sampled is how many rows the types were taken from, or 0 if they are declared.
+	sampled int
+}
+
+type column struct {
+	// Field is the field that is exact on the column, unless why says that none is.
+	ir.Field
+	why string
+	// declared is the type as the engine prints it.
+	declared string
+	// alternatives lists other fields that are exact on it.
+	alternatives []ir.Field
+	// untyped marks a column that takes any value, and holds none so far.
+	untyped bool
+}
+
+// link is a foreign key. Its columns map the child's to the parent's.
+type link struct {
+	child, parent string
+	columns       map[string]string
+}
+
+func (t *table) column(name string) *column {
+	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
+		if i := slices.IndexFunc(t.columns, func(c column) bool { return same(c.Name, name) }); i >= 0 {
+			return &t.columns[i]
+		}
+	}
+	return nil
+}
+
+func (t *table) isUnique(columns []string) bool {
+	return slices.ContainsFunc(t.unique, func(index []string) bool {
+		return !slices.ContainsFunc(index, func(name string) bool { return !slices.Contains(columns, name) })
+	})
+}
+
+// texts returns the cells of a catalogue query, with "" for a null.
+func texts(ctx context.Context, db DB, statement string, args ...any) (rows [][]string, err error) {
+	err = query(ctx, db, statement, args, func(cells []any) error {
+		row := make([]string, len(cells))
+		for i, cell := range cells {
+			row[i] = textOf(cell)
+		}
+		rows = append(rows, row)
+		return nil
+	})
+	return rows, err
+}
+
+func firstCells(rows [][]string, err error) (cells []string, _ error) {
+	for _, row := range rows {
+		cells = append(cells, row[0])
+	}
+	return cells, err
+}
+
+// addIndexes takes rows of an index's name, whether it is unique, and a column, in the index's order.
+func (t *table) addIndexes(rows [][]string) {
+	for i, row := range rows {
+		first := i == 0 || rows[i-1][0] != row[0]
+		if first {
+			t.leading = append(t.leading, row[2])
+		}
+		if row[1] == "1" && first {
+			t.unique = append(t.unique, []string{row[2]})
+		} else if row[1] == "1" {
+			t.unique[len(t.unique)-1] = append(t.unique[len(t.unique)-1], row[2])
+		}
+	}
+}
+
+// addLinks takes rows of a foreign key's name, the child, the parent, and a column of each.
+func (t *table) addLinks(rows [][]string) {
+	for i, row := range rows {
+		if i == 0 || !slices.Equal(rows[i-1][:2], row[:2]) {
+			t.links = append(t.links, link{row[1], row[2], map[string]string{}})
+		}
+		t.links[len(t.links)-1].columns[row[3]] = row[4]
+	}
+}
+
+// readTable fails for a table that does not exist.
+func readTable(ctx context.Context, db DB, e engine, name string) (*table, error) {
+	if name != "" {
+		if t, err := e.table(ctx, db, name); err != nil || len(t.columns) > 0 {
+			return t, err
+		}
+	}
+	names, err := e.tables(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	return nil, inspect.NoTable("table", name, names)
+}

@@ -1,0 +1,144 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/Masterminds/squirrel"
+
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type mysql struct{}
+
+var mysqlTraits = traits{
+	key: coltype.MySQL, placeholders: squirrel.Question, looseNumbers: true, wallClock: true,
+	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
+}
+
+func (mysql) traits() traits {
+	return mysqlTraits
+}
+
+func (mysql) quote(name string) string { return quoteWith("`", name) }
+
+func (mysql) cell(f *ir.Field, column string, inJSON bool) string {
+	switch base := coltype.Parse(f.Native.MySQL).Base; {
+	case base == "timestamp": // which would otherwise be in the connection's zone
+		return "UNIX_TIMESTAMP(" + column + ")"
+	case base == "float": // which prints only six digits
+		return "CAST(" + column + " AS DOUBLE)"
+	case base == "binary":
+		return "LOWER(INSERT(INSERT(INSERT(INSERT(HEX(" + column + "), 21, 0, '-'), 17, 0, '-'), 13, 0, '-'), 9, 0, '-'))"
+	case inJSON && f.Type != ir.Float || f.Type == ir.Time && f.Shape == ir.Single: // a driver may parse a time, and fail on the zero date
+		return "CAST(" + column + " AS CHAR CHARACTER SET utf8mb4)"
+	}
+	return column
+}
+
+func (mysql) array(items []string) string { return "JSON_ARRAY(" + strings.Join(items, ", ") + ")" }
+
+func (mysql) aggregate(item string) string { return "JSON_ARRAYAGG(" + item + ")" }
+
+func (mysql) plainServes(_ *ir.Field, stored coltype.Type) bool {
+	return stored.Charset() == "utf8mb4" || stored.Base == "datetime" && stored.Size >= 3 || stored == coltype.Parse("decimal(65,30)")
+}
+
+func (mysql) tables(ctx context.Context, db DB) ([]string, error) {
+	return firstCells(texts(ctx, db, "SELECT TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() ORDER BY 1"))
+}
+
+const (
+	mysqlTable = "TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
+
+	mysqlColumns = "SELECT COLUMN_NAME, COLUMN_TYPE, DATA_TYPE, COLLATION_NAME, IS_NULLABLE FROM information_schema.COLUMNS WHERE " + mysqlTable + " ORDER BY ORDINAL_POSITION"
+	mysqlIndexes = "SELECT INDEX_NAME, NON_UNIQUE = 0, COLUMN_NAME FROM information_schema.STATISTICS WHERE " + mysqlTable +
+		" ORDER BY INDEX_NAME <> 'PRIMARY', INDEX_NAME, SEQ_IN_INDEX"
+	mysqlLinks = `SELECT CONSTRAINT_NAME, CONCAT(?, TABLE_NAME), CONCAT(?, REFERENCED_TABLE_NAME), COLUMN_NAME, REFERENCED_COLUMN_NAME FROM information_schema.KEY_COLUMN_USAGE
+	WHERE TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND REFERENCED_TABLE_SCHEMA = TABLE_SCHEMA AND ? IN (TABLE_NAME, REFERENCED_TABLE_NAME) ORDER BY 2, 1`
+	// MariaDB's json is longtext with this check on it.
+	mariaDBChecks = "SELECT CHECK_CLAUSE FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
+)
+
+func (m mysql) table(ctx context.Context, db DB, name string) (*table, error) {
+	dot := strings.LastIndexByte(name, '.') + 1
+	t, database, own := &table{name: name}, strings.TrimSuffix(name[:dot], "."), name[dot:]
+	columns, err := texts(ctx, db, mysqlColumns, database, own)
+	if err != nil {
+		return nil, err
+	}
+	version, err := texts(ctx, db, "SELECT VERSION(), @@character_set_client, @@character_set_connection, @@character_set_results")
+	if err != nil {
+		return nil, err
+	} else if slices.ContainsFunc(version[0][1:], func(charset string) bool { return charset != "utf8mb4" }) {
+		return nil, errors.New("the connection's character set must be utf8mb4")
+	}
+	var checks []string
+	if strings.Contains(version[0][0], "MariaDB") {
+		checks, err = firstCells(texts(ctx, db, mariaDBChecks, database, own))
+	}
+	for _, row := range columns {
+		if slices.Contains(checks, "json_valid("+m.quote(row[0])+")") || slices.Contains(checks, "json_valid("+quoteWith(`"`, row[0])+")") {
+			row[2] = "json"
+		}
+		t.columns = append(t.columns, mysqlColumn(row))
+	}
+	indexes, indexErr := texts(ctx, db, mysqlIndexes, database, own)
+	links, linkErr := texts(ctx, db, mysqlLinks, name[:dot], name[:dot], database, own)
+	t.addIndexes(indexes)
+	t.addLinks(links)
+	return t, cmp.Or(err, indexErr, linkErr)
+}
+
+var (
+	enumMember    = regexp.MustCompile(`'((?:[^']|'')*)'`)
+	memberEscapes = strings.NewReplacer("''", "'", `\\`, `\`, `\n`, "\n", `\r`, "\r", `\0`, "\x00")
+)
+
+func mysqlColumn(row []string) column {
+	declared, base, collation := row[1], row[2], row[3]
+	sized, _, _ := strings.Cut(declared, " ")
+	c, as := column{declared: strings.TrimSpace(declared + " " + collation)}, func(typ ir.Type, name string) ir.Field { return native(typ, coltype.MySQL, name) }
+	switch {
+	case base == "json":
+		c.Shape = ir.JSON
+	case sized == "tinyint(1)":
+		c.Type, c.alternatives = ir.Bool, []ir.Field{{Type: ir.Int}}
+	case base == "bigint" && strings.Contains(declared, "unsigned"):
+		c.Field = as(ir.Decimal, "bigint unsigned")
+	case strings.HasSuffix(base, "int") && !strings.HasSuffix(base, "point"):
+		c.Type = ir.Int
+	case base == "decimal":
+		c.Field = as(ir.Decimal, sized)
+	case sized == "float":
+		c.Field = as(ir.Float, base)
+	case sized == "double":
+		c.Type = ir.Float
+	case base == "date" || base == "datetime" || base == "timestamp":
+		c.Field = as(ir.Time, sized)
+	case base == "uuid" || sized == "binary(16)":
+		c.Field = as(ir.String, sized)
+		c.Form = ir.UUID
+	case base == "enum":
+		c.Field, c.alternatives = as(ir.String, "enum "+collation), []ir.Field{as(ir.String, "text "+collation)}
+		for _, match := range enumMember.FindAllStringSubmatch(declared, -1) {
+			c.Members = append(c.Members, memberEscapes.Replace(match[1]))
+		}
+		if strings.Contains(declared, "?") { // the catalogue prints one for each character beyond U+FFFF
+			c.Field = c.alternatives[0]
+		}
+	case base == "char" || base == "varchar":
+		c.Field = as(ir.String, sized+" "+collation)
+	case strings.HasSuffix(base, "text"):
+		c.Field, c.alternatives = as(ir.String, "text "+collation), []ir.Field{{Shape: ir.JSON}}
+	default:
+		c.why = "no test is exact on the type " + declared
+	}
+	c.Name, c.Required = row[0], row[4] == "NO"
+	return c
+}

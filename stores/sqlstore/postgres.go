@@ -1,0 +1,144 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"github.com/Masterminds/squirrel"
+
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type postgres struct{}
+
+var postgresTraits = traits{
+	key: coltype.Postgres, placeholders: squirrel.Dollar, indexPlacesNulls: true, casts: true, hasArrays: true, hasUUID: true, namesCountCase: true,
+	plainNames: []string{"text", "bigint", "numeric", "timestamptz", "uuid"}, holdDecimals: []ir.Type{ir.Int},
+}
+
+func (postgres) traits() traits {
+	return postgresTraits
+}
+
+func (postgres) quote(name string) string { return quoteWith(`"`, name) }
+
+func (p postgres) cell(f *ir.Field, column string, inJSON bool) string {
+	isCast := f.Stored == ir.AsCast
+	switch {
+	case isDocument(p, f):
+		return column + "::text"
+	case f.Shape == ir.List && isCast && f.Type == ir.String:
+		return "to_json(" + column + "::text[])"
+	case f.Shape == ir.List:
+		return "to_json(" + column + ")"
+	case isCast || f.Form != ir.AnyText || f.Type == ir.Decimal:
+		return column + "::text"
+	case inJSON && f.Type == ir.Time && f.Stored == ir.Native && !strings.HasPrefix(f.Native.Postgres, "date"):
+		return "extract(epoch FROM " + column + ")" // the zone of an old time has seconds
+	}
+	return column
+}
+
+func (postgres) array(items []string) string {
+	return "to_json(ARRAY[to_json(" + strings.Join(items, "), to_json(") + ")])"
+}
+
+func (postgres) aggregate(item string) string { return "json_agg(" + item + ")" }
+
+func (postgres) plainServes(f *ir.Field, stored coltype.Type) bool {
+	return stored.Base == "text" || f.Shape == ir.Single && slices.Contains([]string{"varchar", "smallint", "integer", "timestamp"}, stored.Base)
+}
+
+func (postgres) tables(ctx context.Context, db DB) ([]string, error) {
+	return firstCells(texts(ctx, db, `SELECT c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+	WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND n.nspname = ANY (current_schemas(false)) ORDER BY 1`))
+}
+
+// postgresColumns follows each column's domains and its array down to a base type.
+const postgresColumns = `WITH RECURSIVE chain(attnum, depth, oid, in_array, domain_inside) AS (
+	SELECT attnum, 0, atttypid, false, false FROM pg_attribute WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped
+	UNION ALL
+	SELECT attnum, depth + 1, CASE WHEN t.typtype = 'd' THEN t.typbasetype ELSE t.typelem END, in_array OR t.typtype <> 'd', t.typtype = 'd'
+	FROM chain JOIN pg_type t USING (oid) WHERE t.typtype = 'd' OR t.typcategory = 'A')
+SELECT DISTINCT ON (a.attnum) a.attname, format_type(a.atttypid, a.atttypmod), t.typname, in_array, domain_inside, a.attnotnull,
+	(SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_enum WHERE enumtypid = t.oid),
+	NOT coalesce(c.collisdeterministic, true),
+	CASE WHEN c.collname = 'default' AND coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') = 'c' THEN d.datcollate::text WHEN c.collprovider = 'c' THEN c.collcollate::text END
+FROM chain JOIN pg_type t USING (oid) JOIN pg_attribute a ON a.attrelid = to_regclass($1) AND a.attnum = chain.attnum
+LEFT JOIN pg_collation c ON c.oid = a.attcollation JOIN pg_database d ON d.datname = current_database()
+ORDER BY a.attnum, depth DESC`
+
+const postgresIndexes = `SELECT i.indexrelid::text, (i.indisunique AND i.indpred IS NULL)::int, a.attname
+FROM pg_index i CROSS JOIN unnest(i.indkey::int[]) WITH ORDINALITY k(attnum, n) LEFT JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.attnum
+WHERE i.indrelid = to_regclass($1) AND i.indisvalid AND k.n <= i.indnkeyatts ORDER BY NOT i.indisprimary, i.indexrelid, k.n`
+
+const postgresLinks = `SELECT c.conname, CASE WHEN c.conrelid = to_regclass($1) THEN $2 ELSE replace(c.conrelid::regclass::text, '"', '') END,
+	CASE WHEN c.confrelid = to_regclass($1) THEN $2 ELSE replace(c.confrelid::regclass::text, '"', '') END, own.attname, theirs.attname
+FROM pg_constraint c CROSS JOIN unnest(c.conkey, c.confkey) k(own, theirs)
+JOIN pg_attribute own ON own.attrelid = c.conrelid AND own.attnum = k.own JOIN pg_attribute theirs ON theirs.attrelid = c.confrelid AND theirs.attnum = k.theirs
+WHERE c.contype = 'f' AND c.conparentid = 0 AND to_regclass($1) IN (c.conrelid, c.confrelid) ORDER BY 2, 1`
+
+func (p postgres) table(ctx context.Context, db DB, name string) (*table, error) {
+	t, quoted := &table{name: name}, quoteTable(p, name)
+	columns, err := texts(ctx, db, postgresColumns, quoted)
+	if err != nil {
+		return nil, err
+	}
+	for _, row := range columns {
+		t.columns = append(t.columns, postgresColumn(row))
+	}
+	indexes, indexErr := texts(ctx, db, postgresIndexes, quoted)
+	links, linkErr := texts(ctx, db, postgresLinks, quoted, name)
+	t.addIndexes(indexes)
+	t.addLinks(links)
+	return t, cmp.Or(indexErr, linkErr)
+}
+
+func native(typ ir.Type, engine coltype.Engine, name string) ir.Field {
+	f := ir.Field{Type: typ}
+	*engine.Name(&f) = name
+	return f
+}
+
+var postgresTypes = map[string]ir.Field{
+	"text": {Type: ir.String}, "int8": {Type: ir.Int}, "float8": {Type: ir.Float}, "bool": {Type: ir.Bool}, "numeric": {Type: ir.Decimal},
+	"timestamptz": {Type: ir.Time}, "uuid": {Type: ir.String, Form: ir.UUID}, "jsonb": {Shape: ir.JSON},
+	"json":    {Shape: ir.JSON, Native: ir.NativeTypes{Postgres: "json"}},
+	"varchar": native(ir.String, coltype.Postgres, "varchar"), "bpchar": native(ir.String, coltype.Postgres, "char"),
+	"citext": native(ir.String, coltype.Postgres, "citext"), "int2": native(ir.Int, coltype.Postgres, "smallint"),
+	"int4": native(ir.Int, coltype.Postgres, "integer"), "float4": native(ir.Float, coltype.Postgres, "real"),
+	"date": native(ir.Time, coltype.Postgres, "date"), "timestamp": native(ir.Time, coltype.Postgres, "timestamp"),
+}
+
+// byCodePoint lists the collations that order as "C" does.
+var byCodePoint = []string{"C", "POSIX", "C.UTF-8", "C.utf8"}
+
+func postgresColumn(row []string) column {
+	typeName, inArray, domainInside, members, nondeterministic, collation := row[2], row[3] == "true", row[4] == "true", row[6], row[7] == "true", row[8]
+	f, known := postgresTypes[typeName]
+	switch {
+	case members != "":
+		f = native(ir.String, coltype.Postgres, "enum")
+		known = json.Unmarshal([]byte(members), &f.Members) == nil
+	case nondeterministic:
+		f.Native.Postgres = "nondeterministic"
+	case slices.Contains(byCodePoint, collation) && typeName != "citext" && !inArray:
+		f.Native.Postgres = cmp.Or(f.Native.Postgres, "text") + " C"
+	}
+	if inArray {
+		known, f.Shape = known && f.Shape == ir.Single, ir.List
+	}
+	if domainInside && (inArray || members != "") { // such a domain has no operators of its own
+		known, f.Stored, f.Native = known && f.Type != ir.Time, ir.AsCast, ir.NativeTypes{}
+	}
+	f.Name, f.Required = row[0], row[5] == "true"
+	c := column{Field: f, declared: row[1]}
+	if !known {
+		c.why = "no test is exact on the type " + c.declared
+	}
+	return c
+}

@@ -1,0 +1,215 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/Masterminds/squirrel"
+
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+type sqlite struct{}
+
+var sqliteTraits = traits{key: coltype.SQLite, placeholders: squirrel.Question, looseNumbers: true, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float}}
+
+func (sqlite) traits() traits { return sqliteTraits }
+
+func (sqlite) quote(name string) string { return quoteWith("`", name) }
+
+func (sqlite) cell(f *ir.Field, column string, inJSON bool) string {
+	if inJSON && f.Shape == ir.Single && f.Type != ir.Int && f.Type.IsNumber() { // JSON has only 15 digits of a float
+		return "nullif(quote(" + column + "), 'NULL')"
+	}
+	return "+" + column // as an expression it has no declared type, from which a driver would guess a time
+}
+
+func (sqlite) array(items []string) string { return "json_array(" + strings.Join(items, ", ") + ")" }
+
+func (sqlite) aggregate(item string) string { return "json_group_array(" + item + ")" }
+
+func (sqlite) plainServes(_ *ir.Field, stored coltype.Type) bool { return stored.Base == "nocase" }
+
+func (sqlite) tables(ctx context.Context, db DB) ([]string, error) {
+	return firstCells(texts(ctx, db, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND substr(name, 1, 7) <> 'sqlite_' ORDER BY 1"))
+}
+
+const (
+	sqliteColumns = `SELECT name, upper(type), "notnull", pk FROM pragma_table_xinfo(?, ?) WHERE hidden <> 1`
+	sqliteIndexes = `SELECT l.name, l."unique" AND NOT l.partial, i.name, i.coll FROM pragma_index_list(?1, ?2) l, pragma_index_xinfo(l.name, ?2) i WHERE i.key ORDER BY l.name, i.seqno`
+	sqliteLinks   = `SELECT k.id, m.name, k."table", k."from", coalesce(k."to", (SELECT name FROM pragma_table_info(k."table") WHERE pk = k.seq + 1))
+	FROM sqlite_master m, pragma_foreign_key_list(m.name) k WHERE m.type = 'table' AND ? IN (m.name, k."table") ORDER BY 2, 1`
+
+	// A column takes any value whatever its declared type, so this many rows at each end of the table are read.
+	rowsAtEachEnd = 10_000
+)
+
+func (s sqlite) table(ctx context.Context, db DB, name string) (*table, error) {
+	dot := strings.LastIndexByte(name, '.') + 1
+	t, database, own := &table{name: name}, cmp.Or(strings.TrimSuffix(name[:dot], "."), "main"), name[dot:]
+	columns, err := texts(ctx, db, sqliteColumns, own, database)
+	if err != nil || columns == nil {
+		return t, err
+	}
+	var cells, primary []string
+	for _, row := range slices.SortedStableFunc(slices.Values(columns), func(a, b []string) int { return strings.Compare(a[3], b[3]) }) {
+		if row[3] != "0" {
+			primary = append(primary, row[0])
+		}
+	}
+	for _, row := range columns {
+		cells = append(cells, "+"+s.quote(row[0]))
+	}
+	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells))
+	indexes, indexErr := texts(ctx, db, sqliteIndexes, own, database)
+	links, linkErr := texts(ctx, db, sqliteLinks, name)
+	if primary != nil {
+		t.unique, t.leading = [][]string{primary}, primary[:1:1]
+	}
+	t.addIndexes(indexes)
+	t.addLinks(links)
+	for i, row := range columns {
+		c := sqliteColumn(row[1], seen[i])
+		c.Name, c.Required = row[0], row[2] == "1" || row[1] == "INTEGER" && slices.Equal(primary, row[:1])
+		indexedUnder := func(collation string) bool {
+			return slices.ContainsFunc(indexes, func(index []string) bool { return index[2] == c.Name && strings.EqualFold(index[3], collation) })
+		}
+		if c.TypeName() == "string" && c.Native.SQLite == "" && indexedUnder("NOCASE") && !indexedUnder("BINARY") {
+			c.Native.SQLite = "nocase"
+		}
+		t.columns = append(t.columns, c)
+	}
+	return t, cmp.Or(err, indexErr, linkErr)
+}
+
+// held is a set of the kinds of value that a column was seen to hold.
+type held uint16
+
+const (
+	integers      held = 1 << iota
+	longIntegers       // beyond what a float holds exactly
+	largeIntegers      // too large for seconds since 1970
+	reals
+	blobs
+	plainTexts
+	documents
+	isoMillis
+	isoSeconds
+	datetimes
+	dates
+	otherTimes
+
+	anyInteger = integers | longIntegers | largeIntegers
+	anyTime    = isoMillis | isoSeconds | datetimes | dates | otherTimes
+	anyText    = plainTexts | documents | anyTime
+)
+
+func (h held) within(allowed held) bool { return h&^allowed == 0 }
+
+func (t *table) sample(ctx context.Context, db DB, statement string, width int) ([]held, error) {
+	seen := make([]held, width)
+	read := func(order string) error {
+		return query(ctx, db, fmt.Sprint(statement, order, " LIMIT ", rowsAtEachEnd), nil, func(cells []any) error {
+			for i, cell := range cells {
+				seen[i] |= heldIn(cell)
+			}
+			t.sampled++
+			return nil
+		})
+	}
+	err := read("")
+	if err == nil && t.sampled == rowsAtEachEnd {
+		_ = read(" ORDER BY rowid DESC") // a view or a table WITHOUT ROWID has no other end to read
+	}
+	return seen, err
+}
+
+var timeForms = map[string]held{isotime.Millis: isoMillis, "2006-01-02T15:04:05Z": isoSeconds, time.DateTime: datetimes, time.DateOnly: dates}
+
+func heldIn(cell any) held {
+	switch cell := cell.(type) {
+	case nil:
+		return 0
+	case int64:
+		if cell >= 1<<53 || cell <= -1<<53 {
+			return longIntegers
+		} else if cell >= 1e11 {
+			return largeIntegers
+		}
+		return integers
+	case float64:
+		return reals
+	case string:
+		if t, isTime := parseTime(cell); isTime {
+			for layout, form := range timeForms {
+				if len(layout) == len(cell) && t.Format(layout) == cell {
+					return form
+				}
+			}
+			if len(cell) == len("2006-01-02 15:04") || len(cell) >= len(time.DateTime) && cell[16] == ':' && !strings.ContainsAny(cell[:min(20, len(cell))], "t,") {
+				return otherTimes
+			}
+		} else if strings.IndexAny(cell, "[{") == 0 && json.Valid([]byte(cell)) {
+			return documents
+		}
+		return plainTexts
+	default:
+		return blobs
+	}
+}
+
+func sqliteColumn(declared string, seen held) column {
+	says := func(words ...string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(declared, word) })
+	}
+	as := func(typ ir.Type, name string) ir.Field { return native(typ, coltype.SQLite, name) }
+	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0}, as(ir.String, "")
+	if declared != "" && !says("CHAR", "CLOB", "TEXT", "BLOB") {
+		text.Native.SQLite = "numeric"
+	}
+	millis, seconds := ir.Field{Type: ir.Time, Stored: ir.AsMillis}, as(ir.Time, "seconds")
+	if seen == 0 { // only the declared type is left to go by
+		for i, words := range [][]string{{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"}} {
+			if seen == 0 && says(words...) {
+				seen = []held{documents, integers, reals, otherTimes, plainTexts}[i]
+			}
+		}
+	}
+	switch {
+	case seen == 0:
+		c.why = "it holds no value so far, so its type is not known"
+	case seen.within(anyInteger) && says("BOOL"):
+		c.Type, c.alternatives = ir.Bool, []ir.Field{{Type: ir.Int}}
+	case seen == integers && says("DATE", "TIME"):
+		c.Field, c.alternatives = seconds, []ir.Field{{Type: ir.Int}}
+	case seen.within(anyInteger) && says("DATE", "TIME"):
+		c.Field, c.alternatives = millis, []ir.Field{{Type: ir.Int}}
+	case seen.within(anyInteger) && !says("NUM", "DEC"):
+		c.Type, c.alternatives = ir.Int, []ir.Field{seconds}
+	case seen.within(anyInteger|reals) && (seen&longIntegers != 0 || says("NUM", "DEC")):
+		c.Type, c.alternatives = ir.Decimal, []ir.Field{{Type: ir.Float}}
+	case seen.within(anyInteger | reals):
+		c.Type = ir.Float
+	case seen.within(anyTime):
+		form, single := map[held]string{isoMillis: "", isoSeconds: "rfc3339", datetimes: "datetime", dates: "date"}[seen]
+		if c.Field, c.alternatives = as(ir.Time, "text"), []ir.Field{text, as(ir.Time, "text")}; single {
+			c.Native.SQLite = form
+		}
+	case seen == documents:
+		c.Shape, c.alternatives = ir.JSON, []ir.Field{text}
+	case seen.within(anyText):
+		c.Field = text
+	case seen&blobs != 0:
+		c.why = "it holds blobs"
+	default:
+		c.why = "it holds both text and numbers"
+	}
+	return c
+}

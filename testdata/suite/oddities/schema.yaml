@@ -1,0 +1,9 @@
+table: oddities
+key: id
+fields:
+  id: string
+  text: string
+  f: float
+  at: time
+  m: map<string>
+  j: json
