@@ -42,6 +42,10 @@ const (
 	Siemens Dialect = "siemens"
 	// Evrythng is a filter string, or a query string with one.
 	Evrythng Dialect = "evrythng"
+	// SQL is a condition, or a SELECT from one table, with PostgreSQL's meaning. It is only read.
+	SQL Dialect = "sql"
+	// Mongo is a MongoDB filter or find, in Extended JSON or as in the shell. It is only read.
+	Mongo Dialect = "mongo"
 	// IR is the JSON form of an [ir.Query], which can say every query.
 	IR Dialect = "ir"
 )

@@ -1,6 +1,6 @@
-// Package gateway reads queries from HTTP requests as each vendor's clients
-// send them, and answers errors as RFC 9457 problem details. It uses only
-// net/http, so it fits any router.
+// Package gateway answers each vendor's clients over HTTP. A [Handler] is a whole
+// endpoint over a store. An [Endpoint] reads the request and writes the response,
+// for those who run their own queries. Both use only net/http, so they fit any router.
 package gateway
 
 import (
@@ -35,7 +35,7 @@ type Endpoint struct {
 	HostParameters []string
 }
 
-// Read returns the query in a request, always with a limit. Add your own
+// Read returns the query in a request, with a limit unless it is a count. Add your own
 // conditions with [ir.Query.Restrict].
 //
 // For Cognite and Akenza it reads the body, plain or gzipped, up to the

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/http"
@@ -9,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -33,6 +36,9 @@ func (e Endpoint) readPlain(r *http.Request) (*ir.Query, error) {
 		}
 	}
 	most := e.Translator.Limits().PageSize
+	if q.Count != nil {
+		return q, nil
+	}
 	if limit := parameters.Get("limit"); limit != "" {
 		if q.Limit, err = strconv.Atoi(limit); err != nil || q.Limit < 1 || q.Limit > most {
 			return nil, &ir.Error{Code: ir.CodeBadValue, Message: fmt.Sprintf("limit must be a whole number from 1 to %d", most)}
@@ -67,3 +73,12 @@ func (e Endpoint) plainParameters(u *url.URL) (url.Values, error) {
 	}
 	return parameters, nil
 }
+
+var plainHTTP = &dialect.HTTP{Answer: func(a dialect.Answer) (body jsonx.Raw, link string) {
+	if a.Query.Count != nil {
+		return jsonx.Wrap("count", jsonx.Int(a.Counts.Number)), ""
+	}
+	return jsonx.ObjectOf(jsonx.M("items", a.Records), a.NextCursor()), ""
+}}
+
+func overHTTP(d *dialect.Spec) *dialect.HTTP { return cmp.Or(d.HTTP, plainHTTP) }

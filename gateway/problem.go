@@ -1,47 +1,84 @@
 package gateway
 
 import (
+	"bytes"
+	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 // WriteError answers with RFC 9457 problem details, for an error from
-// [Endpoint.Read] or from translating its query.
+// [Endpoint.Read] or from translating or running its query.
 //
 // The status is 400 for an invalid request, 413 for a body past the limit, and
 // 422 for a valid request that cannot be translated. Beside "detail" stand
-// "code", "hint", and the position: "in" ("url" or "body"), "line", "column"
-// and "pointer". Any other error is a 500 that says nothing of its cause, so
-// log it yourself.
-func WriteError(w http.ResponseWriter, err error) {
-	body := struct {
-		Title  string `json:"title"`
-		Status int    `json:"status"`
-		*message.Detail
-		In string `json:"in,omitempty"`
-	}{Status: http.StatusInternalServerError}
-	if fault, ok := errors.AsType[*ir.Error](err); ok && fault.Code != ir.CodeBadSchema && fault.Code != ir.CodeBadRecord {
-		body.Detail, body.Status = &message.Details(fault)[0], statusOf(err, fault)
-		switch _, plain := errors.AsType[inFilter](err); {
-		case plain:
-			body.In = "filter"
-		case fault.Line == 1:
-			body.In, body.Line = "url", 0
-		case fault.Line > 1:
-			body.In, body.Line = "body", fault.Line-1
-		case fault.Unsupported(): // it may be about the scope, and name a hidden field
-			body.Message, body.Hint = "the request cannot be translated for this store", ""
-		}
+// "code", "hint", and the position: "in" ("url", "body" or "filter"), "line",
+// "column" and "pointer". [ErrUnauthorized] is a 401, [stores.ErrUnavailable] a
+// 503, and a passed deadline a 504. Any other error is a 500 that says nothing
+// of its cause, so log it yourself.
+func WriteError(w http.ResponseWriter, err error) { problemOf(err).write(w) }
+
+// WriteError is the function [WriteError], with the members added in which the vendor's clients look for a message.
+func (e Endpoint) WriteError(w http.ResponseWriter, err error) {
+	p := problemOf(err)
+	if d, err := e.spec(); err == nil && d.HTTP != nil {
+		text := strings.TrimSuffix(cmp.Or(p.Message, http.StatusText(p.status))+"; "+p.Hint, "; ")
+		p.write(w, d.HTTP.Failure(p.status, p.Code, text)...)
+	} else {
+		p.write(w)
 	}
-	body.Title = http.StatusText(body.Status)
-	w.Header().Set("Content-Type", "application/problem+json")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(body.Status)
-	_ = json.NewEncoder(w).Encode(body) // it fails only if the caller has gone
+}
+
+// problem is as much of an error as its caller may see.
+type problem struct {
+	message.Detail
+	status int
+	in     string
+	// masked reports that the operator needs to see more.
+	masked bool
+}
+
+// operators marks an error that is never the caller's, whatever its type.
+type operators struct{ error }
+
+func (e operators) Unwrap() error { return e.error }
+
+func problemOf(err error) problem {
+	fault, isFault := errors.AsType[*ir.Error](err)
+	_, isOperators := errors.AsType[operators](err)
+	switch {
+	case errors.Is(err, ErrUnauthorized):
+		return problem{status: http.StatusUnauthorized, Detail: message.Detail{Message: ErrUnauthorized.Error()}}
+	case errors.Is(err, stores.ErrUnavailable):
+		return problem{status: http.StatusServiceUnavailable, masked: true, Detail: message.Detail{Message: "the data is unavailable for now", Hint: "try again shortly"}}
+	case errors.Is(err, context.DeadlineExceeded):
+		return problem{status: http.StatusGatewayTimeout, masked: true, Detail: message.Detail{Message: "the query took too long", Hint: "narrow the filter"}}
+	case !isFault || isOperators || fault.Code == ir.CodeBadSchema || fault.Code == ir.CodeBadRecord:
+		return problem{status: http.StatusInternalServerError, masked: true}
+	}
+	p := problem{Detail: message.Details(fault)[0], status: statusOf(err, fault)}
+	if fault.Unsupported() || fault.Code == ir.CodeLimit { // their hints are about the schema and the limits
+		p.Hint = ""
+	}
+	switch _, plain := errors.AsType[inFilter](err); {
+	case plain:
+		p.in = "filter"
+	case fault.Line == 1:
+		p.in, p.Line = "url", 0
+	case fault.Line > 1:
+		p.in, p.Line = "body", fault.Line-1
+	case fault.Unsupported(): // it may be about the scope, and name a hidden field
+		p.Message, p.masked = "the request cannot be translated for this store", true
+	}
+	return p
 }
 
 func statusOf(err error, fault *ir.Error) int {
@@ -52,4 +89,28 @@ func statusOf(err error, fault *ir.Error) int {
 		return http.StatusUnprocessableEntity
 	}
 	return http.StatusBadRequest
+}
+
+func (p problem) write(w http.ResponseWriter, vendors ...jsonx.Member) {
+	members := []jsonx.Member{jsonx.M("title", jsonx.Quote(http.StatusText(p.status))), jsonx.M("status", jsonx.Int(p.status))}
+	add := func(key, text string) {
+		if text != "" {
+			members = append(members, jsonx.M(key, jsonx.Quote(text)))
+		}
+	}
+	add("code", string(p.Code))
+	add("detail", p.Message)
+	add("hint", p.Hint)
+	members = append(members, jsonx.M("line", jsonx.Count(p.Line)), jsonx.M("column", jsonx.Count(p.Column)))
+	add("pointer", p.Pointer)
+	add("in", p.in)
+	switch p.status {
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", "1")
+	}
+	var body bytes.Buffer
+	json.HTMLEscape(&body, []byte(jsonx.ObjectOf(append(members, vendors...)...)))
+	send(w, p.status, "application/problem+json", jsonx.Raw(body.String()))
 }

@@ -122,8 +122,9 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	return sort
 }
 
-// valueScript finds the value at a path in a json field, with its own type.
-const valueScript = "def v = null; for (f in params.fields) { if (doc.containsKey(f) && doc[f].size() > 0) { v = doc[f].value; break } } " +
+// valueScript finds the value at a path in a json field, with its own type. Above a keyword may lie text, which has no values to read.
+const valueScript = "def v = null; for (f in params.fields) { if (!doc.containsKey(f)) { continue } " +
+	"if (doc[f].size() > 0) { v = doc[f].value; break } if (f.endsWith('.keyword')) { break } } " +
 	"if (v == 'true' || v == 'false') { v = v == 'true' } "
 
 // sortByScript orders the values of one type, where a field may hold several.

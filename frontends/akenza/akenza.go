@@ -29,7 +29,7 @@ func Dialect() frontends.Dialect { return spec }
 
 var spec = &dialect.Spec{
 	ID: "akenza", Naming: "akenza", Presets: []string{"akenza-assets"}, Files: presets, Parse: read, Recognize: recognize,
-	HTTP: &dialect.HTTP{InBody: true}, Operators: predicatesFor,
+	HTTP: overHTTP, Operators: predicatesFor,
 	Target: &writekit.Target{
 		Vendor: "Akenza", Naming: "akenza",
 		Negation: writekit.OnSets, Placements: []ir.Placement{ir.Prefix, ir.Suffix, ir.Substring},

@@ -53,7 +53,7 @@ func Dialects() []frontends.Dialect {
 func (e *endpoint) spec() *dialect.Spec {
 	return &dialect.Spec{
 		ID: naming, Naming: naming, Parse: e.read, Recognize: e.recognize, Target: e.target(),
-		HTTP: &dialect.HTTP{InBody: true, OwnCursor: true},
+		HTTP: overHTTP,
 	}
 }
 

@@ -22,6 +22,8 @@ type endpoint struct {
 	searched []string
 	// properties lists the first part of each property that the endpoint has.
 	properties []string
+	// always lists the keys of a record without which the vendor's Python SDK fails.
+	always []string
 	// caseless is a map whose keys and values a tree compares ignoring case, or "".
 	caseless string
 	// inContainers means that a property of three parts is a space, a container or view, and a name.
@@ -80,11 +82,13 @@ var (
 	recordsKeys     = []string{"lastUpdatedTime", "filter", "sources", "sort", "limit", "includeTyping", "targetUnits"}
 	classicRequests = map[action][]string{list: listKeys, search: searchKeys, aggregate: aggregateKeys}
 	anyText         = []string{"name", "description", "query"}
+	stamps          = []string{"id", "createdTime", "lastUpdatedTime"}
 )
 
 var (
 	sequences = &endpoint{
-		name: "sequences", path: "/sequences", requests: classicRequests, tree: "advancedFilter", searched: anyText,
+		always: stamps,
+		name:   "sequences", path: "/sequences", requests: classicRequests, tree: "advancedFilter", searched: anyText,
 		flat: with(commonFlat, map[string]flatKey{
 			"name": {equal, "name"}, "assetIds": {ids, "assetId"}, "rootAssetIds": {ids, "assetRootId"}, "assetSubtreeIds": {subtree, "assetId"},
 		}),
@@ -92,7 +96,8 @@ var (
 		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "createdTime",
 	}
 	assets = &endpoint{
-		name: "assets", path: "/assets", tree: "advancedFilter", searched: anyText,
+		always: append([]string{"rootId", "name"}, stamps...),
+		name:   "assets", path: "/assets", tree: "advancedFilter", searched: anyText,
 		requests: map[action][]string{list: append([]string{"aggregatedProperties"}, listKeys...), search: searchKeys, aggregate: aggregateKeys},
 		flat: with(commonFlat, map[string]flatKey{
 			"name": {equal, "name"}, "source": {equal, "source"}, "parentIds": {ids, "parentId"}, "parentExternalIds": {ids, "parentExternalId"},
@@ -103,7 +108,8 @@ var (
 		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "id",
 	}
 	events = &endpoint{
-		name: "events", path: "/events", requests: classicRequests, tree: "advancedFilter", searched: []string{"description"}, caseless: "metadata",
+		always: stamps,
+		name:   "events", path: "/events", requests: classicRequests, tree: "advancedFilter", searched: []string{"description"}, caseless: "metadata",
 		flat: with(commonFlat, map[string]flatKey{
 			"type": {equal, "type"}, "subtype": {equal, "subtype"}, "source": {equal, "source"},
 			"startTime": {span, "startTime"}, "endTime": {spanOrNull, "endTime"}, "activeAtTime": {activeAt, ""},
@@ -113,7 +119,8 @@ var (
 		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "createdTime",
 	}
 	timeSeries = &endpoint{
-		name: "timeseries", path: "/timeseries", requests: classicRequests, tree: "advancedFilter", searched: anyText,
+		always: append([]string{"isStep", "isString"}, stamps...),
+		name:   "timeseries", path: "/timeseries", requests: classicRequests, tree: "advancedFilter", searched: anyText,
 		flat: with(sequences.flat, map[string]flatKey{
 			"unit": {equal, "unit"}, "unitExternalId": {equal, "unitExternalId"}, "unitQuantity": {equal, "unitQuantity"},
 			"isString": {equal, "isString"}, "isStep": {equal, "isStep"}, "assetExternalIds": {externalIDs, "assetId"},
@@ -124,7 +131,8 @@ var (
 		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "createdTime",
 	}
 	files = &endpoint{
-		name: "files", path: "/files", searched: []string{"name"},
+		always: append([]string{"uploaded", "name"}, stamps...),
+		name:   "files", path: "/files", searched: []string{"name"},
 		requests: map[action][]string{list: {"filter", "limit", "partition", "cursor"}, search: searchKeys, aggregate: {"filter"}},
 		flat: with(commonFlat, map[string]flatKey{
 			"name": {equal, "name"}, "source": {equal, "source"}, "mimeType": {equal, "mimeType"}, "uploaded": {equal, "uploaded"},
@@ -136,7 +144,8 @@ var (
 		defaultLimit: 100,
 	}
 	documents = &endpoint{
-		name: "documents", path: "/documents", tree: "filter", searched: []string{"query"},
+		always: []string{"id", "createdTime", "sourceFile"},
+		name:   "documents", path: "/documents", tree: "filter", searched: []string{"query"},
 		requests: map[action][]string{
 			list: {"filter", "sort", "limit", "cursor"}, search: {"filter", "sort", "limit", "cursor", "search", "highlight"},
 			aggregate: {"aggregate", "properties", "filter", "search", "limit", "aggregateFilter"},

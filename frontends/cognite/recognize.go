@@ -47,8 +47,10 @@ func (e *endpoint) recognize(s dialect.Sample) dialect.Confidence {
 		return recognizeBody(s)
 	case s.URL.Path.S != "", isTree(root.Get("filter")), root.Get("sources").Kind() == jsonx.Array, root.Get("sort").Kind() == jsonx.Array,
 		root.Get("with").Kind() == jsonx.Object && root.Get("select").Given(), root.Get("aggregates").Kind() == jsonx.Object,
-		root.Get("view").Get("space").Given(), root.Len() > 1 && (root.Get("initializeCursor").Given() || root.Get("includeTyping").Given() && root.Get("instanceType").Given()):
+		root.Get("view").Get("space").Given():
 		return dialect.Certain
+	case root.Len() > 1 && (root.Get("initializeCursor").Given() || root.Get("includeTyping").Given() && root.Get("instanceType").Given()):
+		return dialect.Likely
 	case dialect.HasOnlyKeys(root, append([]string{"initializeCursor"}, e.requests[list]...)...):
 		return dialect.Possible
 	}
@@ -60,9 +62,10 @@ func recognizeBody(s dialect.Sample) dialect.Confidence {
 	kind := root.Get("aggregate")
 	switch {
 	case isTree(root), isSearch(root), root.Get("advancedFilter").Kind() != jsonx.Missing, root.Get("sort").Kind() == jsonx.Array,
-		kind.Kind() == jsonx.String && slices.Contains(aggregates, kind.Text()),
 		dialect.HasOnlyKeys(root.Get("filter"), slices.Collect(maps.Keys(anyEndpoint.flat))...), root.Len() > 1 && dialect.HasOnlyKeys(root, keys...):
 		return dialect.Certain
+	case kind.Kind() == jsonx.String && slices.Contains(aggregates, kind.Text()):
+		return dialect.Likely
 	case s.URL.Query.S == "" && dialect.HasOnlyKeys(root, keys...):
 		return dialect.Possible
 	}

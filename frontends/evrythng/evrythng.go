@@ -37,7 +37,7 @@ func Dialect() frontends.Dialect { return spec }
 
 var spec = &dialect.Spec{
 	ID: "evrythng", Naming: "evrythng", Presets: []string{"evrythng-thngs", "evrythng-actions"}, Files: presets, Parse: read, Recognize: recognize,
-	HTTP: &dialect.HTTP{},
+	HTTP: overHTTP,
 	Target: &writekit.Target{
 		Vendor: "EVRYTHNG", Naming: "evrythng",
 		Negation: writekit.OnTests, Placements: []ir.Placement{ir.Prefix},
@@ -54,6 +54,8 @@ func recognize(s dialect.Sample) dialect.Confidence {
 	switch {
 	case s.JSON.Kind() != jsonx.Missing || strings.ContainsAny(s.Text[:1], `{["'`) || s.HasBody:
 		return dialect.No
+	case isQueryString(s.Text) && strings.Contains(s.Text, "&") && !strings.HasPrefix(s.Text, "filter=&"):
+		return dialect.Likely
 	case listPath.MatchString(s.URL.Path.S) || strings.ContainsAny(s.Text, "=<>") || isEncoded(s.Text):
 		return dialect.Possible
 	}

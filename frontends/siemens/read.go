@@ -38,7 +38,11 @@ func read(p *readkit.Parser, text readkit.Text) {
 			p.Option(param.At, param.Name, param.Value.S)
 		}
 	}
-	p.NumberedPages(given, defaultSize)
+	if resourceAt(url.Path.S) == "events" {
+		p.NumberedPages(given, defaultEvents)
+	} else {
+		p.NumberedPages(given, defaultSize)
+	}
 }
 
 func (r reader) filter(text readkit.Text) {

@@ -17,7 +17,9 @@ import (
 
 const (
 	defaultSize = 10
-	hasType     = "hasType"
+	// The list of events has a size of its own.
+	defaultEvents = 20
+	hasType       = "hasType"
 )
 
 var (
@@ -35,7 +37,7 @@ func Dialect() frontends.Dialect { return spec }
 
 var spec = &dialect.Spec{
 	ID: "siemens", Naming: "siemens", Presets: []string{"siemens-assets"}, Files: presets, Parse: read, Recognize: recognize,
-	HTTP: &dialect.HTTP{},
+	HTTP: overHTTP, PresetAt: func(path string) string { return map[string]string{"events": "siemens-events"}[resourceAt(path)] },
 	Target: &writekit.Target{
 		Vendor: "Siemens", Naming: "siemens",
 		Negation: writekit.Anywhere, Placements: []ir.Placement{ir.Prefix, ir.Suffix, ir.Substring}, StrictTimes: true,
@@ -70,7 +72,7 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		own = own && slices.Contains(parameters, name) && (name != "filter" || value == "")
 	}
 	switch {
-	case isObject(s.Text) && s.Text[0] == '%', strings.HasSuffix(s.URL.Path.S, "/assetmanagement/v3/assets"):
+	case isObject(s.Text) && s.Text[0] == '%', strings.HasSuffix(s.URL.Path.S, "/assetmanagement/v3/assets"), strings.HasSuffix(s.URL.Path.S, "/eventmanagement/v3/events"):
 		return dialect.Certain
 	case own:
 		return dialect.Possible

@@ -46,7 +46,7 @@ func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, error) {
 			root = last.At(keys)
 		}
 	}
-	if other := otherName(last, f); root.Node().Kind() == jsonx.Missing && other != "" {
+	if other := otherName(last, key.Path); root.Node().Kind() == jsonx.Missing && other != "" {
 		return ir.Value{}, fmt.Errorf("the last record lacks %s but has %q; give the field that as its path in the schema", key.Path, other)
 	}
 	v := root.SortValue(key)
@@ -69,11 +69,12 @@ func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, error) {
 }
 
 // otherName returns a key of the record that is likely the field under another name.
-func otherName(last eval.Datum, f *ir.Field) string {
+func otherName(last eval.Datum, path ir.Path) string {
+	f := path.Root
 	bare := strings.NewReplacer("_", "", "-", "", ".", "")
 	for key := range last.Node().Members() {
 		name := key.Text()
-		if strings.EqualFold(bare.Replace(name), bare.Replace(f.Name)) || strings.EqualFold(bare.Replace(name), bare.Replace(f.Column)) ||
+		if strings.EqualFold(bare.Replace(name), bare.Replace(f.Name)) || !irtree.IsRelated(path) && strings.EqualFold(bare.Replace(name), bare.Replace(f.Column)) ||
 			slices.Contains(slices.Collect(maps.Values(f.Names)), name) {
 			return name
 		}

@@ -22,6 +22,8 @@ type Spec struct {
 	// Presets lists the schemas whose fields the dialect is known to have. The
 	// first gives the key and the default order.
 	Presets []string
+	// PresetAt returns the preset that takes their place for a request's path, or "". It may be nil.
+	PresetAt func(path string) string
 	// Files holds the vendor's presets, as presets/NAME.yaml. It may be nil.
 	Files fs.FS
 	Parse func(*readkit.Parser, readkit.Text)
@@ -81,6 +83,8 @@ const (
 	No Confidence = iota
 	// Possible means that the sample can be read in the dialect.
 	Possible
+	// Likely means that it is written as only this dialect usually is, though another could read it.
+	Likely
 	// Certain means that it has a mark of the dialect's own.
 	Certain
 	// Declared means that it says what it is.

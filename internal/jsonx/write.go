@@ -29,11 +29,18 @@ func AppendQuoted(dst []byte, text string) []byte {
 func Quote(text string) Raw { return Raw(AppendQuoted(nil, text)) }
 
 // Int returns n as a JSON number.
-func Int(n int) Raw { return Raw(strconv.Itoa(n)) }
+func Int[T int | int64](n T) Raw { return Raw(strconv.FormatInt(int64(n), 10)) }
+
+// Bool returns true or false.
+func Bool(b bool) Raw { return Raw(strconv.FormatBool(b)) }
 
 // ObjectOf returns an object of the members that have a value, in order.
 func ObjectOf(members ...Member) Raw {
-	text := []byte{'{'}
+	size := len("{}")
+	for _, member := range members {
+		size += len(member.Key) + len(`"":,`) + len(member.Value)
+	}
+	text := append(make([]byte, 0, size), '{')
 	for _, member := range members {
 		if member.Value == "" {
 			continue

@@ -18,7 +18,7 @@ func (p *Parser) JSON(text Text) jsonx.Node {
 		at := text.Span(err.Offset, min(err.Offset+1, len(text.S)))
 		switch {
 		case err.TooDeep:
-			p.tooDeep(at)
+			p.TooDeep(at)
 		case err.Duplicate:
 			p.Fail(ir.CodeDuplicateKey, at, "%s", err.Message)
 		}

@@ -133,7 +133,9 @@ const mostWarningsOfAKind = 20
 func (p *Parser) Warn(code ir.Code, at ir.Span, hint, format string, args ...any) {
 	alike := 0
 	for _, earlier := range p.Query.Warnings {
-		if earlier.Code == code {
+		if earlier.Code == code && earlier.Span == at && code == ir.CodeStoredValue {
+			return
+		} else if earlier.Code == code {
 			alike++
 		}
 	}
@@ -193,7 +195,7 @@ type Group struct {
 func (p *Parser) Open(at ir.Span) Group {
 	p.Count(at)
 	if p.used.depth++; p.used.depth > p.Limits.Depth {
-		p.tooDeep(at)
+		p.TooDeep(at)
 	}
 	return p.Gather(at)
 }
@@ -202,7 +204,8 @@ func (p *Parser) Open(at ir.Span) Group {
 // Close it with Gathered.
 func (p *Parser) Gather(at ir.Span) Group { return Group{at, len(p.operands)} }
 
-func (p *Parser) tooDeep(at ir.Span) {
+// TooDeep stops the parse at the limit on depth.
+func (p *Parser) TooDeep(at ir.Span) {
 	p.Abort(LimitError(at, "Depth", "the filter's depth is more than %d", p.Limits.Depth))
 }
 

@@ -29,7 +29,7 @@ func (p *Parser) Delegate(text Text, read func(*Session) (ir.Expr, error)) {
 		panic(failure{err})
 	}
 	if _, levels := irtree.Measure(filter); levels-1 > p.Limits.Depth {
-		p.tooDeep(filter.Where())
+		p.TooDeep(filter.Where())
 	}
 	p.Require(filter)
 }

@@ -168,6 +168,9 @@ func parse(f *ir.Field, native coltype.Type, text string) (ir.Value, bool) {
 		whole, fraction, _ := strings.Cut(number.String(), ".")
 		seconds, err := strconv.ParseInt(whole, 10, 64)
 		nanos, _ := strconv.ParseInt((fraction + "000000000")[:9], 10, 64) // they are digits
+		if strings.HasPrefix(whole, "-") {
+			nanos = -nanos
+		}
 		return ir.ValueOf(time.Unix(seconds, nanos)), err == nil
 	case native.Base == "real" || native.Base == "float":
 		return ir.ValueFrom(float32(number.Float())), true

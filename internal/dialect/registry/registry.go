@@ -10,14 +10,16 @@ import (
 	"github.com/polyfilter/polyfilter/frontends/cognite"
 	"github.com/polyfilter/polyfilter/frontends/evrythng"
 	"github.com/polyfilter/polyfilter/frontends/irjson"
+	mongofilter "github.com/polyfilter/polyfilter/frontends/mongo"
 	"github.com/polyfilter/polyfilter/frontends/siemens"
+	sqlfilter "github.com/polyfilter/polyfilter/frontends/sql"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 )
 
 // All lists the dialects. Where an input can be read in several, the earlier is preferred.
-var All = specs(cognite.Dialects(), []frontends.Dialect{akenza.Dialect(), siemens.Dialect(), evrythng.Dialect(), irjson.Dialect()})
+var All = specs(cognite.Dialects(), []frontends.Dialect{akenza.Dialect(), siemens.Dialect(), evrythng.Dialect(), sqlfilter.Dialect(), mongofilter.Dialect(), irjson.Dialect()})
 
 func specs(lists ...[]frontends.Dialect) (all []*dialect.Spec) {
 	for _, d := range slices.Concat(lists...) {
@@ -46,20 +48,9 @@ const mostDepth = 1000
 
 // Detect returns the dialects that are surest that the input is theirs, and how sure.
 func Detect(input string) (candidates []*dialect.Spec, best dialect.Confidence) {
-	text := readkit.Text{S: input}.Trim()
-	if text.S == "" {
-		return nil, dialect.No
-	}
-	url, body, _ := readkit.CutBody(text)
-	if !strings.HasPrefix(body.S, "{") && url.Path.S != "" {
-		url, _ = readkit.CutURL(text)
-	}
-	sample := dialect.Sample{Text: text.S, URL: url, HasBody: strings.HasPrefix(body.S, "{")}
-	if root, err := new(jsonx.Document).Parse(body.S, jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true}); err == nil {
-		sample.JSON = root
-	}
+	sample := Sample(input)
 	for _, d := range All {
-		if d.Recognize == nil {
+		if d.Recognize == nil || sample.Text == "" {
 			continue
 		}
 		switch confidence := d.Recognize(sample); {
@@ -75,4 +66,18 @@ func Detect(input string) (candidates []*dialect.Spec, best dialect.Confidence) 
 // Writable returns the name of each dialect that can be written.
 func Writable() []string {
 	return slices.DeleteFunc(Names(), func(name string) bool { return Find(name).Target == nil })
+}
+
+// Sample takes an input apart for the dialects to recognize.
+func Sample(input string) dialect.Sample {
+	text := readkit.Text{S: input}.Trim()
+	url, body, _ := readkit.CutBody(text)
+	if !strings.HasPrefix(body.S, "{") && url.Path.S != "" {
+		url, _ = readkit.CutURL(text)
+	}
+	sample := dialect.Sample{Text: text.S, URL: url, HasBody: strings.HasPrefix(body.S, "{")}
+	if root, err := new(jsonx.Document).Parse(body.S, jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true}); err == nil {
+		sample.JSON = root
+	}
+	return sample
 }

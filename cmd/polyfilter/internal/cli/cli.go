@@ -26,6 +26,7 @@ const (
 	invalid     status = 1
 	wrongUsage  status = 2
 	unsupported status = 3
+	noData      status = 4
 )
 
 func (s status) Error() string { return fmt.Sprint("exit status ", int(s)) }
@@ -38,30 +39,35 @@ type app struct {
 	from, to, schema, file, data string
 	strict, asJSON, lines        bool
 	approximate, split, url      bool
-	keyword                      bool
+	keyword, count, tree         bool
+	table, dates                 string
+	scope                        []string
 
-	// given is the translator for --schema; without that flag, open has one for each dialect.
+	// given is the translator for --schema; without that flag, open has one for each list of presets.
 	given *polyfilter.Translator
-	open  map[polyfilter.Dialect]*polyfilter.Translator
+	open  map[string]*polyfilter.Translator
 }
 
 // Run runs the command, and returns its exit status.
 func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, open: map[polyfilter.Dialect]*polyfilter.Translator{}}
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, open: map[string]*polyfilter.Translator{}}
 	root := &cobra.Command{
 		Use:   "polyfilter",
 		Short: "Translate the filters of Cognite, Akenza, Siemens Insights Hub and EVRYTHNG",
-		Long: `polyfilter translates the filters of Cognite, Akenza, Siemens Insights Hub and
-EVRYTHNG to SQL, MongoDB, Elasticsearch and each other. A filter selects the
-same records on every target, or polyfilter says which clause cannot be translated.
+		Long: `polyfilter reads the filters of Cognite, Akenza, Siemens Insights Hub, EVRYTHNG,
+SQL and MongoDB. It translates them, runs them on your data, and serves them.
+A filter selects the same records on every target, or polyfilter says which
+clause cannot be translated.
 
-Exit status: 0 done, 1 invalid input, 2 wrong usage, 3 valid but unsupported.`,
+Exit status: 0 done, 1 invalid input, 2 wrong usage, 3 valid but unsupported,
+4 the database failed.`,
 		Example: `  polyfilter convert --to postgres 'name=x&tags=y*'
   polyfilter match --data assets.jsonl '{"name": {"startsWith": "Pump"}}'
-  polyfilter check --schema akenza-assets --file filter.json`,
+  polyfilter schema --data postgres://user@localhost/plant --table devices
+  polyfilter serve`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
-	root.AddCommand(a.convertCommand(), a.matchCommand(), a.checkCommand(), a.schemaCommand())
+	root.AddCommand(a.convertCommand(), a.matchCommand(), a.checkCommand(), a.schemaCommand(), a.serveCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -154,4 +160,12 @@ func (a *app) schemaFlag(command *cobra.Command) {
 
 func (a *app) keywordFlag(command *cobra.Command) {
 	command.Flags().BoolVar(&a.keyword, "keyword", false, "Elasticsearch keeps exact strings under .keyword, as its dynamic mapping does")
+}
+
+func (a *app) scopeFlag(command *cobra.Command) {
+	command.Flags().StringArrayVar(&a.scope, "scope", nil, "keep only the records with this `field=value`, even if the field is hidden")
+}
+
+func (a *app) countFlag(command *cobra.Command) {
+	command.Flags().BoolVar(&a.count, "count", false, "count the matching records, on all pages")
 }

@@ -37,12 +37,19 @@ func (a *app) convertCommand() *cobra.Command {
 			case a.url && (d == nil || !d.Target.InURL):
 				return errors.New("--url needs --to siemens or --to evrythng, whose filters travel in a URL")
 			}
+			if err := a.loadSchema(); err != nil {
+				return err
+			} else if err := a.needScope(); err != nil {
+				return err
+			}
 			return a.each(command.Context(), args, a.convert)
 		},
 	})
 	choiceFlag(command, &a.to, "to", "the `target`", targets)
 	a.eachFlags(command, "print SQL with its parameters apart, and errors and warnings, as JSON")
 	a.keywordFlag(command)
+	a.scopeFlag(command)
+	a.countFlag(command)
 	command.Flags().BoolVar(&a.approximate, "approximate", false, "write the nearest form of a clause that the target cannot say, and warn")
 	command.Flags().BoolVar(&a.split, "split", false, "write a wider filter for the vendor, and a residual to apply to its response")
 	command.Flags().BoolVar(&a.url, "url", false, "print a percent-encoded query string")
@@ -70,6 +77,9 @@ func (a *app) convert(r reading) (result, error) {
 	case "elasticsearch":
 		request, err := elasticsearch.Search(q)
 		return result{string(request.Body), err == nil, request.Warnings}, err
+	}
+	if q.Count != nil && q.Schema.Table() == "" && a.given == nil {
+		q = onSomeTable(q)
 	}
 	if !a.asJSON {
 		statement, err := sql.Dialect(a.to).Inline(q)
@@ -121,4 +131,12 @@ func (a *app) toDialect(r reading) (result, error) {
 		parts.Residual = json.RawMessage(residual.Text)
 	}
 	return result{compact(parts), true, out.Warnings}, nil
+}
+
+// onSomeTable gives a count the table that its statement needs, where no schema names one.
+func onSomeTable(q *ir.Query) *ir.Query {
+	named, spec := *q, q.Schema.Spec()
+	spec.Table = "records"
+	named.Schema, _ = ir.NewSchema(spec) // it was a schema
+	return &named
 }

@@ -33,9 +33,6 @@ func (a *app) eachFlags(command *cobra.Command, jsonUsage string) {
 
 // each acts on the filter, or on every line's.
 func (a *app) each(ctx context.Context, args []string, act action) error {
-	if err := a.loadSchema(); err != nil {
-		return err
-	}
 	in, err := a.openFilter(args)
 	if err != nil {
 		return err

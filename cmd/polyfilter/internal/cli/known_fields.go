@@ -13,7 +13,7 @@ func (a *app) checkKnownFields(r reading, to polyfilter.Dialect) (refusal error)
 	if a.given != nil || vendor(to) == vendor(r.dialect) {
 		return nil
 	}
-	target, err := a.translator(to)
+	target, err := a.translator(to, "")
 	if err != nil {
 		return err
 	}

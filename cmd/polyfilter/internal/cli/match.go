@@ -3,19 +3,18 @@ package cli
 import (
 	"bufio"
 	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
-	"os"
+	"iter"
 	"slices"
-	"strings"
-	"sync"
-	"sync/atomic"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/polyfilter/polyfilter/backends/memory"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/csvfile"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/recordfile"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -25,14 +24,17 @@ func (a *app) matchCommand() *cobra.Command {
 	command := a.filterCommand(&cobra.Command{
 		Use:   "match [FILTER]",
 		Short: "Print the records that a filter selects, one a line",
-		Long: `Print the records that a filter selects, one a line. The records are JSON Lines,
-one array, or a vendor's response as it was saved. A whole request also sorts,
-pages and selects fields.`,
+		Long: `Print the records that a filter selects, one a line. They come from a database,
+or from CSV, JSON Lines, one array, or a vendor's response as it was saved. A whole
+request also sorts, pages, selects fields or counts.`,
 		Example: `  polyfilter match --data assets.jsonl 'name=Pump*&tags=outdoor'
+  polyfilter match --data postgres://user@localhost/plant --table devices --count 'battery<20'
   polyfilter match --file filter.json < response.json`,
 		RunE: a.match,
 	})
-	command.Flags().StringVar(&a.data, "data", "", "read the records from this `file`, not from standard input")
+	a.dataFlags(command, "read the records not from standard input, but from")
+	a.scopeFlag(command)
+	a.countFlag(command)
 	return command
 }
 
@@ -46,164 +48,151 @@ func (a *app) match(command *cobra.Command, args []string) error {
 	}
 	if err := a.loadSchema(); err != nil {
 		return err
+	} else if err := a.needScope(); err != nil {
+		return err
 	}
 	in, err := a.openFilter(args)
 	if err != nil {
 		return err
 	}
-	var r reading
-	var filter *memory.Filter
-	s, err := a.readAll(in, mostInput)
-	if err == nil {
-		r, err = a.read(command.Context(), s)
-	}
-	if err == nil {
-		filter, err = memory.Compile(r.Query)
-	}
+	filter, err := a.readAll(in, mostInput)
 	if err != nil {
-		return a.fail(s, err)
+		return a.fail(filter, err)
 	}
-	a.warn(s, r.Warnings)
+	ctx, out := command.Context(), &matches{app: a}
+	if database.Is(a.data) {
+		return a.withData(ctx, database.Options{}, func(data database.Source) error { return out.fromDatabase(ctx, data, filter) })
+	}
 	if in, err = a.openFile(a.data); err != nil {
 		return err
 	}
-	out := &matches{app: a, sample: newSample(r.Query)}
-	err = in.use(func(text *bufio.Reader) error { return out.stream(filter, r.Schema, in.name, text) })
+	err = in.use(func(text *bufio.Reader) error {
+		if csvfile.Is(text) {
+			return out.fromCSV(ctx, text, filter)
+		}
+		return out.fromJSON(ctx, text, filter)
+	})
 	if err = a.fail(source{name: in.name}, err); errors.Is(err, invalid) && out.flushed {
 		a.say("the records before this one were printed; the rest were not read")
 	}
 	return err
 }
 
-// matches holds output back, so that a bad record in a short file leaves none.
-type matches struct {
-	*app
-	sample      *sample
-	read, found atomic.Int64
-
-	mutex   sync.Mutex
-	pending []byte
-	flushed bool
-	err     error
-}
-
-const (
-	mostPending = 1 << 20
-	tick        = 500 * time.Millisecond
-)
-
-func (m *matches) stream(filter *memory.Filter, schema *ir.Schema, name string, text *bufio.Reader) error {
-	var tested []string
-	for _, f := range m.sample.unseen {
-		tested = append(tested, f.Path[0])
-	}
-	records := recordfile.New(text, func(key string) bool {
-		_, declared := schema.Path(key)
-		return declared || slices.Contains(tested, key)
-	})
-	stop := m.watch()
-	err := m.copy(filter, records)
-	if stop(); err != nil {
+func (m *matches) fromDatabase(ctx context.Context, data database.Source, filter source) error {
+	store, err := m.openStore(ctx, data)
+	if err != nil {
 		return err
 	}
-	var warnings []*ir.Error
-	if misnamed := m.sample.warning(); misnamed != nil {
-		if warnings = append(warnings, misnamed); m.strict {
-			return misnamed
-		}
+	r, err := m.app.read(ctx, filter)
+	if err != nil {
+		return m.fail(filter, err)
 	}
-	m.warn(source{name: name, warning: records.Warning}, warnings)
+	var warnings []*ir.Error
+	var counts ir.Counts
+	stop := m.watch()
+	if r.Count == nil {
+		warnings, err = store.Find(ctx, r.Query, func(record json.RawMessage) error {
+			m.found.Add(1)
+			return m.write(record, false)
+		})
+	} else if counts, warnings, err = store.Count(ctx, r.Query); err == nil {
+		err = m.printCounts(r.Count, counts)
+	}
+	if stop(); err != nil {
+		if err = m.dataFailed(m.fail(filter, err)); m.flushed && !isClosedPipe(err) {
+			m.say("some records were printed; the rest were not read")
+		}
+		return err
+	}
+	m.warn(filter, warnings)
 	return m.write(nil, true)
 }
 
-func (m *matches) copy(filter *memory.Filter, records *recordfile.Reader) error {
-	failure := func() error {
-		if m.strict && records.Warning != nil {
-			return records.Warning
-		}
-		return records.Err
+// compile reports a fault in the filter, and its warnings.
+func (m *matches) compile(ctx context.Context, filter source) (*ir.Query, *memory.Filter, error) {
+	r, err := m.app.read(ctx, filter)
+	var compiled *memory.Filter
+	if err == nil {
+		compiled, err = memory.Compile(r.Query)
 	}
+	if err != nil {
+		return nil, nil, m.fail(filter, err)
+	}
+	m.warn(filter, r.Warnings)
+	return r.Query, compiled, nil
+}
+
+// run prints what a query makes of some records. Failure says why they have ended early, and line turns one into its output.
+func (m *matches) run(q *ir.Query, filter *memory.Filter, records iter.Seq[[]byte], failure func() error, line func([]byte) []byte) error {
+	defer m.watch()()
 	counted := func(yield func([]byte) bool) {
-		for record := range records.All {
-			m.sample.add(record)
+		for record := range records {
 			if m.read.Add(1); failure() != nil || !yield(record) {
 				return
 			}
 		}
 	}
+	if q.Count != nil {
+		counts, err := filter.Count(counted)
+		if err = cmp.Or(err, failure()); err != nil {
+			return err
+		}
+		return m.printCounts(q.Count, counts)
+	}
 	for record, err := range filter.Run(counted) {
-		if err != nil {
-			if fault, ok := errors.AsType[*ir.Error](err); ok && m.read.Load() == 1 && fault.Span.Start == 0 && strings.Contains(fault.Message, "not JSON") {
-				fault.Hint = "the records must be JSON Lines, a JSON array, or a vendor's response; CSV is not read"
-			}
-			return records.Place(err)
+		if err = cmp.Or(err, failure()); err != nil { // what was sorted is not all there is
+			return err
 		}
-		if failure() != nil {
-			break // what was sorted is not all there is
-		}
-		if m.found.Add(1); bytes.IndexByte(record, '\n') >= 0 {
-			record = jsonx.Compact(bytes.Clone(record))
-		}
-		if err := m.write(record, false); err != nil {
+		m.found.Add(1)
+		if err := m.write(line(record), false); err != nil {
 			return err
 		}
 	}
 	return failure()
 }
 
-func (m *matches) write(record []byte, flush bool) error {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	if record != nil {
-		m.pending = append(append(m.pending, record...), '\n')
+// finish reports what was noticed in the records, and prints the rest.
+func (m *matches) finish(warnings []*ir.Error) error {
+	if m.strict && len(warnings) > 0 {
+		return warnings[0]
 	}
-	if m.err == nil && len(m.pending) > 0 && (flush || len(m.pending) >= mostPending) {
-		_, m.err = m.stdout.Write(m.pending)
-		m.pending, m.flushed = m.pending[:0], true
-	}
-	return m.err
+	m.warn(source{name: m.dataName()}, warnings)
+	return m.write(nil, true)
 }
 
-// watch shows progress on a terminal, and passes matches on while a slow pipe is being read.
-func (m *matches) watch() (stop func()) {
-	done, live := make(chan struct{}), m.data == "" && isPipe(m.stdin)
-	show := func(string) {}
-	if isTerminal(m.stderr) {
-		shown := ""
-		show = func(text string) {
-			if text != shown {
-				_, _ = fmt.Fprintf(m.stderr, "\r%-*s\r", len(shown), text) // progress is not worth an error
-			}
-			shown = text
-		}
+func (m *matches) fromJSON(ctx context.Context, text *bufio.Reader, filter source) error {
+	q, compiled, err := m.compile(ctx, filter)
+	if err != nil {
+		return err
 	}
-	var watching sync.WaitGroup
-	watching.Go(func() {
-		ticker := time.NewTicker(tick)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-done:
-				show("")
-				return
-			case <-ticker.C:
-				show("")
-				_ = m.write(nil, live) // the next write returns the error
-				show(fmt.Sprintf("%d records read, %d printed", m.read.Load(), m.found.Load()))
-			}
-		}
+	first := newSample(q)
+	tested := slices.Clone(first.unseen)
+	file := recordfile.New(text, func(key string) bool {
+		return declares(q.Schema, key) || slices.ContainsFunc(tested, func(f *ir.Field) bool { return f.Path[0] == key })
 	})
-	return func() {
-		close(done)
-		watching.Wait()
+	failure := func() error {
+		if m.strict && file.Warning != nil {
+			return file.Warning
+		}
+		return file.Err
 	}
-}
-
-func isPipe(r io.Reader) bool {
-	file, ok := r.(*os.File)
-	if !ok {
-		return false
+	records := func(yield func([]byte) bool) {
+		for record := range file.All {
+			if first.add(record); !yield(record) {
+				return
+			}
+		}
 	}
-	info, err := file.Stat()
-	return err == nil && !info.Mode().IsRegular()
+	err = m.run(q, compiled, records, failure, func(record []byte) []byte {
+		if bytes.IndexByte(record, '\n') >= 0 {
+			return jsonx.Compact(bytes.Clone(record))
+		}
+		return record
+	})
+	if failure() != nil {
+		return failure()
+	} else if err != nil {
+		return file.Place(err)
+	}
+	return m.finish(slices.DeleteFunc([]*ir.Error{file.Warning, first.warning()}, func(e *ir.Error) bool { return e == nil }))
 }

@@ -24,8 +24,17 @@ type reading struct {
 	translator *polyfilter.Translator
 }
 
-// read parses a filter in the dialect that --from names, or else in the one that it is in.
+// read parses a filter, and applies the flags that change its query.
 func (a *app) read(ctx context.Context, s source) (reading, error) {
+	r, err := a.detect(ctx, s)
+	if err == nil {
+		r.Query, err = a.restricted(r.Query)
+	}
+	return r, err
+}
+
+// detect parses a filter in the dialect that --from names, or else in the one that it is in.
+func (a *app) detect(ctx context.Context, s source) (reading, error) {
 	if err := mistakenFileName(s); err != nil {
 		return reading{}, err
 	}
@@ -38,7 +47,7 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 		candidates = append(candidates, polyfilter.Dialect(d.ID))
 	}
 	if a.from != "" {
-		return a.readNamed(ctx, s, candidates, confidence >= dialect.Certain)
+		return a.readNamed(ctx, s, candidates, confidence >= dialect.Certain && registry.Find(a.from).Recognize(registry.Sample(s.text)) < dialect.Certain)
 	}
 	if candidates == nil {
 		return reading{}, a.undetected(ctx, s)
@@ -57,6 +66,9 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 			}
 		}
 	}
+	if err != nil && confidence == dialect.Likely {
+		return first, a.orElse(ctx, s, err, candidates)
+	}
 	if confidence == dialect.Possible && candidates[0] == polyfilter.Siemens {
 		return first, withHint(err, "it was read as siemens, having no mark of another dialect; --from names one")
 	}
@@ -65,7 +77,7 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 
 // parse reads in one dialect. With no schema, the fields of another may apply.
 func (a *app) parse(ctx context.Context, s source, d, fieldsOf polyfilter.Dialect) (reading, error) {
-	t, err := a.translator(fieldsOf)
+	t, err := a.translator(fieldsOf, s.text)
 	if err != nil {
 		return reading{}, err
 	}
@@ -117,7 +129,7 @@ func (a *app) undetected(ctx context.Context, s source) error {
 	}
 	unknown := &ir.Error{
 		Code: ir.CodeUnknownDialect, Message: "this is not a filter in any dialect", Span: body.Where(),
-		Hint: "a filter is a JSON object, a URL, or EVRYTHNG's text such as name=Pump*; --from gives that dialect's own error",
+		Hint: "a filter is a JSON object, a URL, a SQL condition, or EVRYTHNG's text such as name=Pump*; --from gives that dialect's own error",
 	}
 	return unknown.Locate(s.text)
 }
@@ -144,4 +156,17 @@ func isFile(path string) bool {
 func looksLikeLines(text string) bool {
 	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
 	return len(lines) > 1 && polyfilter.Detect([]byte(lines[0])) != nil && polyfilter.Detect([]byte(lines[1])) != nil
+}
+
+// orElse names a dialect that could read the input too, though it is less likely meant.
+func (a *app) orElse(ctx context.Context, s source, err error, tried []polyfilter.Dialect) error {
+	sample := registry.Sample(s.text)
+	for _, d := range registry.All {
+		if name := polyfilter.Dialect(d.ID); !slices.Contains(tried, name) && d.Recognize(sample) == dialect.Possible {
+			if _, otherErr := a.parse(ctx, s, name, name); otherErr == nil {
+				return withHint(err, "it was read as %s; if it is %s, add --from %[2]s", tried[0], name)
+			}
+		}
+	}
+	return err
 }

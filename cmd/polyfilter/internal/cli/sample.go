@@ -4,22 +4,30 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-const sampleSize = 100
+// So many records are looked at, and so many of a filter's tests.
+const (
+	sampleSize   = 2000
+	sampledTests = 100
+)
 
 // sample looks through the first records for a sign that they have a tested
 // field under another name or with another type. A field that is merely absent is no such sign.
 type sample struct {
 	unseen []*ir.Field
 	// typed holds the tested fields that are declared as single values.
-	typed    []ir.Path
+	typed []ir.Path
+	// untyped holds the tests that take their type from their value.
+	untyped  []ir.Expr
 	mistyped *ir.Error
 	keys     map[string]bool
 	records  int
@@ -30,10 +38,12 @@ type sample struct {
 func newSample(q *ir.Query) *sample {
 	s := &sample{keys: map[string]bool{}}
 	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
-		if path := irtree.PathIn(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampleSize {
+		if path := irtree.PathIn(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampledTests {
 			s.unseen = append(s.unseen, path.Root)
 			if path.Root.Shape == ir.Single && path.Root.Type != ir.Untyped {
 				s.typed = append(s.typed, *path)
+			} else if path.Field.Type == ir.Untyped && irtree.TypeOf(leaf) != ir.Untyped {
+				s.untyped = append(s.untyped, leaf)
 			}
 		}
 		return leaf
@@ -53,6 +63,16 @@ func (s *sample) add(text []byte) {
 			s.mistyped = &ir.Error{
 				Code: ir.CodeRecordMismatch, Hint: "mend the records, or give a schema with the type that they have",
 				Message: fmt.Sprintf("in record %d, %s is no %s, so it matches no test on its value", s.records, message.Quote(path.Root.Name), typ),
+			}
+		}
+	}
+	for _, leaf := range s.untyped {
+		if s.mistyped != nil {
+			break
+		} else if cause := s.unlike(parsed, leaf); cause != "" {
+			s.mistyped = &ir.Error{
+				Code: ir.CodeRecordMismatch, Hint: "give a schema that says what it is; 'polyfilter schema --data' prints one",
+				Message: fmt.Sprintf("in record %d, %s %s", s.records, irtree.PathOf(leaf), cause),
 			}
 		}
 	}
@@ -84,4 +104,34 @@ func (s *sample) warning() *ir.Error {
 		}
 	}
 	return s.mistyped
+}
+
+// unlike says why a record's value cannot be compared as a test seems to mean, or returns "".
+func (s *sample) unlike(record eval.Datum, leaf ir.Expr) string {
+	path := irtree.PathOf(leaf)
+	keys := eval.Keys(path)
+	for i := 1; i < len(keys); i++ {
+		if record.At(keys[:i]).Node().Kind() == jsonx.Array {
+			return "leads through a list, so it matches no test"
+		}
+	}
+	value := record.At(keys)
+	if bounds, isRange := leaf.(*ir.Range); isRange && value.Node().Kind() == jsonx.String && sortsAsText(irtree.ValuesOf(bounds)[0].Text(), value.Node().Text()) {
+		return "is a time in another form than the filter's, and the two are compared as text"
+	}
+	if !value.Present() || slices.ContainsFunc(s.untyped, func(other ir.Expr) bool {
+		typ, reach := irtree.TypeOf(other), irtree.PathOf(other).Reach
+		suits := reach == ir.AnyElement && value.Node().Kind() == jsonx.Array || reach > ir.AnyElement || value.Value(eval.ReadingFor(path, typ)).Type().ComparesWith(typ)
+		return suits && slices.Equal(eval.Keys(irtree.PathOf(other)), keys)
+	}) {
+		return ""
+	}
+	return "is " + value.Node().Kind().String() + ", which no test on a value of type " + irtree.TypeOf(leaf).String() + " matches"
+}
+
+// sortsAsText reports whether two times have one order as text and another as instants.
+func sortsAsText(a, b string) bool {
+	first, aIsTime := isotime.Parse(a)
+	second, bIsTime := isotime.Parse(b)
+	return aIsTime && bIsTime && first.Time.Compare(second.Time) != strings.Compare(a, b)
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,8 +19,10 @@ import (
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
 	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/internal/schemafile"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -60,9 +63,9 @@ func nearestSchema(name string) string {
 }
 
 func (a *app) newTranslator(schema *ir.Schema) (t *polyfilter.Translator, err error) {
-	if a.keyword {
+	if a.keyword || a.table != "" {
 		spec := schema.Spec()
-		spec.KeywordSubfields = true
+		spec.KeywordSubfields, spec.Table = spec.KeywordSubfields || a.keyword, cmp.Or(a.table, spec.Table)
 		if schema, err = ir.NewSchema(spec); err != nil {
 			return nil, err
 		}
@@ -73,48 +76,53 @@ func (a *app) newTranslator(schema *ir.Schema) (t *polyfilter.Translator, err er
 	return polyfilter.New(schema)
 }
 
-// translator returns the one for --schema, or else one that knows a dialect's own fields.
-func (a *app) translator(d polyfilter.Dialect) (t *polyfilter.Translator, err error) {
+// translator returns the one for --schema, or else one that knows the fields of a dialect's own records.
+func (a *app) translator(d polyfilter.Dialect, input string) (t *polyfilter.Translator, err error) {
 	if a.given != nil {
 		return a.given, nil
 	}
-	if a.open[d] == nil {
-		a.open[d], err = a.newTranslator(schemafile.Open(registry.Find(string(d)).Presets...))
+	spec := registry.Find(string(d))
+	presets := spec.Presets
+	if url, isURL := readkit.CutURL(readkit.Text{S: input}.Trim()); isURL && spec.PresetAt != nil && spec.PresetAt(url.Path.S) != "" {
+		presets = []string{spec.PresetAt(url.Path.S)}
 	}
-	return a.open[d], err
+	key := strings.Join(presets, " ")
+	if a.open[key] == nil {
+		a.open[key], err = a.newTranslator(schemafile.Open(presets...))
+	}
+	return a.open[key], err
 }
 
 var engines = []string{"postgres", "mysql", "sqlite", "mongo", "elasticsearch"}
 
 func (a *app) schemaCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "schema --schema FILE|PRESET --to ENGINE",
-		Short: "Print the table or mapping, and the indexes, that the queries expect",
-		Example: `  polyfilter schema --schema akenza-assets --to postgres
-  polyfilter schema --schema devices.yaml --to elasticsearch`,
+		Use:   "schema",
+		Short: "Print the schema of your data, or the table and indexes for a schema",
+		Example: `  polyfilter schema --data postgres://user@localhost/plant --table devices > devices.yaml
+  polyfilter schema --data devices.csv
+  polyfilter schema --schema akenza-assets --to postgres`,
 		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			if a.schema == "" {
-				return checkChoice("schema", "", slices.Concat([]string{"a schema file"}, polyfilter.Presets()))
+		RunE: func(command *cobra.Command, _ []string) error {
+			switch ctx := command.Context(); {
+			case a.data != "" && a.schema != "":
+				return errors.New("give --data or --schema, not both; 'polyfilter check' compares the two")
+			case a.data != "":
+				return a.withData(ctx, database.Options{}, func(data database.Source) error { return a.printSchema(ctx, data) })
+			case a.schema == "":
+				return fmt.Errorf("give --data to read a schema from your data, or else %w", checkChoice("schema", "", slices.Concat([]string{"a schema file"}, polyfilter.Presets())))
 			}
 			if err := checkChoice("to", a.to, engines); err != nil {
 				return err
-			}
-			if err := a.loadSchema(); err != nil {
+			} else if err := a.loadSchema(); err != nil {
 				return err
 			}
-			if a.given.Schema().Table() == "" && a.to != "elasticsearch" {
-				return a.fail(source{name: a.schema}, &ir.Error{Code: ir.CodeBadSchema, Message: "the schema names no table", Hint: "add a line such as table: devices"})
-			}
-			text, err := storage(a.to, a.given.Schema())
-			if err != nil {
-				return a.fail(source{name: a.schema}, err)
-			}
-			return a.print(text)
+			return a.printStorage()
 		},
 	}
+	a.dataFlags(command, "read the schema from")
 	a.schemaFlag(command)
-	choiceFlag(command, &a.to, "to", "the `engine`", engines)
+	choiceFlag(command, &a.to, "to", "print the table and indexes for this `engine`", engines)
 	a.keywordFlag(command)
 	return command
 }
@@ -139,4 +147,31 @@ func storage(engine string, schema *ir.Schema) (string, error) {
 		err = json.Indent(&indented, text, "", "  ")
 	}
 	return indented.String(), err
+}
+
+func (a *app) printSchema(ctx context.Context, data database.Source) error {
+	if a.to != "" {
+		if err := cmp.Or(checkChoice("to", a.to, engines), a.schemaFor(ctx, data)); err != nil {
+			return err
+		}
+		return a.printStorage()
+	}
+	described, err := data.Describe(ctx, a.table)
+	if err != nil {
+		return a.dataFailed(err)
+	}
+	_, err = a.stdout.Write(described.YAML())
+	return err
+}
+
+func (a *app) printStorage() error {
+	s := source{name: cmp.Or(a.schema, "polyfilter")}
+	if a.given.Schema().Table() == "" && a.to != "elasticsearch" {
+		return a.fail(s, &ir.Error{Code: ir.CodeBadSchema, Message: "the schema names no table", Hint: "add a line such as table: devices"})
+	}
+	text, err := storage(a.to, a.given.Schema())
+	if err != nil {
+		return a.fail(s, err)
+	}
+	return a.print(text)
 }

@@ -1,0 +1,198 @@
+package cli
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/csvfile"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/recordfile"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/textfile"
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/memstore"
+)
+
+func (a *app) dataFlags(command *cobra.Command, usage string) {
+	command.Flags().StringVar(&a.data, "data", "", usage+" this `source`: a file of SQLite, JSON or CSV, or a postgres://, mysql://, mongodb:// or Elasticsearch URL")
+	command.Flags().StringVar(&a.table, "table", "", "the table, view, collection or index, unless the schema has its `name`")
+	choiceFlag(command, &a.dates, "dates", "the `order` of a CSV file's dates such as 03/04/2025", dateOrders)
+	command.PreRunE = func(*cobra.Command, []string) error {
+		if a.dates != "" {
+			return checkChoice("dates", a.dates, dateOrders)
+		}
+		return nil
+	}
+}
+
+var dateOrders = []string{string(csvfile.DayFirst), string(csvfile.MonthFirst)}
+
+// withData connects to --data for as long as use runs.
+func (a *app) withData(ctx context.Context, options database.Options, use func(database.Source) error) error {
+	if !database.Is(a.data) {
+		records, err := a.loadFile()
+		if err != nil {
+			return a.fail(source{name: a.dataName()}, err)
+		}
+		return use(records)
+	}
+	options.Connections = cmp.Or(options.Connections, 2)
+	db, err := database.Connect(ctx, a.data, options)
+	if err != nil {
+		return a.dataFailed(err)
+	}
+	defer func() { _ = db.Close() }() // it was only read
+	return use(db)
+}
+
+func (a *app) dataName() string {
+	if a.data == "" || a.data == "-" {
+		return "<stdin>"
+	}
+	return a.data
+}
+
+// dataFailed reports an error of the database, or the ways in which it differs from the schema.
+func (a *app) dataFailed(err error) error {
+	if _, reported := errors.AsType[status](err); err == nil || reported || isClosedPipe(err) {
+		return err
+	}
+	if _, differs := errors.AsType[stores.Finding](err); differs {
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			a.say("%s: %s", cmp.Or(a.schema, "polyfilter"), line)
+		}
+		return invalid
+	}
+	a.say("polyfilter: %s", strings.Replace(strings.Join(strings.Fields(err.Error()), " "), " is named; ", " is named, so add --table; ", 1))
+	return noData
+}
+
+// schemaFor reads the schema from the data, unless --schema has given one.
+func (a *app) schemaFor(ctx context.Context, data database.Source) error {
+	if a.given != nil {
+		return nil
+	}
+	described, err := data.Describe(ctx, a.table)
+	var schema *ir.Schema
+	if err == nil {
+		schema, err = ir.NewSchema(described.Spec)
+	}
+	if err == nil {
+		a.given, err = a.newTranslator(schema)
+	}
+	return a.dataFailed(err)
+}
+
+func (a *app) openStore(ctx context.Context, data database.Source) (stores.Store, error) {
+	if err := a.schemaFor(ctx, data); err != nil {
+		return nil, err
+	}
+	store, err := data.Open(ctx, a.given.Schema())
+	return store, a.dataFailed(err)
+}
+
+// loadFile reads all of a file's records into memory.
+func (a *app) loadFile() (database.Source, error) {
+	in, err := a.openFile(a.data)
+	if err != nil {
+		return database.Source{}, err
+	}
+	var records [][]byte
+	var sheet *csvfile.Table
+	err = in.use(func(text *bufio.Reader) (err error) {
+		if csvfile.Is(text) {
+			sheet, records, err = a.loadCSV(text)
+		} else {
+			records, err = a.loadJSON(text)
+		}
+		return err
+	})
+	data := inMemory(records)
+	describe, open := data.Describe, data.Open
+	data.Describe = func(ctx context.Context, table string) (d stores.Description, err error) {
+		if sheet != nil {
+			d = sheet.Description
+		} else {
+			d, err = describe(ctx, table)
+		}
+		stem, _, _ := strings.Cut(filepath.Base(a.data), ".")
+		d.Spec.Table = cmp.Or(table, strings.Trim(stem, "-"), "records")
+		return d, err
+	}
+	data.Open = func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
+		if sheet != nil {
+			warnings, err := sheet.Check(nil)
+			if a.warn(source{name: a.dataName()}, warnings); err != nil {
+				return nil, a.fail(source{name: a.dataName()}, err)
+			}
+		}
+		return open(ctx, schema)
+	}
+	return data, err
+}
+
+func inMemory(records [][]byte) database.Source {
+	all := slices.Values(records)
+	return database.Source{
+		Describe: func(context.Context, string) (stores.Description, error) { return memstore.Describe(all) },
+		Check: func(_ context.Context, schema *ir.Schema) ([]stores.Finding, error) {
+			return memstore.Check(schema, all)
+		},
+		Open: func(_ context.Context, schema *ir.Schema) (stores.Store, error) { return memstore.Open(schema, all) },
+		Ping: func(context.Context) error { return nil },
+	}
+}
+
+func (a *app) loadJSON(text *bufio.Reader) (records [][]byte, err error) {
+	var doc jsonx.Document
+	file := recordfile.New(text, func(key string) bool { return a.given != nil && declares(a.given.Schema(), key) })
+	for record := range file.All {
+		if _, err := eval.Parse(&doc, string(record)); err != nil {
+			return nil, file.Place(err)
+		}
+		records = append(records, bytes.Clone(record))
+	}
+	a.warn(source{name: a.dataName(), warning: file.Warning}, nil)
+	return records, file.Err
+}
+
+func declares(schema *ir.Schema, name string) bool {
+	_, declared := schema.Path(name)
+	return declared
+}
+
+func (a *app) csvOptions() csvfile.Options {
+	options := csvfile.Options{Dates: csvfile.DateOrder(a.dates)}
+	if a.given != nil {
+		options.Schema = a.given.Schema()
+	}
+	return options
+}
+
+func (a *app) loadCSV(text *bufio.Reader) (sheet *csvfile.Table, records [][]byte, err error) {
+	whole, err := io.ReadAll(text)
+	options := a.csvOptions()
+	if options.FindKey = true; err == nil {
+		sheet, err = csvfile.Study(bufio.NewReaderSize(bytes.NewReader(whole), textfile.BufferSize), options)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	rows := sheet.Rows(bytes.NewReader(whole))
+	for record := range rows.Records(false, nil) {
+		records = append(records, bytes.Clone(record))
+	}
+	a.warn(source{name: a.dataName()}, rows.Warnings)
+	return sheet, records, rows.Err
+}

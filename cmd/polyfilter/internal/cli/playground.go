@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/server"
+	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+)
+
+var (
+	playgroundTargets = []string{"postgres", "mysql", "sqlite", "mongo", "elasticsearch", "cognite", "akenza", "siemens", "evrythng", "ir"}
+	demoExamples      = []server.Example{
+		{Label: "EVRYTHNG", Input: "name=Pump*&tags=outdoor&battery<60"},
+		{Label: "Siemens", Input: `{"name": {"contains": "Fan"}, "site.country": {"in": ["NO", "CH"]}}`},
+		{Label: "Cognite", Input: `{"not": {"range": {"property": ["weight"], "gt": 40}}}`},
+		{Label: "Akenza", Input: `{"field": "status", "predicate": "IN", "values": ["idle", "broken"]}`},
+		{Label: "SQL", Input: "NOT (weight > 40) AND name LIKE 'Pump%' ORDER BY weight DESC"},
+		{Label: "MongoDB", Input: `{name: /^valve/i, tags: {$all: ["wet", "critical"]}}`},
+		{Label: "A mistake", Input: "status=active&batery<20"},
+	}
+)
+
+const rowsShown = 20
+
+func (a *app) playground(ctx context.Context, store stores.Store) server.Playground {
+	schema := a.given.Schema()
+	setup := server.Setup{Table: schema.Table(), Dialects: registry.Names(), Examples: demoExamples}
+	for _, path := range schema.Fields() {
+		if !path.Root.Hidden && len(path.Keys) == 0 {
+			setup.Fields = append(setup.Fields, server.Field{Name: path.Root.Name, Type: path.Root.TypeName()})
+		}
+	}
+	if a.data != "" {
+		setup.Examples = a.examples(ctx, store)
+	}
+	return server.Playground{Setup: setup, Explain: func(ctx context.Context, input, from string) server.Explanation {
+		own := *a // requests run at the same time
+		own.from = from
+		return own.explain(ctx, store, input)
+	}}
+}
+
+// examples asks in each dialect for the records that share a value with the first one.
+func (a *app) examples(ctx context.Context, store stores.Store) (examples []server.Example) {
+	schema := a.given.Schema()
+	var q *ir.Query
+	page, _ := stores.ReadPage(ctx, store, a.given, &ir.Query{Schema: schema, Filter: &ir.Const{Value: true}, Limit: 1}) // the page works without examples
+	for _, path := range slices.Concat(schema.Fields()[1:], schema.Fields()[:1]) {
+		if q != nil || len(page.Records) == 0 || path.Shape() != ir.Single || path.InDocument() || path.Field.Type != ir.String && path.Field.Type != ir.Int {
+			continue
+		}
+		record, _ := eval.Parse(new(jsonx.Document), string(page.Records[0])) // a store wrote it
+		if value := record.At(strings.Split(path.Root.Name, ".")).Node(); value.Given() {
+			equal, _ := equalTo(path.Root.Name, path.Field, value.Text()) // it is stored there
+			q, _ = ir.NewQuery(schema, equal)
+		}
+	}
+	for _, example := range demoExamples {
+		if out, err := a.given.Write(polyfilter.Dialect(strings.ToLower(example.Label)), q, polyfilter.WriteOptions{}); err == nil {
+			examples = append(examples, server.Example{Label: example.Label, Input: out.Text})
+		}
+	}
+	return examples
+}
+
+func (a *app) explain(ctx context.Context, store stores.Store, input string) server.Explanation {
+	var r reading
+	var err error
+	if a.from != "" {
+		err = checkChoice("from", a.from, registry.Names())
+	}
+	if err == nil {
+		r, err = a.read(ctx, source{text: input})
+	}
+	if err != nil {
+		return server.Explanation{Errors: faultsIn(input, err)}
+	}
+	shown := server.Explanation{Dialect: string(r.dialect), Meaning: r.String(), Warnings: marked(input, withVerdict(r.Query))}
+	for _, a.to = range playgroundTargets {
+		target := server.Target{Name: a.to}
+		if done, err := a.convert(r); err != nil {
+			target.Errors = faultsIn(input, err)
+		} else {
+			target.Text, target.Warnings = done.text, marked(input, slices.DeleteFunc(slices.Clone(done.warnings), func(w *ir.Error) bool { return slices.Contains(r.Warnings, w) }))
+		}
+		shown.Targets = append(shown.Targets, target)
+	}
+	if err := addRows(ctx, store, r.Query, &shown); err != nil {
+		shown.Rows, shown.NoRows = nil, "The data could not be read."
+		if faults := message.Faults(err); faults != nil {
+			shown.NoRows = faults[0].Message
+		}
+	}
+	return shown
+}
+
+func addRows(ctx context.Context, store stores.Store, q *ir.Query, shown *server.Explanation) error {
+	first := *q
+	first.Count, first.Limit = nil, min(cmp.Or(q.Limit, rowsShown), rowsShown)
+	counts, _, err := store.Count(ctx, &first)
+	if shown.Total = counts.Number; err != nil {
+		return err
+	}
+	_, err = store.Find(ctx, &first, func(record json.RawMessage) error {
+		parsed, err := eval.Parse(new(jsonx.Document), string(record))
+		cells := map[string]string{}
+		for _, path := range q.Schema.Fields() {
+			if value := parsed.At(strings.Split(path.Root.Name, ".")).Node(); value.Given() {
+				cells[path.Root.Name] = value.Text()
+			}
+		}
+		shown.Rows = append(shown.Rows, cells)
+		return err
+	})
+	return err
+}
+
+func faultsIn(input string, err error) []server.Fault {
+	if faults := message.Faults(err); faults != nil {
+		return marked(input, faults)
+	}
+	return []server.Fault{{Message: err.Error()}}
+}
+
+// flagAdvice matches the hints that name the flag which the page has a menu for.
+var flagAdvice = strings.NewReplacer("add --from ", "choose ", "use --from ", "choose ", " or --from ", " or ", "leave --from out", "let it be detected", "--from ", "choosing a dialect ")
+
+func marked(input string, faults []*ir.Error) (shown []server.Fault) {
+	units := func(offset int) int { return len(utf16.Encode([]rune(input[:max(0, min(offset, len(input)))]))) }
+	for _, e := range faults {
+		shown = append(shown, server.Fault{Message: e.Message, Hint: flagAdvice.Replace(e.Hint), Start: units(e.Span.Start), End: units(e.Span.End)})
+	}
+	return shown
+}

@@ -1,0 +1,178 @@
+package csvfile
+
+import (
+	"bytes"
+	"encoding/csv"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/textfile"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// format is how a file's rows are written, and where they start.
+type format struct {
+	delimiter rune
+	// spaced says that a space follows each delimiter.
+	spaced     bool
+	header     []string
+	headerLine int
+}
+
+// sampled is a row near the start of a file.
+type sampled struct {
+	cells []string
+	line  int
+}
+
+const sampledRows = 200
+
+func (f format) reader(text io.Reader) *csv.Reader {
+	r := csv.NewReader(text)
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = f.delimiter, -1, f.spaced
+	return r
+}
+
+func isBlank(cell string) bool { return strings.TrimSpace(cell) == "" }
+
+func filled(cells []string) (n int) {
+	for _, cell := range cells {
+		if !isBlank(cell) {
+			n++
+		}
+	}
+	return n
+}
+
+func (f format) sample(head []byte) (rows []sampled) {
+	r := f.reader(bytes.NewReader(head))
+	r.LazyQuotes = true
+	for range sampledRows {
+		cells, err := r.Read()
+		if err != nil {
+			break
+		}
+		if line, _ := r.FieldPos(0); filled(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
+			rows = append(rows, sampled{cells, line})
+		}
+	}
+	return rows
+}
+
+// commonWidth returns the number of cells that most rows have, if that is more than one, and how many have it.
+func commonWidth(rows []sampled) (width, count int) {
+	counts := map[int]int{}
+	for _, row := range rows {
+		if n := len(row.cells); n > 1 {
+			if counts[n]++; counts[n] > count || counts[n] == count && n > width {
+				width, count = n, counts[n]
+			}
+		}
+	}
+	return width, count
+}
+
+// detect takes the delimiter that makes most rows equally wide. A comma loses a tie, since it is also a decimal mark.
+func detect(head []byte, schema *ir.Schema) (format, error) {
+	best, bestCount := format{delimiter: '\x1f'}, 0
+	for _, delimiter := range "\t;,|" {
+		f := format{delimiter: delimiter}
+		rows := f.sample(head)
+		width, count := commonWidth(rows)
+		// A delimiter that splits only some rows of a single column, or not its header, is part of the values.
+		if count > bestCount && (count*2 > len(rows) || len(rows) <= 2*mostTitles && count > 1) && !isHeadless(rows, width) {
+			best, bestCount = f, count
+		}
+	}
+	rows := best.sample(head)
+	if len(rows) == 0 {
+		return best, badRecord(1, "", "the file has no header")
+	}
+	header := rows[headerIn(rows, schema)]
+	best.spaced = len(header.cells) > 1 && best.delimiter != '\t' && strings.HasPrefix(header.cells[1], " ")
+	for _, row := range best.sample(head) {
+		if row.line == header.line {
+			header = row
+		}
+	}
+	for _, cell := range header.cells {
+		name, _, err := textfile.Repair([]byte(cell))
+		if err != nil {
+			return best, badRecord(header.line, "save it as UTF-8", "the header is neither UTF-8 nor Windows-1252")
+		}
+		best.header = append(best.header, strings.TrimSpace(string(name)))
+	}
+	if best.headerLine = header.line; values(header.cells) == filled(header.cells) || strings.ContainsRune(strings.Join(header.cells, ""), 0) {
+		return best, badRecord(header.line, "the records must be JSON, or CSV whose first row names the columns", "this is no header")
+	}
+	return best, nil
+}
+
+// isHeadless reports whether the first row of a width is all numbers, under a row of one cell.
+func isHeadless(rows []sampled, width int) bool {
+	first := slices.IndexFunc(rows, func(row sampled) bool { return len(row.cells) == width })
+	return first > 0 && values(rows[first].cells) == width
+}
+
+// values counts the cells that start as a number or a date does.
+func values(cells []string) (n int) {
+	for _, cell := range cells {
+		if looksTyped.MatchString(strings.TrimSpace(cell)) {
+			n++
+		}
+	}
+	return n
+}
+
+const mostTitles = 20
+
+// headerIn passes over a title and notes: rows with few cells, or with a fuller row of names below.
+func headerIn(rows []sampled, schema *ir.Schema) int {
+	candidates, used := rows[:min(len(rows), mostTitles)], map[int]bool{}
+	if best := mostNamed(candidates, schema); best >= 0 {
+		return best
+	}
+	for _, row := range rows {
+		for i, cell := range row.cells {
+			if !isBlank(cell) {
+				used[i] = true
+			}
+		}
+	}
+	width := len(used)
+	if common, _ := commonWidth(rows); common > 0 {
+		width = min(width, common)
+	}
+	for i, row := range candidates {
+		n := filled(row.cells)
+		if 3*n < 2*width {
+			continue
+		} else if i+1 == len(rows) {
+			return i
+		}
+		next := rows[i+1]
+		namesFollow := filled(next.cells) >= max(n, width) && values(next.cells) == 0 && slices.ContainsFunc(rows[i+2:], func(below sampled) bool { return values(below.cells) > 0 })
+		if !namesFollow || values(row.cells) == 0 && next.line == row.line+1 && (n >= width || isBlank(row.cells[0])) {
+			return i
+		}
+	}
+	return 0
+}
+
+// mostNamed returns the first row with the most names of fields, or -1.
+func mostNamed(rows []sampled, schema *ir.Schema) int {
+	best, most := -1, 0
+	for i, row := range rows {
+		named := 0
+		for _, cell := range row.cells {
+			if schema != nil && !pathOf(schema, strings.TrimSpace(cell)).IsZero() {
+				named++
+			}
+		}
+		if named > most {
+			best, most = i, named
+		}
+	}
+	return best
+}

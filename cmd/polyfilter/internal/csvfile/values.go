@@ -1,0 +1,99 @@
+package csvfile
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/internal/isotime"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+)
+
+// DateOrder says which part of 03/04/2025 is the day.
+type DateOrder string
+
+// The orders.
+const (
+	DayFirst   DateOrder = "day-first"
+	MonthFirst DateOrder = "month-first"
+)
+
+var (
+	looksTyped = regexp.MustCompile(`^[-−+(]?\p{Sc}?\s?\d[-\d.,:/'’\pZ]*([T ]\d.*|[eE][-+]?\d+|\s?[\p{Sc}%)])?$|^\d\d?[- ]\pL{3,9}[- ]\d{2,4}$|^\pL{3,9} \d\d?, \d{4}$`)
+	// isCode matches digits that are no amount: those with a leading zero, and telephone numbers.
+	isCode  = regexp.MustCompile(`^(0\d+|\+[\d ]{8,})$`)
+	numbers = map[reading]*regexp.Regexp{withPoint: numberWith(`\.`, ","), withComma: numberWith(",", `\.`)}
+	// localDate has three parts, and perhaps a clock.
+	localDate = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})(?:,?[ T](\d\d?)([:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?) ?([AaPp][Mm])?(.*))?$`)
+)
+
+func numberWith(mark, thousands string) *regexp.Regexp {
+	return regexp.MustCompile(`^([-−+]?)(\d*|[1-9]\d{0,2}(?:[` + thousands + `'’\pZ]\d{3})+)(?:` + mark + `(\d+))?([eE][-+]?\d{1,3})?$`)
+}
+
+// read returns a cell as JSON, or nothing if it cannot be read in this way.
+func (r reading) read(text string) jsonx.Raw {
+	switch r {
+	case asBoolean:
+		return map[string]jsonx.Raw{"true": "true", "false": "false"}[strings.ToLower(text)]
+	case withPoint, withComma:
+		return r.readNumber(text)
+	default:
+		return r.readTime(text)
+	}
+}
+
+func (r reading) readNumber(text string) jsonx.Raw {
+	if readkit.IsPlainDecimal(text) && (r == withPoint || !strings.Contains(text, ".")) {
+		return jsonx.Raw(text)
+	}
+	m := numbers[r].FindStringSubmatch(text)
+	if m == nil || m[2]+m[3] == "" {
+		return ""
+	}
+	whole := strings.Join(strings.FieldsFunc(m[2], func(c rune) bool { return c < '0' || c > '9' }), "")
+	sign := map[bool]string{true: "-"}[m[1] == "-" || m[1] == "−"]
+	return jsonx.Raw(sign + cmp.Or(strings.TrimLeft(whole, "0"), "0") + strings.TrimSuffix("."+m[3], ".") + m[4])
+}
+
+func (r reading) readTime(text string) jsonx.Raw {
+	text = strings.TrimSuffix(text, " UTC")
+	parsed, ok := isotime.Parse(text)
+	if !ok {
+		if parsed, ok = isotime.Parse(r.asISO(text)); !ok {
+			return ""
+		}
+	}
+	return jsonx.Quote(parsed.Time.Format(time.RFC3339Nano))
+}
+
+// asISO respells a local date. Where points part it, the day comes first.
+func (r reading) asISO(text string) string {
+	m := localDate.FindStringSubmatch(text)
+	if m == nil {
+		return ""
+	}
+	day, month, year := m[1], m[3], m[4]
+	if len(day) == len("2025") {
+		day, year = year, day
+	} else if r == monthFirst && m[2] != "." {
+		day, month = month, day
+	}
+	date := fmt.Sprintf("%s-%02s-%02s", year, month, day)
+	if m[5] == "" {
+		return date
+	}
+	hour, _ := strconv.Atoi(m[5]) // it is digits
+	if m[7] != "" && hour <= 12 {
+		hour = hour%12 + map[bool]int{true: 12}[strings.EqualFold(m[7], "pm")]
+	}
+	clock := m[6]
+	if clock[0] == '.' {
+		clock = strings.Replace(clock, ".", ":", 2)
+	}
+	return fmt.Sprintf("%sT%02d%s%s", date, hour, clock, m[8])
+}

@@ -1,0 +1,76 @@
+package database
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/elasticstore"
+)
+
+// searchServer is the transport to Elasticsearch or OpenSearch. It follows no redirect.
+type searchServer struct {
+	*http.Transport
+	base *url.URL
+}
+
+func (s searchServer) Perform(request *http.Request) (*http.Response, error) {
+	target, err := url.Parse(s.base.Scheme + "://" + s.base.Host + strings.TrimSuffix(s.base.EscapedPath(), "/") + request.URL.RequestURI())
+	if err != nil {
+		return nil, errAddress
+	}
+	request.URL = target
+	if secret := password(s.base, "ELASTIC_PASSWORD", "OPENSEARCH_PASSWORD"); secret != "" && s.base.User != nil {
+		request.SetBasicAuth(s.base.User.Username(), secret)
+	}
+	return s.RoundTrip(request)
+}
+
+func (s searchServer) ping(ctx context.Context) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodHead, "/", nil)
+	if err != nil {
+		return err
+	}
+	response, err := s.Perform(request)
+	if err != nil {
+		return err
+	}
+	switch status := response.StatusCode; status {
+	case http.StatusOK, http.StatusForbidden: // a user who may only search cannot read this page
+	case http.StatusUnauthorized:
+		err = errors.New("it refused the user or the password")
+	default:
+		err = fmt.Errorf("it answered with status %d", status)
+	}
+	return errors.Join(err, response.Body.Close())
+}
+
+func elastic(_ context.Context, u *url.URL, options Options) (Source, error) {
+	s := searchServer{base: u, Transport: &http.Transport{
+		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: connectTime}).DialContext, TLSHandshakeTimeout: connectTime,
+		MaxConnsPerHost: options.Connections, MaxIdleConnsPerHost: options.Connections, IdleConnTimeout: time.Minute,
+	}}
+	return Source{
+		Describe: func(ctx context.Context, table string) (stores.Description, error) {
+			return elasticstore.Describe(ctx, s, table)
+		},
+		Check: func(ctx context.Context, schema *ir.Schema) ([]stores.Finding, error) {
+			return elasticstore.Check(ctx, s, schema)
+		},
+		Open: func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
+			return elasticstore.Open(ctx, s, schema)
+		},
+		Ping: s.ping,
+		Close: func() error {
+			s.CloseIdleConnections()
+			return nil
+		},
+	}, nil
+}

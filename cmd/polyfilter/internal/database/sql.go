@@ -1,0 +1,119 @@
+package database
+
+import (
+	"cmp"
+	"context"
+	dbsql "database/sql"
+	"errors"
+	"fmt"
+	"io"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	_ "modernc.org/sqlite" // the driver "sqlite"
+
+	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/sqlstore"
+)
+
+func sqlSource(db *dbsql.DB, dialect sql.Dialect, options Options) Source {
+	db.SetMaxOpenConns(options.Connections)
+	db.SetMaxIdleConns(options.Connections)
+	db.SetConnMaxIdleTime(time.Minute)
+	return Source{
+		Describe: func(ctx context.Context, table string) (stores.Description, error) {
+			return sqlstore.Describe(ctx, db, dialect, table)
+		},
+		Check: func(ctx context.Context, schema *ir.Schema) ([]stores.Finding, error) {
+			return sqlstore.Check(ctx, db, dialect, schema)
+		},
+		Open: func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
+			return sqlstore.Open(ctx, db, dialect, schema)
+		},
+		Ping: db.PingContext, Close: db.Close,
+	}
+}
+
+// postgres needs no time limit of its own, since the driver cancels a query whose context has ended.
+func postgres(_ context.Context, u *url.URL, options Options) (Source, error) {
+	config, err := pgx.ParseConfig(u.String())
+	if err != nil {
+		return Source{}, errors.New("its port or one of its options is not valid") // the driver's error repeats the address
+	}
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTime)
+	return sqlSource(stdlib.OpenDB(*config), sql.Postgres, options), nil
+}
+
+func mySQL(ctx context.Context, u *url.URL, options Options) (Source, error) {
+	config, err := mysql.ParseDSN("tcp(" + u.Host + ")/?" + u.Query().Encode())
+	if err != nil {
+		return Source{}, errors.New("its port or one of its options is not valid")
+	}
+	if config.DBName = strings.TrimPrefix(u.Path, "/"); config.DBName == "" {
+		return Source{}, errNoDatabase
+	}
+	config.User, config.Passwd, config.Logger = u.User.Username(), password(u, "MYSQL_PWD"), &mysql.NopLogger{}
+	config.Timeout = cmp.Or(config.Timeout, connectTime)
+	if options.QueryTime > 0 {
+		if err := limitTime(ctx, config, options.QueryTime); err != nil {
+			return Source{}, err
+		}
+	}
+	connector, err := mysql.NewConnector(config)
+	if err != nil {
+		return Source{}, err
+	}
+	return sqlSource(dbsql.OpenDB(connector), sql.MySQL, options), nil
+}
+
+var errNoDatabase = errors.New("the address names no database; end it with /NAME")
+
+// limitTime makes the server end a query, which it would run on after the driver has hung up.
+// The limit is a little later than the context's, so that the error is always the context's.
+func limitTime(ctx context.Context, config *mysql.Config, limit time.Duration) error {
+	connector, err := mysql.NewConnector(config)
+	if err != nil {
+		return err
+	}
+	db, version := dbsql.OpenDB(connector), ""
+	if err := errors.Join(db.QueryRowContext(ctx, "SELECT VERSION()").Scan(&version), db.Close()); err != nil {
+		return err
+	}
+	if limit += 100 * time.Millisecond; config.Params == nil {
+		config.Params = map[string]string{}
+	}
+	if strings.Contains(version, "MariaDB") {
+		config.Params["max_statement_time"] = fmt.Sprint(limit.Seconds())
+	} else {
+		config.Params["max_execution_time"] = fmt.Sprint(limit.Milliseconds())
+	}
+	return nil
+}
+
+func isSQLite(path string) bool {
+	const magic = "SQLite format 3\x00"
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // to read a pipe would take its start
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	head, _ := io.ReadAll(io.LimitReader(file, int64(len(magic)))) // the reader of records reports an error
+	return file.Close() == nil && string(head) == magic
+}
+
+func sqliteFile(path string, options Options) (Source, error) {
+	db, err := dbsql.Open("sqlite", "file:"+url.PathEscape(path)+"?mode=ro&_pragma=busy_timeout(5000)")
+	if err != nil {
+		return Source{}, err
+	}
+	return sqlSource(db, sql.SQLite, options), nil
+}

@@ -1,0 +1,131 @@
+package mongo
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// subject is a field that is being tested.
+type subject struct {
+	readkit.Field
+	// mayBeArray marks a path in a json field, where a test also applies to each element of an array.
+	mayBeArray bool
+	// whole says that the operators beside a {$not: {$type: "array"}} make it redundant.
+	whole bool
+}
+
+func isArrayType(n jsonx.Node) bool {
+	return n.Len() == 1 && n.Get("$type").Given() && n.Get("$type").Raw() == `"array"`
+}
+
+func (r *reader) subject(key, value jsonx.Node) subject {
+	s := subject{Field: r.field(key)}
+	s.whole = isArrayType(value.Get("$not")) && (needsValue(value) || value.Len() == 2 && value.Get("$eq").Kind() == jsonx.Null)
+	if _, declared := r.Schema.Path(s.Path.Root.Name); !declared || s.Path.Shape() != ir.JSON || len(s.Path.Keys) == 0 {
+		return s // with no schema, a field is one value in every dialect
+	}
+	s.mayBeArray = !s.whole
+	for i, name := 0, key.Text(); i < len(s.Path.Keys) && strings.Contains(name, "."); i++ {
+		if name = name[:strings.LastIndexByte(name, '.')]; !slices.Contains(r.guarded, name) {
+			r.Warn(ir.CodeStoredValue, s.At, "declare such a list as list<object> in the schema", "a list on the way to %s is not looked into, as MongoDB would", r.Name(s.Field))
+		}
+	}
+	return s
+}
+
+// needsValue reports whether some operators fail wherever their field has no value.
+func needsValue(operators jsonx.Node) bool {
+	for key, value := range operators.Members() {
+		items, _ := listOf(value)
+		isNull := !value.Given() || slices.ContainsFunc(items, func(item jsonx.Node) bool { return !item.Given() })
+		if isNull || !slices.Contains([]string{"$eq", "$in", "$gt", "$gte", "$lt", "$lte", "$regex", "$elemMatch"}, key.Text()) && (key.Text() != "$not" || !isArrayType(value)) {
+			return false
+		}
+	}
+	return hasOperators(operators) && (operators.Len() > 1 || !operators.Get("$not").Given())
+}
+
+// guardsIn returns the names that a document only says are no arrays, beside its one test, which needs
+// a value further down. That is how polyfilter writes a path, and the test then implies them.
+func guardsIn(document jsonx.Node) (guards []string) {
+	var tested []string
+	for key, value := range document.Members() {
+		switch items, _ := listOf(value); {
+		case value.Len() == 1 && isArrayType(value.Get("$not")):
+			guards = append(guards, key.Text())
+		case needsValue(value):
+			tested = append(tested, key.Text())
+		case key.Text() == "$or":
+			if name := sharedName(items, needsValue); name != "" {
+				tested = append(tested, name)
+			}
+		case key.Text() == "$nor":
+			tested = append(tested, sharedName(items, func(n jsonx.Node) bool {
+				return n.Len() == 2 && n.Get("$eq").Kind() == jsonx.Null && isArrayType(n.Get("$not"))
+			}))
+		}
+	}
+	return slices.DeleteFunc(guards, func(guard string) bool {
+		return !slices.ContainsFunc(tested, func(name string) bool { return strings.HasPrefix(name, guard+".") })
+	})
+}
+
+// sharedName returns the one field that each of the documents tests in a given way, or "".
+func sharedName(documents []jsonx.Node, suits func(operators jsonx.Node) bool) (name string) {
+	for _, document := range documents {
+		if document.Kind() != jsonx.Object || document.Len() != 1 || !suits(document.First().Value()) || name != "" && name != document.First().Text() {
+			return ""
+		}
+		name = document.First().Text()
+	}
+	return name
+}
+
+func (r *reader) notArray(at ir.Span, s subject) ir.Expr {
+	switch shape := s.Path.Shape(); {
+	case shape == ir.List || shape == ir.ObjectList:
+		return r.Tree.Not(at, r.Exists(at, s.Field))
+	case !s.whole && (shape == ir.JSON || s.Path.Field.Type == ir.Untyped && shape == ir.Single):
+		r.unsupported(at, "$type")
+	}
+	return &ir.Const{Span: at, Value: true}
+}
+
+// onValues applies a test to the field, and also to its elements if it may be an array.
+func (r *reader) onValues(at ir.Span, s subject, test func(readkit.Field) ir.Expr) ir.Expr {
+	if !s.mayBeArray {
+		return test(s.Field)
+	}
+	return r.Tree.Or(at, test(s.Field), test(r.AsList(s.Field)))
+}
+
+func (r *reader) elemMatch(at ir.Span, s subject, n jsonx.Node) ir.Expr {
+	if !hasOperators(n) || slices.Contains([]string{"$and", "$or", "$nor", "$expr"}, n.First().Text()) {
+		if s.Path.Shape() == ir.Object {
+			r.Unsuited(s.Field, "", "a list")
+		}
+		return r.Some(at, s.Field, func() ir.Expr { return r.document(n) })
+	}
+	if s.Path.Shape() == ir.Single && s.Path.Field.Type != ir.Untyped {
+		r.Unsuited(s.Field, "", "a list")
+	}
+	s.Field, s.mayBeArray = r.AsList(s.Field), false
+	if !needsValue(n) && !n.Get("$options").Given() || n.Get("$elemMatch").Given() || n.Get("$not").Given() {
+		r.unsupported(r.At(n), "$elemMatch with a negation, a null or a list")
+	} else if n.Len() == 1 || n.Len() == 2 && n.Get("$options").Given() {
+		return r.test(at, s, n)
+	}
+	var bounds readkit.Members
+	if other := n.Pick([]string{"$gt", "$gte", "$lt", "$lte"}, bounds[:]); other.Given() || n.Len() > 2 || bounds[0].Given() == bounds[1].Given() {
+		r.unsupported(r.At(n), "$elemMatch with several operators other than the two ends of a range")
+	}
+	lower, upper := r.Ends(n, bounds[0], bounds[1], bounds[2], bounds[3], func(n jsonx.Node) readkit.Literal {
+		_, l := r.typed(s.Field, n)
+		return l
+	})
+	return r.Range(at, s.Field, lower, upper)
+}

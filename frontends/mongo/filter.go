@@ -1,0 +1,208 @@
+package mongo
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// The operators, without their $.
+var (
+	fieldOperators   = []string{"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type"}
+	lackingOperators = []string{
+		"expr", "where", "text", "jsonSchema", "size", "mod", "sampleRate", "geoWithin", "geoIntersects", "near", "nearSphere", "bitsAllSet", "bitsAllClear", "bitsAnySet", "bitsAnyClear",
+	}
+	comparisons = map[string]ir.Comparison{"$gt": ir.Greater, "$gte": ir.GreaterOrEqual, "$lt": ir.Less, "$lte": ir.LessOrEqual}
+)
+
+func (r *reader) document(n jsonx.Node) ir.Expr {
+	at := r.At(n)
+	if r.Want(n, jsonx.Object, "a filter").Len() == 0 {
+		return &ir.Const{Span: at, Value: true}
+	}
+	outer, all := r.guarded, r.Gather(at)
+	guards := guardsIn(n)
+	if len(guards) > 0 {
+		r.guarded = guards
+	}
+	for key, value := range n.Members() {
+		switch _, isNothing := listOf(value.Get("$in")); {
+		case isOperator(key):
+			r.Add(r.logical(key, value))
+		case slices.Contains(guards, key.Text()):
+		case isNothing && value.Len() == 1 && key.Text() == "_id": // how a filter says false
+			r.Add(&ir.Const{Span: at})
+		default:
+			r.Add(r.test(r.AtMember(value), r.subject(key, value), value))
+		}
+	}
+	r.guarded = outer
+	return r.Gathered(all, true)
+}
+
+func listOf(n jsonx.Node) (items []jsonx.Node, isEmpty bool) {
+	return slices.Collect(n.Items()), n.Kind() == jsonx.Array && n.Len() == 0
+}
+
+func (r *reader) logical(key, value jsonx.Node) ir.Expr {
+	at, name := r.AtMember(value), key.Text()
+	switch name {
+	case "$comment":
+		return &ir.Const{Span: at, Value: true}
+	case "$and", "$or", "$nor":
+	default:
+		r.unknown(key, "and", "or", "nor")
+	}
+	group := r.Open(at)
+	for item := range r.NotEmpty(value, name).Items() {
+		r.Add(r.document(item))
+	}
+	if name == "$nor" {
+		return r.Tree.Not(at, r.Close(group, false))
+	}
+	return r.Close(group, name == "$and")
+}
+
+func (r *reader) unknown(key jsonx.Node, known ...string) {
+	if slices.Contains(lackingOperators, strings.TrimPrefix(key.Text(), "$")) {
+		r.unsupported(r.At(key), key.Text())
+	}
+	r.FailHint(ir.CodeUnknownOperator, r.At(key), message.Choose(key.Text(), strings.Fields("$"+strings.Join(known, " $"))), "%s is no operator in this place", message.Quote(key.Text()))
+}
+
+// test reads what follows a field's name. Each operator is a test of its own, so on a list each may be met by another element.
+func (r *reader) test(at ir.Span, s subject, n jsonx.Node) ir.Expr {
+	if !hasOperators(n) {
+		return r.among(at, s, []jsonx.Node{n}, true)
+	}
+	all := r.Gather(at)
+	for key, value := range n.Members() {
+		r.Add(r.operator(at, s, n, key, value))
+	}
+	return r.Gathered(all, true)
+}
+
+func (r *reader) operator(at ir.Span, s subject, operators, key, value jsonx.Node) ir.Expr {
+	switch name := key.Text(); name {
+	case "$eq":
+		return r.among(at, s, []jsonx.Node{value}, false)
+	case "$ne":
+		return r.Tree.Not(at, r.among(at, s, []jsonx.Node{value}, false))
+	case "$in":
+		return r.among(at, s, slices.Collect(r.Want(value, jsonx.Array, name).Items()), true)
+	case "$nin":
+		return r.Tree.Not(at, r.among(at, s, slices.Collect(r.Want(value, jsonx.Array, name).Items()), true))
+	case "$gt", "$gte", "$lt", "$lte":
+		return r.compare(at, s, comparisons[name], value)
+	case "$all":
+		return r.all(at, s, r.Want(value, jsonx.Array, name))
+	case "$exists":
+		return r.exists(at, s, operators, value)
+	case "$regex":
+		return r.matches(at, s, r.regexOperator(value, operators.Get("$options")))
+	case "$options":
+		r.Need(operators, operators.Get("$regex"), "$regex")
+		return &ir.Const{Span: at, Value: true}
+	case "$elemMatch":
+		return r.elemMatch(at, s, r.Want(value, jsonx.Object, name))
+	case "$type":
+		if s.Path.Shape() != ir.Object || value.Raw() != `"object"` {
+			r.unsupported(r.At(key), name)
+		}
+		return r.Exists(at, s.Field)
+	case "$not":
+		return r.not(at, s, value)
+	}
+	r.unknown(key, fieldOperators...)
+	return nil
+}
+
+func (r *reader) not(at ir.Span, s subject, value jsonx.Node) ir.Expr {
+	if isArrayType(value) {
+		return r.notArray(at, s)
+	} else if !hasOperators(value) && typeOf(value) != "$regularExpression" {
+		r.FailHint(ir.CodeWrongType, r.At(value), "for a value, use $ne", "$not needs operators or a regular expression")
+	}
+	group := r.Open(at)
+	r.Add(r.test(at, s, value))
+	return r.CloseNot(group)
+}
+
+// among tests for one of some values. Where patterns is set, a regular expression is matched and not compared.
+func (r *reader) among(at ir.Span, s subject, values []jsonx.Node, patterns bool) ir.Expr {
+	either := r.Gather(at)
+	r.Add(&ir.Const{Span: at})
+	var literals []readkit.Literal
+	typed := s
+	for _, n := range values {
+		switch {
+		case n.Kind() == jsonx.Null:
+			r.Add(r.isNull(at, s))
+		case patterns && typeOf(n) == "$regularExpression":
+			r.Add(r.matches(at, s, r.regexValue(n)))
+		default:
+			f, l := r.typed(s.Field, n)
+			if literals != nil && f.Path.Field.Form != typed.Path.Field.Form {
+				r.unsupported(l.Span, "a list of identifiers and other values")
+			}
+			typed.Field, literals = f, append(literals, l)
+		}
+	}
+	if literals != nil {
+		r.Add(r.onValues(at, typed, func(f readkit.Field) ir.Expr { return r.In(at, f, false, literals...) }))
+	}
+	return r.Gathered(either, false)
+}
+
+// isNull holds for a missing field. Through a list it holds if the list is missing, or one element lacks the field.
+func (r *reader) isNull(at ir.Span, s subject) ir.Expr {
+	if s.mayBeArray {
+		r.Warn(ir.CodeStoredValue, s.At, "", "a list at %s does not count as null, even if it holds one", r.Name(s.Field))
+	}
+	if !irtree.InList(s.Path) {
+		return r.Tree.Not(at, r.Exists(at, s.Field))
+	}
+	relation := s.Field
+	relation.Path, s.Path, _ = s.Path.Through()
+	return r.Tree.Or(at, r.Tree.Not(at, r.Exists(at, relation)), r.Some(at, relation, func() ir.Expr { return r.isNull(at, s) }))
+}
+
+func (r *reader) compare(at ir.Span, s subject, comparison ir.Comparison, value jsonx.Node) ir.Expr {
+	if value.Kind() == jsonx.Null && (comparison == ir.Less || comparison == ir.Greater) {
+		return &ir.Const{Span: at}
+	} else if value.Kind() == jsonx.Null {
+		return r.isNull(at, s)
+	}
+	var l readkit.Literal
+	s.Field, l = r.typed(s.Field, value)
+	return r.onValues(at, s, func(f readkit.Field) ir.Expr { return r.Compare(at, f, comparison, l) })
+}
+
+func (r *reader) all(at ir.Span, s subject, values jsonx.Node) ir.Expr {
+	all := r.Gather(at)
+	r.Add(&ir.Const{Span: at, Value: values.Len() > 0})
+	for item := range values.Items() {
+		if hasOperators(item) {
+			r.Add(r.elemMatch(at, s, r.Want(r.Need(item, r.Object(item, "an item of $all", "$elemMatch")[0], "$elemMatch"), jsonx.Object, "$elemMatch")))
+		} else {
+			r.Add(r.among(at, s, []jsonx.Node{item}, true))
+		}
+	}
+	return r.Gathered(all, true)
+}
+
+func (r *reader) exists(at ir.Span, s subject, operators, value jsonx.Node) ir.Expr {
+	present := r.Choice(r.constant(value).Text, r.At(value), "$exists", "false", "true", "0", "1")%2 == 1
+	if !s.Path.Required() && (!present || operators.Get("$ne").Kind() != jsonx.Null) {
+		r.Warn(ir.CodeStoredValue, r.AtMember(value), `{"$ne": null} and null have no such difference`, "a stored null in %s counts as absent, where $exists takes it for a value", r.Name(s.Field))
+	}
+	if present {
+		return r.Exists(at, s.Field)
+	}
+	return r.Tree.Not(at, r.Exists(at, s.Field))
+}
