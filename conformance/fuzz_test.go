@@ -46,7 +46,7 @@ func translatesEverywhere(t *testing.T, tr *polyfilter.Translator, q *ir.Query) 
 	}
 	for _, dialect := range writable {
 		if out, err := tr.Write(dialect, q, polyfilter.WriteOptions{}); answered(err) {
-			if _, err := tr.Parse(t.Context(), dialect, []byte(out.Text)); err != nil {
+			if _, err := tr.Parse(t.Context(), dialect, []byte(out.Text)); err != nil && (q.Count == nil || !fault(t, err).Unsupported()) { // a count needs a type, which only IR carries
 				require.Equal(t, ir.CodeLimit, fault(t, err).Code, "%s does not read back as %s: %v", out.Text, dialect, err)
 			}
 		}
@@ -61,7 +61,7 @@ func fuzzDialects(f *testing.F, read ...polyfilter.Dialect) {
 	declared := devices(f)
 	for _, set := range datasets(f) {
 		for i, c := range set.Cases {
-			if len(c.Input) > 1000 || i%3 != 0 {
+			if isFew := c.Dialect == polyfilter.SQL || c.Dialect == polyfilter.Mongo; len(c.Input) > 1000 || i%3 != 0 && !isFew {
 				continue
 			}
 			if slices.Contains(read, c.Dialect) {
@@ -143,3 +143,6 @@ func FuzzCursor(f *testing.F) {
 		}
 	})
 }
+
+func FuzzSQL(f *testing.F)   { fuzzDialects(f, polyfilter.SQL) }
+func FuzzMongo(f *testing.F) { fuzzDialects(f, polyfilter.Mongo) }

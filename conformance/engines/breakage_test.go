@@ -13,7 +13,7 @@ import (
 // TestTheSuiteCatchesBrokenBackends makes the mistakes that translators make,
 // on the way to the engine, and expects wrong rows, not errors.
 func TestTheSuiteCatchesBrokenBackends(t *testing.T) {
-	inPostgres := func(pattern, replacement string) func(testing.TB) suite.Backend {
+	brokenPostgres := func(pattern, replacement string) func(testing.TB) suite.Backend {
 		return func(t testing.TB) suite.Backend {
 			engine, broken := postgres(t, "", false), regexp.MustCompile(pattern)
 			engine.EditQuery = func(statement string) string { return broken.ReplaceAllString(statement, replacement) }
@@ -26,9 +26,9 @@ func TestTheSuiteCatchesBrokenBackends(t *testing.T) {
 		}
 	}
 	for name, backend := range map[string]func(testing.TB) suite.Backend{
-		"no null guard":           inPostgres(` OR ("\w+"\.)?"\w+" IS NULL\)`, ")"),
-		"NOT of a null":           inPostgres(` IS NOT TRUE`, " = FALSE"),
-		"no LIKE escaping":        inPostgres(` ESCAPE '!'`, ""),
+		"no null guard":           brokenPostgres(` OR ("\w+"\.)?"\w+" IS NULL\)`, ")"),
+		"NOT of a null":           brokenPostgres(` IS NOT TRUE`, " = FALSE"),
+		"no LIKE escaping":        brokenPostgres(` ESCAPE '!'`, ""),
 		"no minimum_should_match": inOpenSearch(`,"minimum_should_match":1`, ""),
 	} {
 		t.Run(name, func(t *testing.T) {

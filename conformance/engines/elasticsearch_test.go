@@ -115,7 +115,7 @@ func (e searchEngine) create(t testing.TB, name string, mapping []byte, records 
 		return err
 	}
 	t.Cleanup(func() { require.NoError(t, call(context.Background(), "DELETE", e.server+"/"+name, nil, nil)) })
-	return fill(t.Context(), e.server+"/"+name, records)
+	return fill(t.Context(), e.server+"/"+name, 1, records)
 }
 
 var ownNumber = regexp.MustCompile(`"type":"(long|double|date|boolean)"}`)
@@ -183,10 +183,10 @@ func (s scriptless) Count(ctx context.Context, q *ir.Query) (ir.Counts, []*ir.Er
 	return counts, warnings, unlessScript(err)
 }
 
-func fill(ctx context.Context, index string, records []json.RawMessage) error {
+func fill(ctx context.Context, index string, first int, records []json.RawMessage) error {
 	var bulk []byte
-	for _, text := range records {
-		bulk = fmt.Appendf(bulk, "{\"index\":{}}\n%s\n", text)
+	for i, text := range records {
+		bulk = fmt.Appendf(bulk, "{\"index\":{\"_id\":\"%d\"}}\n%s\n", first+i, text)
 	}
 	var result struct {
 		Items []struct {

@@ -86,13 +86,7 @@ func commonQueries(rows int) []commonQuery {
 	}
 }
 
-func assetsTranslator(t testing.TB) *polyfilter.Translator {
-	schema, err := polyfilter.ParseSchema([]byte(assetsSchema))
-	require.NoError(t, err)
-	tr, err := polyfilter.New(schema)
-	require.NoError(t, err)
-	return tr
-}
+func assetsTranslator(t testing.TB) *polyfilter.Translator { return translatorFor(t, assetsSchema) }
 
 func (c commonQuery) parse(t testing.TB, tr *polyfilter.Translator) *ir.Query {
 	q, err := tr.Parse(t.Context(), c.dialect, []byte(c.request))

@@ -5,6 +5,8 @@ import (
 	"crypto/rand"
 	"fmt"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -26,6 +28,9 @@ var running = map[string]*servers.Server{}
 
 func TestMain(m *testing.M) {
 	status := m.Run()
+	if built != "" {
+		_ = os.RemoveAll(filepath.Dir(built)) // it is a temporary folder
+	}
 	for name, server := range running {
 		if err := server.Stop(); err != nil {
 			fmt.Fprintln(os.Stderr, "stopping", name+":", err)
@@ -52,3 +57,25 @@ func address(t testing.TB, name string) string {
 
 // scratchName names a database or an index that nothing else uses.
 func scratchName() string { return "polyfilter_" + strings.ToLower(rand.Text()[:10]) }
+
+var built string
+
+// binary compiles the command at its first use.
+func binary(t testing.TB) string {
+	if built == "" {
+		dir, err := os.MkdirTemp("", "polyfilter-command-") //nolint:usetesting // it outlives one test
+		require.NoError(t, err)
+		output, err := exec.CommandContext(t.Context(), "go", "build", "-C", "../..", "-o", dir, "./cmd/polyfilter").CombinedOutput()
+		require.NoError(t, err, "%s", output)
+		built = filepath.Join(dir, "polyfilter")
+	}
+	return built
+}
+
+// command returns all that the command prints, and its exit status.
+func command(t testing.TB, args ...string) (string, int) {
+	run := exec.CommandContext(t.Context(), binary(t), args...)
+	output, err := run.CombinedOutput()
+	require.NotNil(t, run.ProcessState, err)
+	return string(output), run.ProcessState.ExitCode()
+}

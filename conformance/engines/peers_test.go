@@ -84,10 +84,10 @@ func BenchmarkMatch(b *testing.B) {
 		size += n
 	}
 	require.NoError(b, errors.Join(w.Flush(), file.Close()))
-	binary := build(b, "./cmd/polyfilter")
+	polyfilter := binary(b)
 	var ours, theirs []byte
 	var peak float64
-	speedup := byTurns(b, func() { theirs, _ = digestOf(b, "jq", "-c", inJQ, path) }, func() { ours, peak = digestOf(b, binary, "match", "--data", path, inSiemens) })
+	speedup := byTurns(b, func() { theirs, _ = digestOf(b, "jq", "-c", inJQ, path) }, func() { ours, peak = digestOf(b, polyfilter, "match", "--data", path, inSiemens) })
 	require.Equal(b, theirs, ours)
 	b.ReportMetric(speedup, "x-as-fast-as-jq")
 	b.ReportMetric(peak, "peak-MiB")

@@ -184,6 +184,9 @@ func (r *reader) compare(at ir.Span, s subject, comparison ir.Comparison, value 
 }
 
 func (r *reader) all(at ir.Span, s subject, values jsonx.Node) ir.Expr {
+	if s.Path.Field.Type == ir.Untyped && !s.mayBeArray { // with no schema, the operator shows that it is a list
+		s.Field = r.AsList(s.Field)
+	}
 	all := r.Gather(at)
 	r.Add(&ir.Const{Span: at, Value: values.Len() > 0})
 	for item := range values.Items() {

@@ -36,7 +36,7 @@ type selection struct {
 }
 
 type name struct {
-	lexer.Token `parser:"@(Word | QuotedName)"`
+	Token lexer.Token `parser:"@(Word | QuotedName)"`
 }
 
 type sortKey struct {

@@ -63,7 +63,7 @@ func (r *reader) operand(o *operand) value {
 			}
 		case s.Collation == nil:
 			v = r.cast(v, s.Type)
-		case unquote(s.Collation.Value) != "C" && unquote(s.Collation.Value) != "POSIX":
+		case unquote(s.Collation.Token.Value) != "C" && unquote(s.Collation.Token.Value) != "POSIX":
 			r.unsupported(r.spanOf(s.Collation.Token), `a collation other than "C"`)
 		}
 	}
@@ -81,13 +81,13 @@ func (r *reader) operands(list []operand) []value {
 
 // column finds a field by its name or its column. As in SQL, case does not count in a bare name.
 func (r *reader) column(names []name, at ir.Span) readkit.Field {
-	if len(names) > 1 && slices.ContainsFunc(r.tableNames, func(table string) bool { return strings.EqualFold(table, unquote(names[0].Value)) }) {
+	if len(names) > 1 && slices.ContainsFunc(r.tableNames, func(table string) bool { return strings.EqualFold(table, unquote(names[0].Token.Value)) }) {
 		names = names[1:]
 	}
 	schema, segments := r.Schema, make([]string, len(names))
 	for i, n := range names {
-		if segments[i] = unquote(n.Value); schema != nil {
-			segments[i], schema = fieldCalled(schema, segments[i], !isQuoted(n.Value))
+		if segments[i] = unquote(n.Token.Value); schema != nil {
+			segments[i], schema = fieldCalled(schema, segments[i], !isQuoted(n.Token.Value))
 		}
 	}
 	path, found := r.FindSegments("sql", segments)

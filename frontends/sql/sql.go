@@ -32,7 +32,7 @@ var marks = regexp.MustCompile(`(?s)` + strings.Join([]string{
 }, "|"))
 
 func recognize(s dialect.Sample) dialect.Confidence {
-	isURL := s.URL.Path.S != "" || s.URL.Query.S != ""
+	isURL := s.URL.Path.S != "" || s.Text[0] == '?' || s.HasBody
 	if isURL || s.JSON.Kind() != jsonx.Missing || strings.ContainsAny(s.Text[:1], "{[") || !marks.MatchString(s.Text) {
 		return dialect.No
 	}
@@ -73,7 +73,7 @@ func read(p *readkit.Parser, text readkit.Text) {
 }
 
 func (r *reader) selection(s *selection) {
-	table := unquote(s.Table[len(s.Table)-1].Value)
+	table := unquote(s.Table[len(s.Table)-1].Token.Value)
 	r.tableNames = []string{table, unquote(s.Alias)}
 	if own := r.Schema.Table(); own != "" && !strings.EqualFold(own[strings.LastIndexByte(own, '.')+1:], table) {
 		r.Warn(ir.CodeIgnoredOption, r.spanOf(s.Table[len(s.Table)-1].Token), "", "the query runs on the schema's table, not on %s", message.Quote(table))

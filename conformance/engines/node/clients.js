@@ -1,39 +1,72 @@
 // @ts-check
-// Pages through the gateway at the given loopback URL with the vendors' own
-// clients, and prints the ids on each page.
+// Pages through the server at the given loopback URL with the vendors' own clients, and prints the ids.
 import { CogniteClient } from "@cognite/sdk";
+import { AssetManagementClient } from "@mindconnect/mindconnect-nodejs";
+import { MindConnectBase } from "@mindconnect/mindconnect-nodejs/dist/src/api/mindconnect-base.js";
 import evrythng from "evrythng";
 
 const baseUrl = process.argv[2];
-if (new URL(baseUrl).hostname !== "127.0.0.1") throw new Error("the gateway must be on loopback");
+const token = "north-secret";
+if (new URL(baseUrl).hostname !== "127.0.0.1") throw new Error("the server must be on loopback");
 
-/**
- * @param {{id?: unknown}[]} records
- * @returns {unknown[]}
- */
+/** @type {(records: {id?: unknown}[]) => unknown[]} */
 const ids = (records) => records.map((record) => record.id);
 
-/** @returns {Promise<unknown[][]>} */
-async function sequences() {
-  const client = new CogniteClient({ appId: "polyfilter", project: "plant", baseUrl, oidcTokenProvider: async () => "north" });
+/** @type {(filter: object) => Promise<unknown[]>} */
+const cognite = async (filter) => {
+  const client = new CogniteClient({ appId: "polyfilter", project: "plant", baseUrl, oidcTokenProvider: async () => token });
   await client.authenticate();
-  const pages = [];
-  let page = await client.sequences.list({ filter: { externalIdPrefix: "north.pump", metadata: { site: "Oslo" } }, limit: 2 });
-  for (pages.push(ids(page.items)); page.next; pages.push(ids(page.items))) page = await page.next();
-  return pages;
+  return ids(await client.assets.list({ ...filter, limit: 4 }).autoPagingToArray({ limit: Infinity }));
+};
+
+class FixedToken extends MindConnectBase {
+  /** @type {() => Promise<boolean>} */
+  RenewToken = async () => true;
+  /** @type {() => Promise<string>} */
+  GetToken = async () => token;
+  /** @type {() => string} */
+  GetGateway = () => baseUrl;
+  /** @type {() => string} */
+  GetTenant = () => "plant";
 }
 
-/**
- * @param {string | Record<string, string>} filter
- * @returns {Promise<unknown[][]>}
- */
-async function thngs(filter) {
+/** @type {(filter?: object) => Promise<unknown[]>} */
+const siemens = async (filter) => {
+  const client = new AssetManagementClient(new FixedToken());
+  const found = [];
+  for (let page = 0, pages = 1; page < pages; page++) {
+    const answer = await client.GetAssets({ page, size: 4, filter: filter && JSON.stringify(filter) });
+    found.push(...ids(answer._embedded?.assets ?? []));
+    pages = answer.page?.totalPages ?? 0;
+  }
+  return found;
+};
+
+/** @type {(params: object) => Promise<unknown[]>} */
+const thngs = async (params) => {
   evrythng.setup({ apiUrl: baseUrl });
-  const operator = new evrythng.Operator("north");
+  const operator = new evrythng.Operator(token);
   await operator.init();
-  const pages = [];
-  for await (const page of operator.thng().pages({ params: { filter, perPage: 3, sortOrder: "DESCENDING" } })) pages.push(ids(page));
-  return pages;
-}
+  const found = [];
+  for await (const page of operator.thng().pages({ params: { ...params, perPage: 2 } })) found.push(...ids(page));
+  return found;
+};
 
-console.log(JSON.stringify({ sequences: await sequences(), thngs: await thngs("tags=wet&weight>20"), object: await thngs({ name: "Pump 1*" }) }));
+/** @type {(request: Promise<unknown>) => Promise<boolean>} */
+const showsTheMessage = (request) => request.then(() => false, (error) => `${error.message} ${JSON.stringify(error)}`.includes("did you mean"));
+
+console.log(JSON.stringify({
+  cognite: await cognite({}),
+  siemens: await siemens(),
+  evrythng: await thngs({}),
+  filtered: [
+    await cognite({ advancedFilter: { prefix: { property: ["name"], value: "Fan" } } }),
+    await siemens({ name: { startsWith: "Fan " } }),
+    await thngs({ filter: { name: "Fan *" }, sortOrder: "DESCENDING" }),
+  ],
+  errors: [
+    await showsTheMessage(cognite({ advancedFilter: { exists: { property: ["nmae"] } } })),
+    await showsTheMessage(siemens({ nmae: "x" })),
+    await showsTheMessage(thngs({ filter: "nmae=x" })),
+  ],
+}));

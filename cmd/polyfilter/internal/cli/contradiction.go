@@ -59,7 +59,7 @@ func contradicted(operand ir.Expr, others []ir.Expr) bool {
 		return false
 	case isExists && negated && path.Reach == ir.Whole:
 		left = []any{nil}
-	case isSet && !negated && !in.IgnoreCase && !path.Repeats() && len(in.Values) <= mostCompared && path.Field.Type != ir.Decimal && path.Field.Type != ir.Untyped:
+	case isSet && !negated && !in.IgnoreCase && !path.Repeats() && len(in.Values) <= mostCompared && path.Field.Type != ir.Decimal && (path.Field.Type == ir.Time || in.Values[0].Type() != ir.Time):
 		for _, v := range in.Values {
 			left = append(left, v.Native())
 		}

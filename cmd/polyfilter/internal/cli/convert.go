@@ -29,12 +29,12 @@ func (a *app) convertCommand() *cobra.Command {
 			if err := checkChoice("to", a.to, targets); err != nil {
 				return err
 			}
-			switch d := registry.Find(a.to); {
+			switch isVendor := !slices.Contains(engines, a.to) && a.to != "text"; {
 			case a.split && a.approximate:
 				return errors.New("give --split or --approximate, not both")
-			case a.split && d == nil:
+			case a.split && !isVendor:
 				return errors.New("--split needs a vendor's dialect as the target")
-			case a.url && (d == nil || !d.Target.InURL):
+			case a.url && (!isVendor || !registry.Find(a.to).Target.InURL):
 				return errors.New("--url needs --to siemens or --to evrythng, whose filters travel in a URL")
 			}
 			if err := a.loadSchema(); err != nil {
@@ -57,7 +57,7 @@ func (a *app) convertCommand() *cobra.Command {
 }
 
 func (a *app) convert(r reading) (result, error) {
-	if registry.Find(a.to) != nil {
+	if slices.Contains(registry.Writable(), a.to) {
 		return a.toDialect(r)
 	}
 	q := r.Query

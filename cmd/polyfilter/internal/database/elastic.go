@@ -34,7 +34,7 @@ func (s searchServer) Perform(request *http.Request) (*http.Response, error) {
 }
 
 func (s searchServer) ping(ctx context.Context) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodHead, "/", nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "/", nil)
 	if err != nil {
 		return err
 	}
@@ -42,11 +42,10 @@ func (s searchServer) ping(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	switch status := response.StatusCode; status {
-	case http.StatusOK, http.StatusForbidden: // a user who may only search cannot read this page
-	case http.StatusUnauthorized:
+	switch status := response.StatusCode; { // any other may only mean that the user can do nothing but search
+	case status == http.StatusUnauthorized:
 		err = errors.New("it refused the user or the password")
-	default:
+	case status >= http.StatusInternalServerError:
 		err = fmt.Errorf("it answered with status %d", status)
 	}
 	return errors.Join(err, response.Body.Close())

@@ -1,0 +1,77 @@
+// @ts-check
+// Uses the playground at the given loopback URL in Chromium, and saves pictures of it in the given folder.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { chromium } from "playwright-core";
+
+const [url, folder] = process.argv.slice(2);
+if (new URL(url).hostname !== "127.0.0.1") throw new Error("the server must be on loopback");
+
+const browser = await chromium.launch({ executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(), args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] });
+const context = await browser.newContext({ viewport: { width: 1280, height: 860 }, permissions: ["clipboard-read", "clipboard-write"] });
+const page = await context.newPage();
+/** @type {string[]} */
+const complaints = [];
+page.on("pageerror", (error) => complaints.push(error.message));
+page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+page.on("request", (request) => request.url().startsWith(url) || complaints.push(request.url()));
+
+/** @type {(selector: string, text: string) => Promise<void>} */
+const shows = (selector, text) => page.locator(selector, { hasText: text }).first().waitFor();
+/** @type {(name: string) => Promise<Buffer>} */
+const picture = (name) => page.screenshot({ path: `${folder}/${name}.png` });
+/** @type {() => Promise<string>} */
+const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
+const input = page.getByLabel("Filter", { exact: true }).and(page.locator("textarea"));
+
+try {
+  await page.goto(url);
+  await shows("#verdict", "Read as EVRYTHNG");
+  assert.equal(await page.locator("article").count(), 10);
+  await picture("playground");
+
+  for (const dialect of ["Siemens", "Cognite", "Akenza", "MongoDB", "SQL"]) {
+    await page.getByRole("button", { name: dialect, exact: true }).click();
+    await shows("#verdict", `Read as ${dialect}`);
+    assert.ok((await page.locator("tbody tr").count()) > 0, dialect);
+  }
+
+  await page.getByRole("button", { name: "Copy for SQLite" }).click();
+  assert.match(await clipboard(), /^SELECT \* FROM `assets` WHERE/);
+  await page.getByRole("button", { name: "Dark" }).click();
+  await picture("dark");
+
+  // An error is marked in place, also after a character that takes two UTF-16 units.
+  await input.fill("name=😀&batery<20");
+  await shows("#verdict", 'did you mean "battery"?');
+  assert.equal(await page.locator("mark").textContent(), "batery");
+  await picture("error");
+
+  const hostile = "name = '</textarea><img src=x onerror=alert(1)>' OR id = 2";
+  await input.fill(hostile);
+  await shows("#count", "1 matching row");
+  assert.equal(await page.locator("img").count(), 0);
+  await page.getByRole("button", { name: "Copy link" }).click();
+  const link = await clipboard();
+  await page.goto("about:blank");
+  await page.goto(link);
+  await shows("td", "Fan 2");
+  assert.equal(await input.inputValue(), hostile);
+
+  // By keyboard alone: back from the input to the last example, and press it.
+  await input.focus();
+  await page.keyboard.press("Shift+Tab");
+  await page.keyboard.press("Enter");
+  await shows("mark", "batery");
+
+  await page.setViewportSize({ width: 360, height: 780 });
+  await page.getByRole("button", { name: "Dark" }).click();
+  await page.getByRole("button", { name: "Siemens", exact: true }).click();
+  await shows("#verdict", "Read as Siemens");
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  await picture("phone");
+  assert.deepEqual(complaints, []);
+  console.log("ok");
+} finally {
+  await browser.close();
+}

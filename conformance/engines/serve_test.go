@@ -1,0 +1,152 @@
+package engines
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter/conformance/internal/sqltest"
+	"github.com/polyfilter/polyfilter/internal/cursor"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+)
+
+// serving is a running "polyfilter serve".
+type serving struct {
+	url     string
+	process *exec.Cmd
+	log     *os.File
+}
+
+func serve(t testing.TB, args ...string) serving {
+	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
+	require.NoError(t, err)
+	process := exec.CommandContext(t.Context(), binary(t), append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...)
+	process.Stderr = log
+	stdout, err := process.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, process.Start())
+	t.Cleanup(func() { _, _ = process.Wait(), log.Close() }) // the test's context kills it
+	line, err := bufio.NewReader(stdout).ReadString('\n')
+	s := serving{strings.TrimSpace(strings.TrimPrefix(line, "listening on ")), process, log}
+	require.NoError(t, err, s.logged(t))
+	return s
+}
+
+func (s serving) logged(t testing.TB) string {
+	text, err := os.ReadFile(s.log.Name())
+	require.NoError(t, err)
+	return string(text)
+}
+
+// send posts a body, or with none gets the path.
+func (s serving) send(t testing.TB, path, body string) (status int, answer string) {
+	request, err := http.NewRequestWithContext(t.Context(), map[bool]string{true: "GET", false: "POST"}[body == ""], s.url+path, strings.NewReader(body))
+	require.NoError(t, err)
+	response, err := http.DefaultClient.Do(request)
+	require.NoError(t, err)
+	text, err := io.ReadAll(response.Body)
+	require.NoError(t, errors.Join(err, response.Body.Close()))
+	return response.StatusCode, string(text)
+}
+
+func fileWith(t testing.TB, text string) string {
+	path := filepath.Join(t.TempDir(), "file.yaml")
+	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
+	return path
+}
+
+func TestACursorWalkThroughTheServerGivesEachRowOnce(t *testing.T) {
+	onEachNativeTable(t, func(t *testing.T, e existing) {
+		s, table := serve(t, "--data", e.address, "--table", e.name), e.inferred(t)
+		require.NoError(t, table.CheckWalks(t.Context(), 3, func(q *ir.Query) (stores.Page, error) {
+			var position string
+			if q.After != nil {
+				position = cursor.Encode(nil, q, q.After) // the one that the server gave, which the walk has opened
+			}
+			order := map[bool]string{false: "asc", true: "desc"}[q.Sort[0].Descending]
+			status, answer := s.send(t, "/api/v1/projects/p/assets/list", fmt.Sprintf(`{"limit":3,"cursor":%q,"sort":[{"property":[%q],"order":%q}]}`, position, q.Sort[0].Path.Field.Name, order))
+			var page struct {
+				Items      []json.RawMessage
+				NextCursor string
+			}
+			if status == http.StatusUnprocessableEntity {
+				return stores.Page{}, &ir.Error{Code: ir.CodeInexpressible, Message: answer}
+			}
+			require.Equal(t, http.StatusOK, status, answer)
+			require.NoError(t, json.Unmarshal([]byte(answer), &page))
+			return stores.Page{Records: page.Items, More: page.NextCursor != "", Next: page.NextCursor}, nil
+		}))
+	})
+}
+
+func TestTheServerRecoversWhenItsDatabaseRestarts(t *testing.T) {
+	for engine, create := range map[string]func(testing.TB, []nativeColumn, int) existing{"postgres": inPostgres, "mariadb": inMariaDB} {
+		t.Run(engine, func(t *testing.T) {
+			if isUsers(engine) {
+				t.Skip("only a server that the tests started is restarted")
+			}
+			e := create(t, nil, 3)
+			s := serve(t, "--data", e.address, "--table", e.name)
+			answers := func(want int) {
+				for _, path := range []string{"/thngs", "/healthz"} {
+					status, answer := s.send(t, path, "")
+					assert.Equal(t, want, status, answer)
+					assert.NotContains(t, answer, "127.0.0.1")
+				}
+			}
+			answers(http.StatusOK)
+			require.NoError(t, running[engine].Restart(t.Context(), func() { answers(http.StatusServiceUnavailable) }))
+			answers(http.StatusOK)
+		})
+	}
+}
+
+func TestTheTimeLimitStopsTheQueryInTheDatabase(t *testing.T) {
+	pg, maria := plainPostgres(t), mariaDB(t, nil)
+	for _, c := range []struct {
+		sqltest.Engine
+		address, slow, running string
+	}{
+		{pg, postgresURL(t, pg), "pg_sleep(600) IS NULL", "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND datname = current_database()"},
+		{maria, mariaDBURL(t, maria), "BENCHMARK(9000000000, MD5(id)) = 1", "SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND info LIKE '%AS t WHERE%' AND id <> CONNECTION_ID()"},
+	} {
+		execute(t, c.DB, "CREATE TABLE numbers (id bigint PRIMARY KEY)", "CREATE VIEW slow AS SELECT id FROM numbers WHERE CASE WHEN id > 0 THEN "+c.slow+" END")
+		s := serve(t, "--data", c.address, "--table", "slow", "--timeout", "300ms")
+		execute(t, c.DB, "INSERT INTO numbers VALUES (1)")
+		status, answer := s.send(t, "/thngs", "")
+		assert.Equal(t, http.StatusGatewayTimeout, status, answer)
+		assert.Eventually(t, func() bool { return firstCell(t, c.DB, c.running) == "0" }, 20*time.Second, 50*time.Millisecond)
+	}
+}
+
+func TestTheServerStopsGracefully(t *testing.T) {
+	e := plainPostgres(t)
+	execute(t, e.DB, "CREATE TABLE numbers (id bigint PRIMARY KEY)", "INSERT INTO numbers VALUES (1)")
+	s := serve(t, "--data", postgresURL(t, e), "--table", "numbers")
+	lock, err := e.DB.BeginTx(t.Context(), nil)
+	require.NoError(t, err)
+	_, err = lock.ExecContext(t.Context(), "LOCK TABLE numbers")
+	require.NoError(t, err)
+	go func() {
+		assert.Eventually(t, func() bool { return firstCell(t, e.DB, "SELECT count(*) FROM pg_locks WHERE NOT granted") != "0" }, time.Minute, 10*time.Millisecond)
+		assert.NoError(t, s.process.Process.Signal(os.Interrupt))
+		assert.Eventually(t, func() bool { return strings.Contains(s.logged(t), "stopping") }, time.Minute, 10*time.Millisecond)
+		assert.NoError(t, lock.Rollback())
+	}()
+	_, answer := s.send(t, "/thngs", "")
+	assert.JSONEq(t, `[{"id":1}]`, answer)
+	assert.NoError(t, s.process.Wait())
+}
