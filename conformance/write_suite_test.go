@@ -1,6 +1,7 @@
 package conformance_test
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/conformance/internal/golden"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 	"github.com/polyfilter/polyfilter/ir"
@@ -99,4 +101,60 @@ func keepsRows(t *testing.T, set suite.Dataset, c suite.Case, q, back *ir.Query)
 	got, err := suite.Reference(&b, set.Records)
 	require.NoError(t, err)
 	assert.Equal(t, want, got, "%s: %.300s", c.Name, back.Source)
+}
+
+// TestRelationsAndEndpointsKeepTheirRows writes each of their cases for every dialect: exactly or not at all, and split.
+func TestRelationsAndEndpointsKeepTheirRows(t *testing.T) {
+	written := map[polyfilter.Dialect]int{}
+	forEachValidCase(t, slices.DeleteFunc(datasets(t), suite.Dataset.IsPlain), func(tr *polyfilter.Translator, set suite.Dataset, c suite.Case, q *ir.Query) {
+		for _, target := range writable {
+			if out, err := tr.Write(target, q, polyfilter.WriteOptions{}); err != nil {
+				require.True(t, fault(t, err).Unsupported(), "%s: %v", c.Name, err)
+			} else if written[target]++; len(q.Select) == 0 {
+				keepsRows(t, set, c, unpaged(q), unpaged(parse(t, tr, target, out.Text)))
+			}
+		}
+	})
+	assert.Greater(t, written[polyfilter.Cognite], 40)
+}
+
+func unpaged(q *ir.Query) *ir.Query {
+	return &ir.Query{Schema: q.Schema, Filter: q.Filter, Count: q.Count}
+}
+
+func TestOneElementIsNestedInCogniteAndAResidualElsewhere(t *testing.T) {
+	sets := datasets(t)
+	tr := over(t, sets[slices.IndexFunc(sets, func(set suite.Dataset) bool { return set.Name == "plants" })].Schema)
+	q := parse(t, tr, polyfilter.Mongo, `{"id": 1, "probes": {"$elemMatch": {"kind": "temp", "value": 60}}}`)
+	out, err := tr.Write(polyfilter.Cognite, q, polyfilter.WriteOptions{})
+	require.NoError(t, err)
+	assert.Contains(t, out.Text, `{"nested":{"scope":["probes"],"filter":{"and":[{"equals":{"property":["kind"],"value":"temp"}}`)
+	for _, vendor := range []polyfilter.Dialect{polyfilter.Akenza, polyfilter.Siemens, polyfilter.Evrythng} {
+		_, err = tr.Write(vendor, q, polyfilter.WriteOptions{})
+		assert.Equal(t, ir.CodeInexpressible, fault(t, err).Code)
+		out, err = tr.Write(vendor, q, polyfilter.WriteOptions{Mode: polyfilter.Split})
+		require.NoError(t, err)
+		assert.Equal(t, `probes[*] MATCHES (kind = "temp" AND value = 60)`, out.Residual.String())
+	}
+}
+
+func TestWhatIsPrintedForMongoDBReadsBack(t *testing.T) {
+	var read, all int
+	forEachValidCase(t, datasets(t), func(tr *polyfilter.Translator, set suite.Dataset, c suite.Case, q *ir.Query) {
+		find, err := mongo.Find(q)
+		if err != nil || find.Pipeline != nil || len(c.Input) > 5000 {
+			return
+		}
+		text, err := find.MarshalJSON()
+		require.NoError(t, err)
+		all++
+		if back, err := tr.Parse(t.Context(), polyfilter.Mongo, text); err != nil {
+			assert.True(t, fault(t, err).Unsupported(), "%s: %v", text, err)
+			assert.Regexp(t, `\$expr|\$cond|\$mod|\$regex|"j\.|"uplinkMetrics\.|"properties\.|"site\.name":1`, string(text), err)
+		} else if read++; !slices.ContainsFunc(back.Warnings, (*ir.Error).Unsupported) {
+			assert.True(t, !bytes.Contains(text, []byte(`"$`)) || polyfilter.Detect(text)[0] == polyfilter.Mongo, "%s", text)
+			keepsRows(t, set, c, unpaged(q), unpaged(back))
+		}
+	})
+	assert.Greater(t, read, all*8/10)
 }

@@ -107,7 +107,7 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	w.warnOfZeros(&key.Path)
 	options := []jsonx.Member{direction(key.Descending)}
 	if !key.Path.Required() {
-		options = append(options, jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst]))
+		options = append(options, missing(key, key.Descending))
 	}
 	if key.Path.InDocument() { // no record may have had the key yet
 		options = append(options, jsonx.M("unmapped_type", jsonx.Quote(fieldType(key.Path.Field))))
@@ -116,7 +116,7 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
 	if (key.Type == ir.Int || key.Type == ir.Decimal || key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond) && !key.Path.Required() {
 		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.
-		options[0] = direction(!key.Descending)
+		options[0], options[1] = direction(!key.Descending), missing(key, !key.Descending)
 		sort += "," + jsonx.Wrap(field, jsonx.ObjectOf(options...))
 	}
 	return sort
@@ -150,4 +150,11 @@ func (w *writer) sortByScript(key ir.OrderKey) jsonx.Raw {
 // script keeps its source constant, so that it is compiled once and holds no caller's text.
 func script(source string, parameters ...jsonx.Member) jsonx.Raw {
 	return jsonx.ObjectOf(jsonx.M("source", jsonx.Quote(source)), jsonx.M("params", jsonx.ObjectOf(parameters...)))
+}
+
+func missing(key ir.OrderKey, descending bool) jsonx.Member {
+	if key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond && key.AbsentFirst != descending {
+		return jsonx.M("missing", "0") // OpenSearch fails on its own least value, which lies before 1970
+	}
+	return jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst])
 }

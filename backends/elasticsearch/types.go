@@ -42,6 +42,10 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}), ir.Value.Compare)[1]
 			return held, held.Compare(v)
 		})
+	case native.Type == "_id":
+		if in, ok := leaf.(*ir.In); ok { // no id is empty, and the server refuses to look for one
+			return new(irtree.Builder).In(in.Span, in.Path, slices.DeleteFunc(slices.Clone(in.Values), func(v ir.Value) bool { return v.Text() == "" }), false)
+		}
 	case native.Type == "float":
 		return fit.Onto(leaf, fit.Real)
 	case integerBits[native.Type] > 0:

@@ -87,6 +87,11 @@ func TestRandomRequests(t *testing.T) {
 		if strings.Contains(e.name, "-") { // a second configuration of an engine
 			requests /= 2
 		}
-		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) { e.storage.Compare(t, e.backend(t, indexed), requests/2) })
+		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) {
+			if !indexed {
+				e.storage.FirstTable = 500
+			}
+			e.storage.Compare(t, e.backend(t, indexed), requests/2)
+		})
 	})
 }

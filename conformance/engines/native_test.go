@@ -93,13 +93,13 @@ var nativeTables = []struct {
 		{"price", "", someAmounts, wrapped(`{"$numberDecimal":%q}`)}, {"level", "", someReals, nil}, {"seen", "", someMillis, wrapped(`{"$date":%q}`)}, {"tags", "", someTags, nil},
 		{"probes", "", `[{"kind": "temp", "value": 50.5}, {"kind": "flow", "value": 60}], [{"kind": "temp", "value": 56}], null`, nil},
 	}},
-	{"elasticsearch", inSearch("elasticsearch"), searchColumns},
+	{"elasticsearch", inSearch("elasticsearch"), append([]nativeColumn{tooLongToIndex}, searchColumns...)},
 	{"opensearch", inSearch("opensearch"), searchColumns},
 }
 
 var searchColumns = []nativeColumn{
 	{"name", "", someNames, nil}, {"plain", `{"type":"keyword"}`, someNames, nil}, {"town", `{"type":"text","fields":{"raw":{"type":"keyword"}}}`, someNames, nil},
-	{"mail", `{"type":"keyword","normalizer":"lower"}`, `"Ann", "ann", "BOB", null`, nil}, {"short", `{"type":"keyword","ignore_above":4}`, `"pump", "pumps", "a", null, "valve 7"`, nil},
+	{"mail", `{"type":"keyword","normalizer":"lower"}`, `"Ann", "ann", "BOB", null`, nil},
 	{"level", `{"type":"float"}`, someReals, nil}, {"qty", `{"type":"short"}`, "-32768, 5, 32767, null", nil},
 	{"seen", `{"type":"date","format":"yyyy-MM-dd HH:mm:ss"}`, someSeconds, formatted(`"2006-01-02 15:04:05"`, 0)}, {"epoch", `{"type":"date","format":"epoch_second"}`, someSeconds, epochSeconds},
 	{"fine", `{"type":"date_nanos"}`, someNanos, nil}, {"tags", `{"type":"keyword"}`, someTags, nil},
@@ -183,4 +183,13 @@ ARRAY['t' || i % 9000] FROM generate_series(1, 60000) AS i`,
 			assert.NotContains(t, plan, "Seq Scan", statement.SQL)
 		}
 	}
+}
+
+var tooLongToIndex = nativeColumn{"short", `{"type":"keyword","ignore_above":4}`, `"pump", "pumps", "a", null, "valve 7"`, nil}
+
+// OpenSearch keeps no trace of such a value, so no store can find it.
+func TestOpenSearchWarnsOfAValueThatIsTooLongToIndex(t *testing.T) {
+	e := inSearch("opensearch")(t, []nativeColumn{tooLongToIndex}, 5)
+	output, _ := command(t, "match", "--data", e.address, "--table", e.name, "short=pump*")
+	assert.Contains(t, output, "warning: Elasticsearch does not index a value of short over 4 characters")
 }

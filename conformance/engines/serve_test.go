@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -85,7 +86,7 @@ func TestACursorWalkThroughTheServerGivesEachRowOnce(t *testing.T) {
 			if status == http.StatusUnprocessableEntity {
 				return stores.Page{}, &ir.Error{Code: ir.CodeInexpressible, Message: answer}
 			}
-			require.Equal(t, http.StatusOK, status, answer)
+			require.Equal(t, http.StatusOK, status, "%s", regexp.MustCompile(`.*ERROR.*`).FindString(s.logged(t)))
 			require.NoError(t, json.Unmarshal([]byte(answer), &page))
 			return stores.Page{Records: page.Items, More: page.NextCursor != "", Next: page.NextCursor}, nil
 		}))

@@ -1,57 +1,66 @@
-// Gateway serves the list endpoints of all four vendors over the same sample
-// assets, from embedded SQLite. The Authorization header names the tenant:
-// north or south.
+// Gateway answers Siemens' clients from the table "assets" of an SQLite file.
+// Run it as: go run ./examples/gateway plant.db
 package main
 
 import (
 	"context"
-	"crypto/rand"
-	_ "embed"
+	dbsql "database/sql"
 	"flag"
-	"fmt"
 	"log"
-	"net"
 	"net/http"
 	"time"
 
+	_ "modernc.org/sqlite"
+
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/gateway"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores/sqlstore"
 )
 
-//go:embed schema.yaml
-var schemaFile []byte
+const schemaFile = `
+table: assets
+key: id
+scope: [tenant]
+fields: {id: int, name: string, tenant: {type: string, hidden: true}}
+`
+
+// tenantOf stands for your own check of a token.
+func tenantOf(r *http.Request) (ir.Restriction, error) {
+	if r.Header.Get("Authorization") != "Bearer demo" {
+		return ir.Restriction{}, gateway.ErrUnauthorized
+	}
+	return ir.Equal("tenant", "north"), nil
+}
+
+func routes(ctx context.Context, db *dbsql.DB) (http.Handler, error) {
+	schema, err := polyfilter.ParseSchema([]byte(schemaFile))
+	if err != nil {
+		return nil, err
+	}
+	t, err := polyfilter.New(schema)
+	if err != nil {
+		return nil, err
+	}
+	store, err := sqlstore.Open(ctx, db, sql.SQLite, schema)
+	if err != nil {
+		return nil, err
+	}
+	mux := http.NewServeMux()
+	mux.Handle("GET /assets", gateway.Handler{Translator: t, Dialect: polyfilter.Siemens, Store: store, Scope: tenantOf})
+	return mux, nil
+}
 
 func main() {
-	port := flag.String("port", "8080", "the loopback port, or 0 for any that is free")
 	flag.Parse()
-	log.Fatal(serve(context.Background(), *port))
-}
-
-func serve(ctx context.Context, port string) error {
-	handler, err := newHandler(ctx)
+	db, err := dbsql.Open("sqlite", flag.Arg(0))
 	if err != nil {
-		return err
+		log.Fatal(err)
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort("127.0.0.1", port))
+	handler, err := routes(context.Background(), db)
 	if err != nil {
-		return err
+		log.Fatal(err)
 	}
-	fmt.Println("listening on http://" + listener.Addr().String())
-	return (&http.Server{Handler: handler, ReadTimeout: 10 * time.Second}).Serve(listener)
-}
-
-func newHandler(ctx context.Context) (http.Handler, error) {
-	schema, err := polyfilter.ParseSchema(schemaFile)
-	if err != nil {
-		return nil, err
-	}
-	// A real gateway keeps its key, so that cursors outlive a restart.
-	translator, err := polyfilter.New(schema, polyfilter.WithCursorKey([]byte(rand.Text())))
-	if err != nil {
-		return nil, err
-	}
-	assets, err := openStore(ctx, schema)
-	if err != nil {
-		return nil, err
-	}
-	return server{translator, assets}.routes(), nil
+	log.Fatal(http.ListenAndServe("127.0.0.1:8080", http.TimeoutHandler(handler, 10*time.Second, "")))
 }

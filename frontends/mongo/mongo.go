@@ -40,6 +40,8 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		return dialect.Declared
 	case isJSON && hasOperator(s.JSON), !isJSON && marks.MatchString(s.Text), flatWithBareKeys.MatchString(s.Text) && !requestWords.MatchString(s.Text):
 		return dialect.Likely
+	case isFind(s.JSON):
+		return dialect.Possible
 	}
 	return dialect.No
 }

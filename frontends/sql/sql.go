@@ -26,7 +26,7 @@ var marks = regexp.MustCompile(`(?s)` + strings.Join([]string{
 	`[=<>]['"].*['"]`,
 	`^[^=<>]*(\s[=<>]|[=<>]\s|<>|!=|==|=[<>]|->|@>|<@|&&|::|\)[=<>])`,
 	`\s(AND|OR|LIMIT|ORDER\s+BY)\s`,
-	`(?i:[\s)](and|or)[\s(].*([=<>]|\s(is|in|like|ilike|between)\b))`,
+	`(?i:[\s)](and|or)[\s(][^&]*([=<>]|\s(is|in|like|ilike|between)\b))`,
 	`(?i:[=<>](-?[\d.]+|true|false)(;$|\s+(and|or|order|limit|offset)\s))`,
 	`(?i:^[^=<>]*\s(is\s|isnull|notnull|in\s*\(|i?like\s|between\s|similar\s|!?~))`,
 }, "|"))

@@ -23,7 +23,7 @@ import (
 type store struct {
 	schema  *ir.Schema
 	layout  *recordjson.Layout
-	records iter.Seq[[]byte]
+	records []json.RawMessage
 }
 
 var checker = inspect.Documents{Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.Path }, Allowed: allowed}
@@ -44,9 +44,9 @@ func allowed(f *ir.Field) inspect.Kind {
 	return inspect.AnyText
 }
 
-// Open returns a store over records, which it reads anew for each query. It fails
+// Open returns a store over records, which must not change afterwards. It fails
 // with each [stores.Finding] of [Check] that is Wrong.
-func Open(schema *ir.Schema, records iter.Seq[[]byte]) (stores.Store, error) {
+func Open(schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
 	if err := inspect.Refusal(Check(schema, records)); err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func Open(schema *ir.Schema, records iter.Seq[[]byte]) (stores.Store, error) {
 }
 
 // Check compares a schema with all the records.
-func Check(schema *ir.Schema, records iter.Seq[[]byte]) ([]stores.Finding, error) {
+func Check(schema *ir.Schema, records []json.RawMessage) ([]stores.Finding, error) {
 	seen, err := sample(records)
 	if err != nil || schema == nil {
 		return nil, cmp.Or(err, errors.New("memstore: the schema is nil"))
@@ -63,7 +63,7 @@ func Check(schema *ir.Schema, records iter.Seq[[]byte]) ([]stores.Finding, error
 }
 
 // Describe infers a schema from all the records.
-func Describe(records iter.Seq[[]byte]) (stores.Description, error) {
+func Describe(records []json.RawMessage) (stores.Description, error) {
 	seen, err := sample(records)
 	if err != nil {
 		return stores.Description{}, err
@@ -80,10 +80,10 @@ func Describe(records iter.Seq[[]byte]) (stores.Description, error) {
 	return d, inspect.Complete(&d, keys...)
 }
 
-func isUnique(records iter.Seq[[]byte], key string) bool {
+func isUnique(records []json.RawMessage, key string) bool {
 	var doc jsonx.Document
 	seen := map[string]bool{}
-	for text := range records {
+	for _, text := range records {
 		record, _ := eval.Parse(&doc, string(text)) // sample has read it
 		if value := record.Node().Get(key); !value.Given() || seen[value.Raw()] {
 			return false
@@ -93,10 +93,10 @@ func isUnique(records iter.Seq[[]byte], key string) bool {
 	return true
 }
 
-func sample(records iter.Seq[[]byte]) (*inspect.Sample, error) {
+func sample(records []json.RawMessage) (*inspect.Sample, error) {
 	var doc jsonx.Document
 	seen := &inspect.Sample{}
-	for text := range records {
+	for _, text := range records {
 		record, err := eval.Parse(&doc, string(text))
 		if err != nil {
 			return nil, fmt.Errorf("record %d: %w", seen.Count+1, err)
@@ -108,7 +108,7 @@ func sample(records iter.Seq[[]byte]) (*inspect.Sample, error) {
 
 func (s *store) until(ctx context.Context) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		for record := range s.records {
+		for _, record := range s.records {
 			if ctx.Err() != nil || !yield(record) {
 				return
 			}

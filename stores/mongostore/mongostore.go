@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
@@ -115,11 +114,9 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	return counts, find.Warnings, nil
 }
 
-// run passes the context's deadline to the server, which would otherwise go on after the caller has gone.
+// run relies on the driver to pass the context's deadline to the server.
 func run(ctx context.Context, db *mongodriver.Database, command bson.D, each func(bson.Raw) error) error {
-	if deadline, limited := ctx.Deadline(); limited {
-		command = append(command, bson.E{Key: "maxTimeMS", Value: max(1, time.Until(deadline).Milliseconds())})
-	}
+
 	cursor, err := db.RunCommandCursor(ctx, command)
 	if err != nil {
 		return explained(ctx, err)

@@ -47,6 +47,7 @@ const thngs = async (params) => {
   evrythng.setup({ apiUrl: baseUrl });
   const operator = new evrythng.Operator(token);
   await operator.init();
+  await operator.thng().read({ params }); // pages() does not throw on an error
   const found = [];
   for await (const page of operator.thng().pages({ params: { ...params, perPage: 2 } })) found.push(...ids(page));
   return found;

@@ -50,11 +50,11 @@ func (s Storage) Compare(t *testing.T, backend suite.Backend, requests int) {
 		if round > 2+2*requests/runsOnATable {
 			t.Fatalf("only %d of %d rounds' requests were answered", tally.answered(), round)
 		}
-		table, err := backend.NewTable(t.Context(), Schema(), s.Records(Seed()+round, recordsInATable))
+		table, err := backend.NewTable(t.Context(), Schema(), s.Records(Seed()+s.FirstTable+round, recordsInATable))
 		if err != nil {
 			t.Fatal(err)
 		}
-		s.CompareOn(t, table, round, runsOnATable, &tally)
+		s.CompareOn(t, table, s.FirstTable+round, runsOnATable, &tally)
 	}
 	t.Log(tally)
 }

@@ -29,6 +29,8 @@ type Storage struct {
 	// Counts makes some requests counts.
 	Counts bool
 
+	// FirstTable numbers the first table of a comparison, so that two need not draw the same.
+	FirstTable int
 	// schema and seen are set by Over.
 	schema *ir.Schema
 	seen   map[string][]ir.Value

@@ -38,7 +38,7 @@ type Backend struct {
 
 // Memory is the reference backend.
 var Memory = Backend{Precision: time.Nanosecond, Load: func(_ context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
-	return memstore.Open(schema, each(records))
+	return memstore.Open(schema, records)
 }}
 
 func each(records []json.RawMessage) iter.Seq[[]byte] {

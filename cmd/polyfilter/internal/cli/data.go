@@ -5,10 +5,10 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"io"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -108,7 +108,7 @@ func (a *app) loadFile() (database.Source, error) {
 	if err != nil {
 		return database.Source{}, err
 	}
-	var records [][]byte
+	var records []json.RawMessage
 	var sheet *csvfile.Table
 	err = in.use(func(text *bufio.Reader) (err error) {
 		if csvfile.Is(text) {
@@ -142,19 +142,21 @@ func (a *app) loadFile() (database.Source, error) {
 	return data, err
 }
 
-func inMemory(records [][]byte) database.Source {
-	all := slices.Values(records)
+func inMemory(records []json.RawMessage) database.Source {
+
 	return database.Source{
-		Describe: func(context.Context, string) (stores.Description, error) { return memstore.Describe(all) },
+		Describe: func(context.Context, string) (stores.Description, error) { return memstore.Describe(records) },
 		Check: func(_ context.Context, schema *ir.Schema) ([]stores.Finding, error) {
-			return memstore.Check(schema, all)
+			return memstore.Check(schema, records)
 		},
-		Open: func(_ context.Context, schema *ir.Schema) (stores.Store, error) { return memstore.Open(schema, all) },
+		Open: func(_ context.Context, schema *ir.Schema) (stores.Store, error) {
+			return memstore.Open(schema, records)
+		},
 		Ping: func(context.Context) error { return nil },
 	}
 }
 
-func (a *app) loadJSON(text *bufio.Reader) (records [][]byte, err error) {
+func (a *app) loadJSON(text *bufio.Reader) (records []json.RawMessage, err error) {
 	var doc jsonx.Document
 	file := recordfile.New(text, func(key string) bool { return a.given != nil && declares(a.given.Schema(), key) })
 	for record := range file.All {
@@ -180,7 +182,7 @@ func (a *app) csvOptions() csvfile.Options {
 	return options
 }
 
-func (a *app) loadCSV(text *bufio.Reader) (sheet *csvfile.Table, records [][]byte, err error) {
+func (a *app) loadCSV(text *bufio.Reader) (sheet *csvfile.Table, records []json.RawMessage, err error) {
 	whole, err := io.ReadAll(text)
 	options := a.csvOptions()
 	if options.FindKey = true; err == nil {

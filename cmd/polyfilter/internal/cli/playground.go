@@ -25,7 +25,7 @@ var (
 		{Label: "Siemens", Input: `{"name": {"contains": "Fan"}, "site.country": {"in": ["NO", "CH"]}}`},
 		{Label: "Cognite", Input: `{"not": {"range": {"property": ["weight"], "gt": 40}}}`},
 		{Label: "Akenza", Input: `{"field": "status", "predicate": "IN", "values": ["idle", "broken"]}`},
-		{Label: "SQL", Input: "NOT (weight > 40) AND name LIKE 'Pump%' ORDER BY weight DESC"},
+		{Label: "SQL", Input: "NOT (weight > 40) AND name LIKE 'Pump%'"},
 		{Label: "MongoDB", Input: `{name: /^valve/i, tags: {$all: ["wet", "critical"]}}`},
 		{Label: "A mistake", Input: "status=active&batery<20"},
 	}

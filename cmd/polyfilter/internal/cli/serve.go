@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"context"
 	_ "embed"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -71,7 +71,11 @@ func (a *app) serve(ctx context.Context, options serveOptions) error {
 		if err != nil {
 			return err
 		}
-		return a.serveData(ctx, inMemory(slices.Collect(bytes.Lines(demoRecords))), options)
+		var records []json.RawMessage
+		for line := range bytes.Lines(demoRecords) {
+			records = append(records, line)
+		}
+		return a.serveData(ctx, inMemory(records), options)
 	}
 	if err := a.loadSchema(); err != nil {
 		return err
