@@ -92,9 +92,10 @@ func nodeProblem(e Expr, element *Schema, depth int) string {
 		if e != nil {
 			return ""
 		}
+	case nil:
 	default:
-		if path := pathIn(e); path != nil {
-			return leafProblem(e, path, element, depth)
+		if !reflect.ValueOf(e).IsNil() {
+			return leafProblem(e, pathIn(e), element, depth)
 		}
 	}
 	return "a node is nil"
@@ -213,11 +214,9 @@ func (p *Path) reachesValues() bool {
 
 func (p *Path) sortable() bool { return p.reachesValues() && !p.Repeats() }
 
-// pathIn returns the path of a leaf, or nil for any other node and for a nil one.
+// pathIn returns the path of a leaf, or nil for any other node.
 func pathIn(leaf Expr) *Path {
-	if v := reflect.ValueOf(leaf); !v.IsValid() || v.IsNil() {
-		return nil
-	}
+
 	switch e := leaf.(type) {
 	case *Exists:
 		return &e.Path

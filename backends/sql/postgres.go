@@ -60,15 +60,18 @@ func (postgres) literal(w *writer, o operand, v ir.Value) {
 	}
 	// A parameter takes the column's type, which may be as small as smallint.
 	w.bind(v)
-	w.putIf(v.Type() == ir.Decimal && w.style != inline, "::numeric")
-	if o.path.Field.Type != ir.Untyped || isJSON(w, o.path) {
-		w.putIf(v.Int() != int64(int16(v.Int())) && w.style != inline && !isJSON(w, o.path), "::bigint")
-		return
-	}
 	// An undeclared column may have any type.
-	w.putIf(v.Type() == ir.Float && w.style != inline, "::numeric")
-	w.putIf(v.Type() == ir.Int && w.style != inline, "::bigint")
-	w.putIf(v.Type() == ir.Time, "::timestamptz")
+	switch undeclared := o.path.Field.Type == ir.Untyped && !isJSON(w, o.path); v.Type() {
+	case ir.Decimal:
+		w.putIf(w.style != inline, "::numeric")
+	case ir.Float:
+		w.putIf(undeclared && w.style != inline, "::numeric")
+	case ir.Int:
+		w.putIf((undeclared || v.Int() != int64(int16(v.Int())) && !isJSON(w, o.path)) && w.style != inline, "::bigint")
+	case ir.Time:
+		w.putIf(undeclared, "::timestamptz")
+	default:
+	}
 }
 
 func timeText(v ir.Value) ir.Value { return ir.ValueOf(v.Time().Format(isotime.Millis)) }
@@ -124,7 +127,6 @@ func (p postgres) value(w *writer, o operand) {
 	w.put(" END")
 	w.putIf(o.typ == ir.Time, ` COLLATE "C"`)
 }
-
 
 func (p postgres) present(w *writer, path *ir.Path) {
 	w.put("jsonb_typeof(")
@@ -224,9 +226,6 @@ func holding(path *ir.Path, values []ir.Value) string {
 	}
 	return string(text)
 }
-
-
-
 
 func (postgres) sortTerms(w *writer, o operand) []func() {
 	terms := []func(){func() { w.comparable(o) }}

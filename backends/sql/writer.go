@@ -2,6 +2,7 @@ package sql
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -168,8 +169,8 @@ func (w *writer) bind(v ir.Value) {
 func (w *writer) bindText(text string) { w.bind(ir.ValueOf(text)) }
 
 func (w *writer) placeholder(v ir.Value) {
-	if w.args == nil {
-		w.args = make([]any, 0, 8)
+	if len(w.args) == cap(w.args) {
+		w.args = append(make([]any, 0, max(8, 2*len(w.args))), w.args...)
 	}
 	w.args = append(w.args, v.Native())
 	if w.bound++; w.bound > w.mostArgs {
@@ -224,7 +225,12 @@ func (w *writer) comparable(o operand) {
 	}
 }
 
-func (w *writer) stored(o operand, v ir.Value) { w.literal(w, o, irtree.Stored(o.path, v)) }
+func (w *writer) stored(o operand, v ir.Value) {
+	if v.Type() == ir.Time {
+		v = irtree.Stored(o.path, v)
+	}
+	w.literal(w, o, v)
+}
 
 // among writes " = v" or " IN (v, …)", or their opposites.
 func (w *writer) among(o operand, values []ir.Value, negated bool) {
@@ -237,6 +243,9 @@ func (w *writer) among(o operand, values []ir.Value, negated bool) {
 		w.put(" <> ")
 	default:
 		w.put(" = ")
+	}
+	if w.style != inline && len(values) > 8 {
+		w.args = slices.Grow(w.args, len(values))
 	}
 	for i, v := range values {
 		w.putIf(i > 0, ", ")

@@ -113,7 +113,7 @@ func fillAssets(t testing.TB, e sqltest.Engine, rows int) {
 	statements, err := e.Dialect.DDL(assetsTranslator(t).Schema())
 	require.NoError(t, err)
 	execute(t, e.DB, slices.Insert(statements, 1, strings.ReplaceAll(fills[e.Dialect], "ROWS", fmt.Sprint(rows)))...)
-	execute(t, e.DB, map[sql.Dialect]string{sql.Postgres: "VACUUM ANALYZE assets", sql.MySQL: "ANALYZE TABLE assets", sql.SQLite: "ANALYZE"}[e.Dialect])
+	analyze(t, e, "assets")
 }
 
 // textOf runs a statement, and returns each row as its cells joined.
@@ -189,17 +189,17 @@ func BenchmarkQueries(b *testing.B) {
 			}
 			for _, c := range commonQueries(*benchmarkRows) {
 				if c.tuned[e.Dialect] != "" {
-					b.Run(c.name, func(b *testing.B) { c.race(b, e, tr) })
+					b.Run(c.name, func(b *testing.B) { c.race(b, e, tr, "SELECT * FROM assets WHERE "+c.tuned[e.Dialect]) })
 				}
 			}
 		})
 	}
 }
 
-func (c commonQuery) race(b *testing.B, e sqltest.Engine, tr *polyfilter.Translator) {
+func (c commonQuery) race(b *testing.B, e sqltest.Engine, tr *polyfilter.Translator, tuned string) {
 	ours, err := e.Dialect.Statement(c.parse(b, tr))
 	require.NoError(b, err)
-	tuned := "SELECT * FROM assets WHERE " + c.tuned[e.Dialect]
+
 	for i := 1; e.Dialect == sql.Postgres && strings.Contains(tuned, "?"); i++ {
 		tuned = strings.Replace(tuned, "?", fmt.Sprint("$", i), 1)
 	}

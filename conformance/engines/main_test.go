@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -27,6 +28,9 @@ var variables = map[string]string{
 var running = map[string]*servers.Server{}
 
 func TestMain(m *testing.M) {
+	if address := os.Getenv(byHandVariable); address != "" {
+		log.Fatal(serveByHand(address))
+	}
 	status := m.Run()
 	if built != "" {
 		_ = os.RemoveAll(filepath.Dir(built)) // it is a temporary folder

@@ -10,8 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -94,24 +93,28 @@ func BenchmarkMatch(b *testing.B) {
 }
 
 // digestOf returns a hash of a command's output, and its peak resident memory.
-// It reads that from /proc, since rusage would count this process's at the fork.
-func digestOf(b *testing.B, name string, args ...string) (digest []byte, peakMiB float64) {
+func digestOf(b *testing.B, name string, args ...string) (digest []byte, peak float64) {
 	command, hash := exec.CommandContext(b.Context(), name, args...), sha256.New()
 	command.Stdout = hash
 	require.NoError(b, command.Start())
 	ended := make(chan error)
 	go func() { ended <- command.Wait() }()
-	for highWater := regexp.MustCompile(`VmHWM:\s*(\d+)`); ; {
+	for {
 		select {
 		case err := <-ended:
 			require.NoError(b, err)
-			return hash.Sum(nil), peakMiB
+			return hash.Sum(nil), peak
 		case <-time.After(20 * time.Millisecond):
-			status, _ := os.ReadFile(fmt.Sprint("/proc/", command.Process.Pid, "/status"))
-			if match := highWater.FindSubmatch(status); match != nil {
-				kib, _ := strconv.Atoi(string(match[1]))
-				peakMiB = float64(kib) / 1024
-			}
+			peak = max(peak, peakMiB(command))
 		}
 	}
+}
+
+// peakMiB reads /proc, since rusage would count this process's memory at the fork.
+func peakMiB(command *exec.Cmd) float64 {
+	status, _ := os.ReadFile(fmt.Sprint("/proc/", command.Process.Pid, "/status"))
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kib float64
+	_, _ = fmt.Sscan(rest, &kib) // a process that has ended has none
+	return kib / 1024
 }

@@ -32,18 +32,7 @@ type serving struct {
 }
 
 func serve(t testing.TB, args ...string) serving {
-	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
-	require.NoError(t, err)
-	process := exec.CommandContext(t.Context(), binary(t), append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...)
-	process.Stderr = log
-	stdout, err := process.StdoutPipe()
-	require.NoError(t, err)
-	require.NoError(t, process.Start())
-	t.Cleanup(func() { _, _ = process.Wait(), log.Close() }) // the test's context kills it
-	line, err := bufio.NewReader(stdout).ReadString('\n')
-	s := serving{strings.TrimSpace(strings.TrimPrefix(line, "listening on ")), process, log}
-	require.NoError(t, err, s.logged(t))
-	return s
+	return started(t, exec.CommandContext(t.Context(), binary(t), append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...))
 }
 
 func (s serving) logged(t testing.TB) string {
@@ -150,4 +139,18 @@ func TestTheServerStopsGracefully(t *testing.T) {
 	_, answer := s.send(t, "/thngs", "")
 	assert.JSONEq(t, `[{"id":1}]`, answer)
 	assert.NoError(t, s.process.Wait())
+}
+
+func started(t testing.TB, process *exec.Cmd) serving {
+	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
+	require.NoError(t, err)
+	process.Stderr = log
+	stdout, err := process.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, process.Start())
+	t.Cleanup(func() { _, _ = process.Wait(), log.Close() }) // the test's context kills it
+	line, err := bufio.NewReader(stdout).ReadString('\n')
+	s := serving{strings.TrimSpace(strings.TrimPrefix(line, "listening on ")), process, log}
+	require.NoError(t, err, s.logged(t))
+	return s
 }

@@ -64,7 +64,7 @@ func recognize(s dialect.Sample) dialect.Confidence {
 
 // isEncoded reports whether text is a filter with its operators percent-encoded.
 func isEncoded(text string) bool {
-	if strings.ContainsAny(text, "=<>") {
+	if !strings.Contains(text, "%") || strings.ContainsAny(text, "=<>") {
 		return false
 	}
 	upper := strings.ToUpper(text)
@@ -73,7 +73,7 @@ func isEncoded(text string) bool {
 
 func isQueryString(text string) bool {
 	for start := 0; start < len(text); {
-		end := start + indexUnescaped(text[start:], "&")
+		end := start + indexUnescaped(text[start:], ampersand)
 		if name, _, found := strings.Cut(text[start:end], "="); found && slices.Contains(marks, name) {
 			return true
 		}

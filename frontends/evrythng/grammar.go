@@ -10,52 +10,56 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// filterSyntax is the grammar. It works by reflection, so each token and each
-// capture costs: it takes a clause's values whole, and hands over its tokens.
-type filterSyntax struct {
-	Tokens []lexer.Token
-	// Negated is never read: a grammar needs a field to stand on.
-	Negated bool `parser:"@Not? Key Operator Values? (And Not? Key Operator Values?)*"`
-}
+// filterSyntax is the grammar:
+//
+//	filter = clause { And clause }
+//	clause = [ Not ] Key Operator [ Values ]
+//
+// It parses itself, since participle's reflection would cost more than all the rest of a translation.
+type filterSyntax struct{ clauses []clause }
 
 var grammar = participle.MustBuild[filterSyntax](participle.Lexer(definition{}))
 
-// clause is one test. Values is empty if nothing follows the operator.
+// clause is one test. Its values are nil if nothing follows the operator.
 type clause struct {
 	negated               bool
-	key, operator, values lexer.Token
+	key, operator, values *lexer.Token
 }
 
-// clauses parses a bare filter.
-func (r reader) clauses(text readkit.Text) []clause {
+// Parse implements participle.Parseable.
+func (f *filterSyntax) Parse(tokens *lexer.PeekingLexer) error {
+	take := func(kind lexer.TokenType) *lexer.Token {
+		if tokens.Peek().Type != kind {
+			return nil
+		}
+		return tokens.Next()
+	}
+	f.clauses = make([]clause, 0, 6)
+	for more := true; more; more = take(tokenAnd) != nil {
+		c := clause{take(tokenNot) != nil, take(tokenKey), take(tokenOperator), take(tokenValues)}
+		if c.key == nil || c.operator == nil {
+			return participle.NextMatch
+		}
+		f.clauses = append(f.clauses, c)
+	}
+	return nil
+}
+
+// clauses parses a bare filter. They are valid until the tokens are released.
+func (r reader) clauses(text readkit.Text) ([]clause, *tokenBuffer) {
 	if trailing := len(text.S) - len(strings.TrimRight(text.S, `\`)); trailing%2 == 1 {
 		r.FailHint(ir.CodeSyntax, text.Span(len(text.S)-1, len(text.S)), `write a backslash as \\`, "this backslash escapes nothing")
 	}
-	most := strings.Count(text.S, "&") + 1
-	if most > r.Limits.Nodes {
-		r.diagnose(text) // before the grammar's cost
+	if len(text.S) > r.Limits.Nodes {
+		r.diagnose(text) // before its tokens take memory
 	}
-	parsed, err := grammar.ParseString("", text.S)
-	if err != nil {
+	tokens := tokensOf(text.S)
+	parsed, err := grammar.ParseFromLexer(tokens.PeekingLexer)
+	if err != nil || !tokens.Peek().EOF() {
 		r.diagnose(text)
 		r.Fail(ir.CodeSyntax, text.Where(), "this is not an EVRYTHNG filter")
 	}
-	clauses := make([]clause, 1, min(most, len(parsed.Tokens)))
-	for _, token := range parsed.Tokens {
-		switch c := &clauses[len(clauses)-1]; token.Type {
-		case tokenNot:
-			c.negated = true
-		case tokenKey:
-			c.key = token
-		case tokenOperator:
-			c.operator, c.values.Pos.Offset = token, token.Pos.Offset+len(token.Value)
-		case tokenValues:
-			c.values = token
-		default: // an &
-			clauses = append(clauses, clause{})
-		}
-	}
-	return clauses
+	return parsed.clauses, tokens
 }
 
 const clauseHint = "a clause is a field, one of = < <= > >=, and a value, such as name=Pump*"
@@ -65,15 +69,15 @@ func (r reader) diagnose(text readkit.Text) {
 	s, previous := scanner{text: text.S}, lexer.Token{Type: tokenAnd}
 	for clauses := 0; previous.Type != lexer.EOF; {
 		token, _ := s.Next()
-		at := spanOf(text, token)
+		at := spanOf(text, &token)
 		if token.Type == lexer.EOF {
-			at = spanOf(text, previous)
+			at = spanOf(text, &previous)
 		}
 		switch {
 		case previous.Type == tokenKey && token.Type == tokenNot:
 			r.FailHint(ir.CodeSyntax, text.Span(token.Pos.Offset, token.Pos.Offset+2), "put the ! before the field, as in !name=x", "EVRYTHNG has no !=")
 		case previous.Type == tokenKey && token.Type != tokenOperator:
-			r.FailHint(ir.CodeSyntax, spanOf(text, previous), clauseHint+`; in a value, write & as \&`, "this clause has no operator")
+			r.FailHint(ir.CodeSyntax, spanOf(text, &previous), clauseHint+`; in a value, write & as \&`, "this clause has no operator")
 		case token.Type != tokenKey && (previous.Type == tokenNot || previous.Type == tokenAnd && token.Type != tokenNot):
 			r.FailHint(ir.CodeSyntax, at, clauseHint, "a field name is missing here")
 		case token.Type == tokenKey:
@@ -89,7 +93,6 @@ func (r reader) misplacedWildcard(at ir.Span) {
 	r.FailHint(ir.CodeSyntax, at, `write a star that is part of the value as \*`, "* is a wildcard only at the end of a value")
 }
 
-func spanOf(text readkit.Text, tokens ...lexer.Token) ir.Span {
-	last := tokens[len(tokens)-1]
-	return text.Span(tokens[0].Pos.Offset, last.Pos.Offset+len(last.Value))
+func spanOf(text readkit.Text, token *lexer.Token) ir.Span {
+	return text.Span(token.Pos.Offset, token.Pos.Offset+len(token.Value))
 }

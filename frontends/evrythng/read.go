@@ -15,7 +15,7 @@ func read(p *readkit.Parser, text readkit.Text) {
 		r.objectNotation(p.JSON(text))
 		return
 	}
-	if end := indexUnescaped(text.S, "\r\n"); end < len(text.S) {
+	if end := indexUnescaped(text.S, lineBreaks); end < len(text.S) {
 		p.FailHint(ir.CodeSyntax, text.From(end).Trim().Where(), "join clauses with &", "there is text after the filter's line")
 	}
 	url, isURL := readkit.CutURL(text)
@@ -141,7 +141,9 @@ func (r reader) objectNotation(root jsonx.Node) {
 		} else {
 			literal := r.Literal(value)
 			text := readkit.Standing("_="+literalAnd.Replace(literal.Text), literal.Span)
-			test = r.test(text, f, &r.clauses(text)[0], at)
+			clauses, tokens := r.clauses(text)
+			test = r.test(text, f, clauses[0], at)
+			tokens.release()
 		}
 		if negated {
 			test = r.Tree.Not(at, test)

@@ -161,7 +161,8 @@ func among(e *ir.In) Test {
 			return casefold.Compare(a.Text(), b.Text())
 		}
 	}
-	sorted := slices.SortedFunc(slices.Values(e.Values), compare)
+	sorted := slices.Clone(e.Values)
+	slices.SortFunc(sorted, compare)
 	return func(v ir.Value) bool {
 		_, found := slices.BinarySearchFunc(sorted, v, compare)
 		return found

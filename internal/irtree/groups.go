@@ -1,6 +1,10 @@
 package irtree
 
-import "github.com/polyfilter/polyfilter/ir"
+import (
+	"slices"
+
+	"github.com/polyfilter/polyfilter/ir"
+)
 
 // And joins the operands. A nil operand is a clause that was taken out, and a
 // group of nothing else is taken out too: the result is then nil.
@@ -19,7 +23,7 @@ func (b *Builder) Group(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 
 func (b *Builder) join(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 	var room [fewEnoughToScan]ir.Expr
-	flat, neutral := room[:0], ir.Expr(nil)
+	flat, neutral := slices.Grow(room[:0], len(operands)), ir.Expr(nil)
 	for _, operand := range operands {
 		if inner := Operands(operand, all); inner != nil {
 			flat = append(flat, inner...)

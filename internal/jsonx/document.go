@@ -48,10 +48,10 @@ func (k Kind) String() string {
 }
 
 type token struct {
-	start, end int32 // as it is written
-	from, to   int32 // its text; for a string, without quotes and escapes
-	next       int32 // the index after this value and all that is inside it
-	kind       Kind
+	start, end  int32 // as it is written
+	from, to    int32 // its text; for a string, without quotes and escapes
+	index, next int32 // its own, and the one after all that is inside it
+	kind        Kind
 }
 
 // Document is parsed JSON. Parsing into it again reuses its memory.
@@ -84,7 +84,7 @@ func (d *Document) Parse(text string, options Options) (Node, *Error) {
 	if len(d.unescaped) > 0 {
 		d.text += string(d.unescaped)
 	}
-	return Node{d, 0}, checkEnd(text, end)
+	return Node{d, &d.tokens[0]}, checkEnd(text, end)
 }
 
 // diagnose finds the fault in a text that does not start with a well-formed value.

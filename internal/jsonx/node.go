@@ -10,25 +10,24 @@ import (
 // Node is a value in a Document, valid until that is parsed into again. The
 // zero Node is a missing value.
 type Node struct {
-	doc   *Document
-	index int32
+	doc *Document
+	*token
 }
 
 // Kind returns what the node is.
 func (n Node) Kind() Kind {
-	if n.doc == nil {
+	if n.token == nil {
 		return Missing
 	}
-	return n.doc.tokens[n.index].kind
+	return n.kind
 }
 
 // Given reports whether the node is neither missing nor null.
-func (n Node) Given() bool { return n.doc != nil && n.Kind() != Null }
+func (n Node) Given() bool { return n.token != nil && n.kind != Null }
 
 // Bounds returns the node's byte offsets in the document.
 func (n Node) Bounds() (start, end int) {
-	t := &n.doc.tokens[n.index]
-	return int(t.start), int(t.end)
+	return int(n.start), int(n.end)
 }
 
 // Raw returns the node as it is written.
@@ -39,8 +38,7 @@ func (n Node) Raw() string {
 
 // Text returns a string's content, or any other value as it is written.
 func (n Node) Text() string {
-	t := &n.doc.tokens[n.index]
-	return n.doc.text[t.from:t.to]
+	return n.doc.text[n.from:n.to]
 }
 
 // Items yields the elements of an array.
@@ -50,8 +48,8 @@ func (n Node) Items() iter.Seq[Node] {
 			return
 		}
 		tokens := n.doc.tokens
-		for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i].next {
-			if !yield(Node{n.doc, i}) {
+		for i, end := n.index+1, n.next; i < end; i = tokens[i].next {
+			if !yield(Node{n.doc, &tokens[i]}) {
 				return
 			}
 		}
@@ -65,8 +63,8 @@ func (n Node) Members() iter.Seq2[Node, Node] {
 			return
 		}
 		tokens := n.doc.tokens
-		for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
-			if !yield(Node{n.doc, i}, Node{n.doc, i + 1}) {
+		for i, end := n.index+1, n.next; i < end; i = tokens[i+1].next {
+			if !yield(Node{n.doc, &tokens[i]}, Node{n.doc, &tokens[i + 1]}) {
 				return
 			}
 		}
@@ -75,11 +73,11 @@ func (n Node) Members() iter.Seq2[Node, Node] {
 
 // Len returns the number of elements or members.
 func (n Node) Len() int {
-	if n.doc == nil {
+	if n.token == nil {
 		return 0
 	}
 	count, tokens := 0, n.doc.tokens
-	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i].next {
+	for i, end := n.index+1, n.next; i < end; i = tokens[i].next {
 		count++
 	}
 	if n.Kind() == Object {
@@ -94,9 +92,9 @@ func (n Node) Get(name string) (found Node) {
 		return Node{}
 	}
 	text, tokens := n.doc.text, n.doc.tokens
-	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
+	for i, end := n.index+1, n.next; i < end; i = tokens[i+1].next {
 		if key := &tokens[i]; int(key.to-key.from) == len(name) && text[key.from:key.to] == name {
-			found = Node{n.doc, i + 1}
+			found = Node{n.doc, &tokens[i + 1]}
 		}
 	}
 	return found
@@ -107,40 +105,40 @@ func (n Node) Get(name string) (found Node) {
 func (n Node) Pick(names []string, values []Node) (unknown Node) {
 	text, tokens := n.doc.text, n.doc.tokens
 members:
-	for i, end := n.index+1, tokens[n.index].next; i < end; i = tokens[i+1].next {
+	for i, end := n.index+1, n.next; i < end; i = tokens[i+1].next {
 		key := text[tokens[i].from:tokens[i].to]
 		for j, name := range names {
 			if name == key {
-				values[j] = Node{n.doc, i + 1}
+				values[j] = Node{n.doc, &tokens[i + 1]}
 				continue members
 			}
 		}
-		return Node{n.doc, i}
+		return Node{n.doc, &tokens[i]}
 	}
 	return Node{}
 }
 
 // First returns the first element of an array, or the first key of an object.
 func (n Node) First() Node {
-	if n.doc.tokens[n.index].next == n.index+1 {
+	if n.next == n.index+1 {
 		return Node{}
 	}
-	return Node{n.doc, n.index + 1}
+	return Node{n.doc, &n.doc.tokens[n.index + 1]}
 }
 
 // After returns the element or the key that follows a value inside n, if any does.
 func (n Node) After(value Node) Node {
-	if next := n.doc.tokens[value.index].next; next < n.doc.tokens[n.index].next {
-		return Node{n.doc, next}
+	if next := value.next; next < n.next {
+		return Node{n.doc, &n.doc.tokens[next]}
 	}
 	return Node{}
 }
 
 // Value returns the value of a node that is a key.
-func (n Node) Value() Node { return Node{n.doc, n.index + 1} }
+func (n Node) Value() Node { return Node{n.doc, &n.doc.tokens[n.index + 1]} }
 
 // Key returns the key of a node that is the value of an object's member.
-func (n Node) Key() Node { return Node{n.doc, n.index - 1} }
+func (n Node) Key() Node { return Node{n.doc, &n.doc.tokens[n.index - 1]} }
 
 // Decode returns the node as encoding/json would with UseNumber.
 func (n Node) Decode() any {

@@ -41,11 +41,11 @@ value:
 		c = byteAt(text, i)
 	}
 	if len(d.tokens) == cap(d.tokens) {
-		d.tokens = slices.Grow(d.tokens, len(d.tokens)+64)
+		d.grow(i, len(text))
 	}
 	d.tokens = d.tokens[:len(d.tokens)+1]
 	t := &d.tokens[len(d.tokens)-1]
-	t.start, t.next, t.kind = int32(i), int32(len(d.tokens)), Kind(c)
+	t.start, t.index, t.next, t.kind = int32(i), int32(len(d.tokens)-1), int32(len(d.tokens)), Kind(c)
 	switch {
 	case c == '"':
 		t.from = int32(i + 1)
@@ -73,7 +73,7 @@ value:
 		if len(d.outer) >= options.MaxDepth {
 			return malformed
 		}
-		d.outer, d.open = append(d.outer, d.open), frame{index: t.next - 1, closer: c + 2} // as } is to {, ] is to [
+		d.outer, d.open = append(d.outer, d.open), frame{index: t.index, closer: c + 2} // as } is to {, ] is to [
 		if i = skipSpace(text, i+1); byteAt(text, i) != d.open.closer {
 			isKey = c == '{'
 			goto value
@@ -170,9 +170,11 @@ func (d *Document) unusualString(text string, t *token) int {
 
 // skipScalar reads a number, true, false or null.
 func skipScalar(text string, i int, t *token) int {
-	for _, word := range [...]string{"true", "false", "null"} {
-		if byte(t.kind) == word[0] && strings.HasPrefix(text[i:], word) {
-			return i + len(word)
+	if t.kind > '9' {
+		for _, word := range [...]string{"true", "false", "null"} {
+			if strings.HasPrefix(text[i:], word) {
+				return i + len(word)
+			}
 		}
 	}
 	if t.kind = Number; byteAt(text, i) == '-' {
@@ -222,4 +224,10 @@ func (d *Document) repeatsKey(text string, object int) bool {
 		seen[name] = true
 	}
 	return false
+}
+
+// grow expects the rest of a text to be as dense as its start, so that a long one is seldom copied.
+func (d *Document) grow(read, size int) {
+	expected := int(float64(len(d.tokens)) * float64(size-read) / float64(read+1) * 1.05)
+	d.tokens = slices.Grow(d.tokens, 64+min(max(expected, len(d.tokens)/4), 32*len(d.tokens)))
 }

@@ -21,6 +21,9 @@ func M(key string, value Raw) Member { return Member{key, value} }
 
 // AppendQuoted appends text as a JSON string.
 func AppendQuoted(dst []byte, text string) []byte {
+	if skipPlain(text, 0) == len(text) {
+		return append(append(append(dst, '"'), text...), '"')
+	}
 	dst, _ = jsontext.AppendQuote(dst, text) // it replaces invalid UTF-8, which no caller has
 	return dst
 }

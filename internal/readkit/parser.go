@@ -55,7 +55,7 @@ func failureOf(recovered any) error {
 var parsers = sync.Pool{New: func() any { return new(Parser) }}
 
 // Inputs larger than this would leave large buffers in the pool.
-const largestPooledInput = 64 << 10
+const largestPooledInput = 512 << 10
 
 // Run reads input with a frontend's read function. Naming is the dialect whose
 // field names apply.
@@ -210,7 +210,12 @@ func (p *Parser) TooDeep(at ir.Span) {
 }
 
 // Add puts an operand into the innermost group. A nil one was taken out.
-func (p *Parser) Add(operand ir.Expr) { p.operands = append(p.operands, operand) }
+func (p *Parser) Add(operand ir.Expr) {
+	if len(p.operands) == cap(p.operands) { // append alone would copy a long list five times over
+		p.operands = slices.Grow(p.operands, len(p.operands))
+	}
+	p.operands = append(p.operands, operand)
+}
 
 // Close ends a group whose operands must all hold, or of which one must.
 func (p *Parser) Close(g Group, all bool) ir.Expr {
