@@ -3,7 +3,6 @@ package gateway
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -67,8 +66,7 @@ func send(w http.ResponseWriter, status int, contentType string, body jsonx.Raw)
 	w.Header().Set("Content-Length", strconv.Itoa(len(body)+1))
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
-	_, _ = io.WriteString(w, string(body)) // these fail only if the caller has gone
-	_, _ = io.WriteString(w, "\n")
+	_, _ = w.Write(append(append(make([]byte, 0, len(body)+1), body...), '\n')) // it fails only if the caller has gone
 }
 
 // Proxies refuse a response with too many bytes of headers.

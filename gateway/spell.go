@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/eval"
@@ -62,6 +63,8 @@ func (s speller) membersOf(selection []irtree.Selection) []member {
 	return members
 }
 
+var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
+
 // list returns the records as a JSON array.
 func (s speller) list(q *ir.Query, records []json.RawMessage) (jsonx.Raw, error) {
 	members, size := s.members(q.Schema), len("[]")
@@ -75,10 +78,11 @@ func (s speller) list(q *ir.Query, records []json.RawMessage) (jsonx.Raw, error)
 	for _, record := range records {
 		size += len(record) + 20*len(s.Always) + 1
 	}
-	var doc jsonx.Document
+	doc, _ := documents.Get().(*jsonx.Document)
+	defer documents.Put(doc)
 	text := append(make([]byte, 0, size), '[')
 	for _, record := range records {
-		parsed, err := eval.Parse(&doc, string(record))
+		parsed, err := eval.Parse(doc, string(record))
 		if err != nil {
 			return "", errors.New("gateway: reading a record: " + err.Error())
 		}
@@ -92,11 +96,17 @@ func closed(text []byte, end byte) []byte { return append(bytes.TrimSuffix(text,
 
 func appendObject(dst []byte, members []member, object jsonx.Node) []byte {
 	dst = append(dst, '{')
+	next := object.First()
 	for i := range members {
 		m, start := &members[i], len(dst)
 		dst = append(dst, m.key...)
 		empty := len(dst)
-		if m.from == nil {
+		if len(m.from) == 1 && next.Given() && next.Text() == m.from[0] { // a store mostly has the same order
+			if value := next.Value(); value.Given() {
+				dst = m.appendValue(dst, value)
+			}
+			next = object.After(next.Value())
+		} else if m.from == nil {
 			if dst = appendObject(dst, m.inner, object); len(dst) == empty+len("{}") {
 				dst = dst[:empty]
 			}

@@ -57,13 +57,19 @@ func ReadPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.
 	}
 	oneMore := *q
 	oneMore.Limit, oneMore.Select = q.Limit+1, nil
-	var page Page
+	page := Page{Records: make([]json.RawMessage, 0, min(q.Limit, 100))}
 	var last json.RawMessage
+	var kept []byte // one buffer holds many records
 	var err error
 	selected := recordjson.Selector(q)
 	page.Warnings, err = store.Find(ctx, &oneMore, func(record json.RawMessage) error {
 		if page.More = len(page.Records) == q.Limit; !page.More {
-			last = slices.Clone(record)
+			if len(kept)+len(record) > cap(kept) {
+				kept = make([]byte, 0, max(len(record), min(32<<10, len(record)*(q.Limit-len(page.Records)))))
+			}
+			start := len(kept)
+			kept = append(kept, record...)
+			last = slices.Clip(kept[start:])
 			page.Records = append(page.Records, selected(last))
 		}
 		return nil
@@ -86,8 +92,8 @@ func cursorAfter(t *polyfilter.Translator, q *ir.Query, record json.RawMessage) 
 	for _, key := range q.Order() {
 		stored := last.At(strings.Split(key.Path.Root.Name, "."))
 		v := eval.Canonical(stored.SortValue(key), key.Type)
-		exact := stored.At(key.Path.Keys).Value(eval.ReadingFor(ir.Path{Root: key.Path.Root, Field: &ir.Field{Type: ir.Decimal}}, ir.Decimal))
-		if !key.Path.InDocument() && (key.Type == ir.Untyped || v.IsZero() == stored.Present() || v.Type() == ir.Float && exact.Compare(v) != 0) {
+		rounded := v.Type() == ir.Float && v.Compare(stored.Value(eval.ReadingFor(ir.Path{Root: key.Path.Root, Field: &ir.Field{Type: ir.Decimal}}, ir.Decimal))) != 0
+		if !key.Path.InDocument() && (key.Type == ir.Untyped || v.IsZero() == stored.Present() || rounded) {
 			return "", fmt.Errorf("stores: the last record's %s is no %s, so no cursor can follow it", key.Path, key.Type)
 		}
 		position = append(position, v)

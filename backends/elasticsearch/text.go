@@ -64,13 +64,13 @@ func (w *writer) checkPlaced(text string, atStart bool) {
 }
 
 // folded matches any of the texts, ignoring case. The case_insensitive option
-// knows only A to Z, so each other spelling is a clause of its own, and a text
-// with many is a regular expression. So is a text on which versions differ.
+// knows only A to Z, so a text with other spellings is a regular expression, or if
+// it is long a clause for each. A text on which versions differ is never left to that option.
 func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 	var spellings, patterns []string
 	for _, text := range texts {
 		found, whole := casefold.Spellings(text.Text(), casefold.LowerASCII, fewSpellings)
-		if whole && !foldsByVersion(text.Text()) {
+		if isQuicker := len(found) == 1 || len(text.Text()) > longestAlternative; whole && isQuicker && !foldsByVersion(text.Text()) {
 			spellings = append(spellings, found...)
 		} else {
 			patterns = append(patterns, w.pattern(text.Text(), true, atStart, atEnd))

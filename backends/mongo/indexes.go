@@ -37,7 +37,10 @@ func CreateIndexes(schema *ir.Schema) (bson.D, error) {
 	}
 	b := builder{query: &ir.Query{Schema: schema, Limit: 1}}
 	for _, order := range [][]ir.SortKey{nil, schema.Order()} {
-		b.query.Sort = order
+		b.query.Sort = slices.Clone(order)
+		for i, key := range order { // a store reads the absent values apart, in the index's own order
+			b.query.Sort[i].AbsentFirst = !key.Descending
+		}
 		if keys, computed := b.order(b.query.Order()); computed == nil {
 			add(keys, order == nil)
 		}

@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -29,20 +30,25 @@ const (
 // byHand answers one request of EVRYTHNG's with fixed SQL, as a user would write it without polyfilter.
 func byHand(db *dbsql.DB) http.HandlerFunc {
 	type asset struct {
-		ID     int64   `json:"id"`
-		Name   string  `json:"name"`
-		Weight float64 `json:"weight"`
-		Seen   int64   `json:"seen"`
+		ID       int64           `json:"id"`
+		Name     string          `json:"name"`
+		Weight   float64         `json:"weight"`
+		Seen     int64           `json:"seen"`
+		Tags     []string        `json:"tags"`
+		Metadata json.RawMessage `json:"metadata"`
 	}
+	typeMaps := sync.Pool{New: func() any { return pgtype.NewMap() }}
 	find := func(ctx context.Context, name string) (assets []asset, err error) {
-		rows, err := db.QueryContext(ctx, "SELECT id, name, weight, seen FROM assets WHERE name = $1 ORDER BY id LIMIT 31", name)
+		rows, err := db.QueryContext(ctx, "SELECT id, name, weight, seen, tags, metadata FROM assets WHERE name = $1 ORDER BY id LIMIT 31", name)
 		if err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, rows.Err(), rows.Close()) }()
+		arrays := typeMaps.Get().(*pgtype.Map)
+		defer typeMaps.Put(arrays)
 		for err == nil && rows.Next() {
 			var a asset
-			err = rows.Scan(&a.ID, &a.Name, &a.Weight, &a.Seen)
+			err = rows.Scan(&a.ID, &a.Name, &a.Weight, &a.Seen, arrays.SQLScanner(&a.Tags), &a.Metadata)
 			assets = append(assets, a)
 		}
 		return assets, err
@@ -110,7 +116,7 @@ func BenchmarkServe(b *testing.B) {
 	fillAssets(b, e, *benchmarkRows)
 	address := postgresURL(b, e)
 	ours := serve(b, "--data", address, "--connections", fmt.Sprint(benchmarkPool),
-		"--schema", fileWith(b, "{table: assets, key: id, fields: {id: int, name: string, weight: float, seen: {type: time, stored: millis}}}"))
+		"--schema", fileWith(b, strings.Replace(assetsSchema, "order: [seen]", "", 1)))
 	handWritten := exec.CommandContext(b.Context(), os.Args[0])
 	handWritten.Env = append(os.Environ(), byHandVariable+"="+address)
 	theirs := started(b, handWritten)

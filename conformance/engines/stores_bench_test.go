@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
+	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/sql"
@@ -46,6 +47,7 @@ func BenchmarkDeepPage(b *testing.B) {
 			statements, err := e.Dialect.DDL(tr.Schema())
 			require.NoError(b, err)
 			execute(b, e.DB, slices.Insert(statements, 1, "INSERT INTO assets SELECT i, 'Sensor', CASE WHEN i % 20 > 0 THEN i * 7919 % 1000003 / 10.0 END FROM "+numbers(e.Dialect, *benchmarkRows))...)
+			execute(b, e.DB, "CREATE INDEX heaviest ON assets (weight DESC, id)")
 			analyze(b, e, "assets")
 			store, err := sqlstore.Open(b.Context(), e.DB, e.Dialect, tr.Schema())
 			run(b, store, err)
@@ -53,6 +55,8 @@ func BenchmarkDeepPage(b *testing.B) {
 	}
 	b.Run("mongod", func(b *testing.B) {
 		db := mongoAssets(b, tr.Schema(), func(i int, document bson.D) bson.D { return document[:map[bool]int{true: 2, false: 3}[i%20 == 0]] })
+		_, err := db.Collection("assets").Indexes().CreateOne(b.Context(), mongodriver.IndexModel{Keys: bson.D{{Key: "weight", Value: -1}, {Key: "id", Value: 1}}})
+		require.NoError(b, err)
 		store, err := mongostore.Open(b.Context(), db, tr.Schema())
 		run(b, store, err)
 	})

@@ -50,7 +50,7 @@ func tag(key []byte, q *ir.Query, payload []byte) []byte {
 		}
 		return leaf
 	})
-	text := fmt.Appendf(nil, "%q %q %q", payload, q.Schema.Table(), irText(filter))
+	text := fmt.Appendf(make([]byte, 0, 256), "%q %q %q", payload, q.Schema.Table(), irText(filter))
 	for _, k := range Order(q) {
 		text = fmt.Appendf(text, " %q %q %t %t", k.Path.Root.Name, k.Path.Keys, k.Descending, k.AbsentFirst)
 	}

@@ -1,6 +1,7 @@
 package irtree
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,6 +73,9 @@ func AppendPlain(dst []byte, v ir.Value) []byte {
 	}
 	if whole := int32(v.Float()); v.Type() == ir.Float && float64(whole) == v.Float() {
 		return strconv.AppendInt(dst, int64(whole), 10)
+	}
+	if size := math.Abs(v.Float()); v.Type() == ir.Float && size >= 1e-4 && size < 1e15 {
+		return strconv.AppendFloat(dst, v.Float(), 'f', -1, 64)
 	}
 	return append(dst, v.String()...)
 }

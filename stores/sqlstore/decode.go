@@ -17,7 +17,11 @@ import (
 // decoder turns what drivers give into values. It keeps its first error and reads on.
 type decoder struct {
 	engine engine
-	err    error
+	key    coltype.Engine
+	// documents holds the parsed JSON of one row, and is used again for the next.
+	documents []*jsonx.Document
+	used      int
+	err       error
 }
 
 func (d *decoder) fail(f *ir.Field) {
@@ -50,7 +54,11 @@ func (d *decoder) json(f *ir.Field, cell any) jsonx.Node {
 	if n, ok := cell.(jsonx.Node); ok && n.Kind() != jsonx.String {
 		return n
 	}
-	root, err := new(jsonx.Document).Parse(textOf(cell), jsonx.Options{MaxDepth: deepestJSON, AllowDuplicates: true})
+	if d.used == len(d.documents) {
+		d.documents = append(d.documents, new(jsonx.Document))
+	}
+	d.used++
+	root, err := d.documents[d.used-1].Parse(textOf(cell), jsonx.Options{MaxDepth: deepestJSON, AllowDuplicates: true})
 	if err != nil {
 		d.fail(f)
 		return jsonx.Node{}
@@ -74,12 +82,13 @@ func (d *decoder) appendField(dst []byte, layout *recordjson.Layout, f *ir.Field
 	if f.Table != "" {
 		list = d.children(f, list)
 	}
-	element := elementOf(f)
+	element := *f
+	element.Shape, element.Table = ir.Single, ""
 	return recordjson.AppendEach(dst, list.Items(), func(dst []byte, item jsonx.Node) []byte {
 		if f.Shape == ir.ObjectList {
 			return d.appendRow(dst, layout.Element(f), f, item)
 		}
-		return d.appendField(dst, nil, element, item)
+		return d.appendField(dst, nil, &element, item)
 	})
 }
 
@@ -116,14 +125,28 @@ func (d *decoder) counted(path ir.Path, cell any) ir.Value {
 }
 
 func (d *decoder) value(f *ir.Field, cell any) ir.Value {
-	native := coltype.Parse(*d.engine.traits().key.Name(f))
+	nativeName := *d.key.Name(f)
 	switch cell := cell.(type) {
+	case string:
+		if f.Type == ir.String && nativeName == "" {
+			return ir.ValueOf(cell)
+		}
+	case jsonx.Node:
+		if f.Type == ir.String && nativeName == "" {
+			return ir.ValueOf(cell.Text())
+		}
+	case bool:
+		if f.Type == ir.Bool {
+			return ir.ValueOf(cell)
+		}
 	case int64:
 		if f.Type == ir.Int {
 			return ir.ValueOf(cell)
+		} else if f.Stored == ir.AsMillis {
+			return ir.ValueOf(time.UnixMilli(cell))
 		}
 	case float64:
-		if f.Type == ir.Float && native.Base == "" {
+		if f.Type == ir.Float && nativeName == "" {
 			return ir.ValueOf(cell)
 		}
 	case time.Time:
@@ -132,7 +155,7 @@ func (d *decoder) value(f *ir.Field, cell any) ir.Value {
 		}
 		return ir.ValueOf(cell)
 	}
-	v, ok := parse(f, native, textOf(cell))
+	v, ok := parse(f, coltype.Parse(nativeName), textOf(cell))
 	if !ok {
 		d.fail(f)
 	}
@@ -191,3 +214,5 @@ func parseTime(text string) (time.Time, bool) {
 	reading, ok := isotime.Parse(text)
 	return reading.Time, ok
 }
+
+func newDecoder(e engine) decoder { return decoder{engine: e, key: e.traits().key} }

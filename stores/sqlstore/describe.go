@@ -74,7 +74,7 @@ func (t *table) typeDocuments(ctx context.Context, db DB, e engine, fields []ir.
 		name, d := e.quote(cmp.Or(f.Column, f.Name)), decoder{}
 		statement := fmt.Sprintf("SELECT %s FROM %s LIMIT %d", e.cell(&f, name, false), quoteTable(e, t.name), sampledDocuments)
 		if err := query(ctx, db, statement, nil, func(cells []any) error {
-			if cells[0] != nil {
+			if d.used = 0; cells[0] != nil {
 				seen.Add(d.json(&f, cells[0]), kindInColumn)
 			}
 			return nil

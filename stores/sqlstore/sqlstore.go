@@ -56,14 +56,15 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 	if err := inspect.ForFind(s.schema, q); err != nil {
 		return nil, err
 	}
-	selected, d := recordjson.Selector(q), decoder{engine: s.engine}
-	var record []byte
+	selected, d := recordjson.Selector(q), newDecoder(s.engine)
+	record := make([]byte, 0, 256)
 	find := func(part *ir.Query) (found int, err error) {
 		statement, err := s.statement(part)
 		if err != nil {
 			return 0, err
 		}
 		err = query(ctx, s.db, statement.SQL, statement.Args, func(cells []any) error {
+			d.used = 0
 			record = s.layout.Append(record[:0], func(dst []byte, i int) []byte { return d.appendField(dst, s.layout, s.layout.Fields[i], cells[i]) })
 			if found++; d.err != nil {
 				return d.err
@@ -111,7 +112,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	if err != nil {
 		return ir.Counts{}, nil, err
 	}
-	d := decoder{engine: s.engine}
+	d := newDecoder(s.engine)
 	err = query(ctx, s.db, statement.SQL, statement.Args, func(cells []any) error {
 		if n := d.value(&ir.Field{Type: ir.Int}, cells[len(cells)-1]).Int(); q.Count.Kind == ir.CountValues {
 			counts.Values = append(counts.Values, ir.ValueCount{Value: d.counted(q.Count.Path, cells[0]), Records: n})

@@ -72,5 +72,20 @@ func (d Documents) appendSingle(dst []byte, f *ir.Field, n jsonx.Node) []byte {
 	return AppendValue(dst, v)
 }
 
-// AppendRaw writes JSON without its white space.
-func AppendRaw(dst []byte, text string) []byte { return append(dst, jsonx.Compact([]byte(text))...) }
+// AppendRaw writes valid JSON without its white space.
+func AppendRaw(dst []byte, text string) []byte {
+	inString := false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case inString && c == '\\':
+			dst = append(dst, c)
+			i++
+		case c == '"':
+			inString = !inString
+		case !inString && c <= ' ':
+			continue
+		}
+		dst = append(dst, text[i])
+	}
+	return dst
+}

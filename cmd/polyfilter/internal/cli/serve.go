@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -80,6 +81,9 @@ func (a *app) serve(ctx context.Context, options serveOptions) error {
 	if err := a.loadSchema(); err != nil {
 		return err
 	}
+	if database.Is(a.data) && os.Getenv("GOGC") == "" { // so little is kept that the default would collect many times a second
+		debug.SetGCPercent(400)
+	}
 	return a.withData(ctx, options.Options, func(data database.Source) error { return a.serveData(ctx, data, options) })
 }
 
@@ -88,7 +92,9 @@ func (a *app) serveData(ctx context.Context, data database.Source, options serve
 	if err != nil {
 		return err
 	}
-	config := server.Config{Translator: a.given, Store: store, Ping: data.Ping, QueryTime: options.QueryTime, Logger: slog.New(slog.NewTextHandler(a.stderr, nil))}
+	log := server.NewLog(a.stderr)
+	defer log.Flush()
+	config := server.Config{Translator: a.given, Store: store, Ping: data.Ping, QueryTime: options.QueryTime, Logger: slog.New(slog.NewTextHandler(log, nil))}
 	switch spec := a.given.Schema().Spec(); {
 	case len(spec.Key) == 0:
 		return errors.New("pages need a key, and the schema has none; save the schema with 'polyfilter schema --data', and name a unique field under key")

@@ -93,23 +93,3 @@ func (c Config) guarded(next http.Handler) http.Handler {
 		next.ServeHTTP(w, r.WithContext(ctx))
 	})
 }
-
-type statusWriter struct {
-	http.ResponseWriter
-	status int
-}
-
-func (w *statusWriter) WriteHeader(status int) {
-	w.status = status
-	w.ResponseWriter.WriteHeader(status)
-}
-
-// logged leaves out the headers and the query string, where tokens travel.
-func (c Config) logged(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		start, written := time.Now(), &statusWriter{w, http.StatusOK}
-		next.ServeHTTP(written, r)
-		c.Logger.LogAttrs(r.Context(), slog.LevelInfo, "request",
-			slog.String("method", r.Method), slog.String("path", r.URL.Path), slog.Int("status", written.status), slog.Duration("time", time.Since(start)))
-	})
-}
