@@ -28,8 +28,12 @@ const (
 
 var public = []string{
 	"", "/ir", "/backends/sql", "/backends/mongo", "/backends/elasticsearch", "/backends/memory", "/gateway", "/conformance",
-	"/frontends", "/frontends/cognite", "/frontends/akenza", "/frontends/siemens", "/frontends/evrythng", "/frontends/irjson",
+	"/frontends", "/frontends/cognite", "/frontends/akenza", "/frontends/siemens", "/frontends/evrythng", "/frontends/irjson", "/frontends/sql", "/frontends/mongo",
+	"/stores", "/stores/sqlstore", "/stores/mongostore", "/stores/elasticstore", "/stores/memstore",
 }
+
+// compilersName matches what the compiler calls a result that has no name.
+var compilersName = regexp.MustCompile(`#rv\d+ `)
 
 func goTool(t *testing.T, args ...string) string {
 	command := exec.CommandContext(t.Context(), "go", args...)
@@ -50,21 +54,25 @@ func TestAPI(t *testing.T) {
 	for _, dir := range public {
 		pkg, err := compiled.Import(module + dir)
 		require.NoError(t, err)
+		label := pkg.Name()
+		if strings.HasPrefix(dir, "/frontends/") { // two share their names with backends
+			label = dir[1:]
+		}
 		for _, name := range pkg.Scope().Names() {
 			if ast.IsExported(name) {
 				for _, line := range describe(pkg.Scope().Lookup(name)) {
-					lines = append(lines, pkg.Name()+": "+line)
+					lines = append(lines, label+": "+compilersName.ReplaceAllString(line, ""))
 				}
 			}
 		}
 	}
-	for _, command := range []string{"convert", "match", "check", "schema"} {
+	for _, command := range []string{"convert", "match", "check", "schema", "serve"} {
 		help := goTool(t, "run", "./cmd/polyfilter", command, "--help")
 		for _, flag := range regexp.MustCompile(`(?m)^  (?:-\w,|   ) --\w+`).FindAllString(help, -1) {
 			lines = append(lines, "command: "+command+" "+strings.TrimSpace(flag))
 		}
 	}
-	for line := range strings.Lines(string(stored(t, "api.txt"))) {
+	for line := range strings.Lines(string(stored(t, "v1/api.txt"))) {
 		assert.Contains(t, lines, strings.TrimSpace(line), "a released name has changed or gone")
 	}
 	golden.File(t, root+"/api.txt", strings.Join(lines, "\n")+"\n")

@@ -14,15 +14,15 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// The files in testdata/v1 are what users of version 1 have stored. They never change.
+// The files in testdata/v1 and testdata/v2 are what users have stored. They never change.
 func stored(t *testing.T, name string) []byte {
-	text, err := os.ReadFile(root + "/testdata/v1/" + name)
+	text, err := os.ReadFile(root + "/testdata/" + name)
 	require.NoError(t, err)
 	return text
 }
 
 func storedTranslator(t *testing.T, options ...polyfilter.Option) *polyfilter.Translator {
-	schema, err := polyfilter.ParseSchema(stored(t, "schema.yaml"))
+	schema, err := polyfilter.ParseSchema(stored(t, "v1/schema.yaml"))
 	require.NoError(t, err)
 	tr, err := polyfilter.New(schema, options...)
 	require.NoError(t, err)
@@ -53,21 +53,21 @@ func TestVersion1SchemasOpen(t *testing.T) {
 		},
 	}, storedTranslator(t).Schema().Spec())
 
-	extended, err := polyfilter.ParseSchema(stored(t, "schema.json"))
+	extended, err := polyfilter.ParseSchema(stored(t, "v1/schema.json"))
 	require.NoError(t, err)
 	path, _ := extended.Path("deviceId")
 	assert.Equal(t, "device_id", path.Root.Column)
 }
 
 func TestVersion1IROpens(t *testing.T) {
-	q, err := storedTranslator(t).Parse(t.Context(), polyfilter.IR, stored(t, "query.json"))
+	q, err := storedTranslator(t).Parse(t.Context(), polyfilter.IR, stored(t, "v1/query.json"))
 	require.NoError(t, err)
-	assert.Equal(t, strings.TrimSpace(string(stored(t, "query.txt"))), q.String())
+	assert.Equal(t, strings.TrimSpace(string(stored(t, "v1/query.txt"))), q.String())
 }
 
 func TestVersion1CursorsOpen(t *testing.T) {
 	var samples []struct{ Key, Request, Cursor, After string }
-	require.NoError(t, json.Unmarshal(stored(t, "cursors.json"), &samples))
+	require.NoError(t, json.Unmarshal(stored(t, "v1/cursors.json"), &samples))
 	require.Len(t, samples, 2)
 	for _, sample := range samples {
 		tr := storedTranslator(t)
@@ -80,4 +80,38 @@ func TestVersion1CursorsOpen(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, sample.After, fmt.Sprint(q.After))
 	}
+}
+
+func TestVersion2FilesOpen(t *testing.T) {
+	schema, err := polyfilter.ParseSchema(stored(t, "v2/schema.yaml"))
+	require.NoError(t, err)
+	assert.Equal(t, ir.SchemaSpec{
+		Table: "plants", Key: []string{"serial"}, Scope: []string{"tenant"}, IgnoreUnknownIn: []string{"siemens"},
+		Fields: []ir.Field{
+			{Name: "serial", Type: ir.String, Form: ir.UUID, Native: ir.NativeTypes{MySQL: "binary(16)", Mongo: "string"}},
+			{Name: "batch", Type: ir.String, Form: ir.ObjectID},
+			{Name: "price", Type: ir.Decimal, Native: ir.NativeTypes{MySQL: "decimal(30,10)", Elasticsearch: ir.ElasticsearchType{Type: "double"}}},
+			{Name: "state", Type: ir.String, Members: []string{"idle", "active"}, Native: ir.NativeTypes{Postgres: "enum"}},
+			{Name: "built", Type: ir.Time, Native: ir.NativeTypes{Postgres: "date", SQLite: "date", Elasticsearch: ir.ElasticsearchType{Format: "yyyy-MM-dd"}}},
+			{Name: "town", Type: ir.String, IgnoreCase: true, Native: ir.NativeTypes{Elasticsearch: ir.ElasticsearchType{Subfield: "raw", IgnoreAbove: 256, Lowercase: true}}},
+			{Name: "notes", Type: ir.String, Shape: ir.Map},
+			{Name: "tenant", Type: ir.String, Hidden: true},
+			{Name: "tags", Type: ir.String, Shape: ir.List, Table: "plant_tags", Join: map[string]string{"serial": "plant"}, Column: "tag"},
+			{Name: "probes", Shape: ir.ObjectList, Table: "probes", Join: map[string]string{"serial": "plant"}, Fields: []ir.Field{
+				{Name: "kind", Type: ir.String}, {Name: "part", Shape: ir.Object, Fields: []ir.Field{{Name: "size", Type: ir.Int}}},
+			}},
+		},
+	}, schema.Spec())
+
+	tr, err := polyfilter.New(schema)
+	require.NoError(t, err)
+	q, err := tr.Parse(t.Context(), polyfilter.IR, stored(t, "v2/query.json"))
+	require.NoError(t, err)
+	assert.Equal(t, strings.TrimSpace(string(stored(t, "v2/query.txt"))), q.String())
+
+	q, err = tr.Parse(t.Context(), polyfilter.Siemens, []byte("sort=price"))
+	require.NoError(t, err)
+	q, err = tr.Resume(q, strings.TrimSpace(string(stored(t, "v2/cursor.txt"))))
+	require.NoError(t, err)
+	assert.Equal(t, `[12345678901234567890.01 "0b7e1c1a-0000-4000-8000-00000000000a"]`, fmt.Sprint(q.After))
 }

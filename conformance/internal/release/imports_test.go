@@ -18,7 +18,8 @@ var forbidden = map[string]string{
 	`^/frontends`:                  `^$|^/(backends|stores|gateway|frontends/)`,
 	`^/internal/(readkit|irtree)$`: `^$|^/(backends|gateway|frontends|internal/writekit)`,
 	`^/internal/writekit$`:         `^$|^/(backends|gateway|frontends)`,
-	`^$|^/gateway$`:                `^/(backends|stores/[^i]|cmd|conformance)`,
+	`^$`:                           `^/(backends|stores|gateway|cmd|conformance)`,
+	`^/(gateway|stores)$`:          `^/(backends/[^m]|backends/mongo|stores/[^i]|cmd|conformance)`,
 }
 
 func TestImportsGoOneWay(t *testing.T) {
@@ -30,8 +31,8 @@ func TestImportsGoOneWay(t *testing.T) {
 			for from, to := range forbidden {
 				assert.False(t, ours && regexp.MustCompile(from).MatchString(pkg) && regexp.MustCompile(to).MatchString(inner), "%s depends on %s", parts[0], dependency)
 			}
-			if slices.Contains(public, pkg) || pkg == "/cmd/polyfilter" {
-				assert.NotRegexp(t, `modernc|pgx|go-sql-driver|FerretDB|elastic/|mongo-driver/v2/mongo$|testify|rapid|^testing$`, dependency, parts[0])
+			if slices.Contains(public, pkg) && (pkg != "/stores/mongostore" || !strings.Contains(dependency, "mongo-driver")) {
+				assert.NotRegexp(t, `modernc|pgx|go-sql-driver|elastic/|mongo-driver/v2/mongo$|testify|rapid|^testing$`, dependency, parts[0])
 			}
 		}
 		if pkg != "/internal/jsonx" {

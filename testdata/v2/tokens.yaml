@@ -1,0 +1,2 @@
+first-token: {tenant: north}
+second-token: {tenant: [north, 007], state: idle}
