@@ -26,7 +26,7 @@ linters:
     exhaustive:
       default-signifies-exhaustive: true
     misspell:
-      ignore-rules: [nmae] # the examples' typo
+      ignore-rules: [nmae, doub] # the examples' typo, and how SQLite tells DOUBLE
     staticcheck:
       # Messages start with names such as Elasticsearch.
       checks: [all, -ST1005]

@@ -30,7 +30,7 @@ func (b *builder) counting(c *ir.Count) []bson.D {
 func (b *builder) valuesAt(path ir.Path, object string) any {
 	relation, rest, through := path.Through()
 	if !through {
-		return filtered(b.reached(&path, object), hasType(current, &path, path.Field.Type))
+		return filtered(b.reached(&path, object), hasType(&path, path.Field.Type))
 	}
 	each := mapped(filtered(b.reached(&relation, object), isOf(current, "object")), b.valuesAt(rest, current))
 	return doc("$reduce", bson.D{{Key: "input", Value: each}, {Key: "initialValue", Value: bson.A{}}, {Key: "in", Value: doc("$concatArrays", bson.A{"$$value", "$$this"})}})

@@ -112,7 +112,7 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		return anyOf(elements, cond(isOf(current, "object"), inner, false))
 	case *ir.Exists:
 		if path.Reach == ir.AnyKeyCase {
-			return anyOf(b.reached(path, object), hasType(current, path, path.Field.Type))
+			return anyOf(b.reached(path, object), hasType(path, path.Field.Type))
 		}
 		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", b.valueAt(path, object)), bson.A{"missing", "null"}})})
 	}
@@ -124,7 +124,7 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		test = let(doc("$toString", current), test)
 	}
 	// $and need not stop at the first false, and a pattern fails on a value that is no string.
-	passes := cond(hasType(current, path, irtree.TypeOf(e)), test, false)
+	passes := cond(hasType(path, irtree.TypeOf(e)), test, false)
 	if path.Reach == ir.Whole {
 		return let(b.valueAt(path, object), passes)
 	}
@@ -168,15 +168,15 @@ func (b *builder) object() string {
 
 const wholeDocument = "$$ROOT"
 
-// hasType tests that a value is stored as a path keeps values of a type.
-func hasType(value any, path *ir.Path, typ ir.Type) bson.D {
+// hasType tests that the current value is stored as a path keeps values of a type.
+func hasType(path *ir.Path, typ ir.Type) bson.D {
 	switch typ = irtree.StoredType(path, typ); {
 	case typ == ir.Untyped:
-		return doc("$in", bson.A{doc("$type", value), bson.A{"string", "bool", "date", "int", "long", "double", "decimal"}})
+		return doc("$in", bson.A{doc("$type", current), bson.A{"string", "bool", "date", "int", "long", "double", "decimal"}})
 	case typ.IsNumber():
-		return doc("$isNumber", value)
+		return doc("$isNumber", current)
 	case storedForm(path) != ir.AnyText:
-		return isOf(value, [...]string{ir.UUID: "binData", ir.ObjectID: "objectId"}[storedForm(path)])
+		return isOf(current, [...]string{ir.UUID: "binData", ir.ObjectID: "objectId"}[storedForm(path)])
 	}
-	return isOf(value, [...]string{ir.String: "string", ir.Bool: "bool", ir.Time: "date"}[typ])
+	return isOf(current, [...]string{ir.String: "string", ir.Bool: "bool", ir.Time: "date"}[typ])
 }

@@ -140,7 +140,7 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 		name, plain := b.dotted(&key.Path)
 		value := b.valueAt(&key.Path, wholeDocument)
 		if key.Path.InDocument() {
-			value = let(value, cond(hasType(current, &key.Path, key.Type), current, nil))
+			value = let(value, cond(hasType(&key.Path, key.Type), current, nil))
 		}
 		if !key.Path.Required() && key.AbsentFirst == key.Descending { // a null sorts as the least
 			by(compute(doc("$eq", bson.A{doc("$ifNull", bson.A{value, nil}), nil})), key.AbsentFirst)

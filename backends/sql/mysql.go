@@ -43,7 +43,6 @@ func (mysql) quote(w *writer, text string) {
 	w.putQuoted('\'', text)
 }
 
-
 func (m mysql) textIn(w *writer, o operand, values []ir.Value) {
 	if o.isColumn() && !m.ordersItself(o) && !slices.ContainsFunc(values, func(v ir.Value) bool { return !surelyHolds(o.path.Root, v.Text()) }) {
 		w.columnOf(o.path.Root)

@@ -55,16 +55,16 @@ func (w *writer) precisionAt(path *ir.Path) time.Duration {
 	if isJSON(w, path) || path.Field.Stored == ir.AsMillis {
 		return time.Millisecond
 	}
-	return w.precision(coltype.Parse(*w.engine.key.Name(path.Root)))
+	return w.precision(coltype.Parse(*w.key.Name(path.Root)))
 }
 
 // nativeType refuses a type that it does not know, since it would compare it as a plain one.
 func (w *writer) nativeType(f *ir.Field) coltype.Type {
-	name := *w.engine.key.Name(f)
+	name := *w.key.Name(f)
 	if name == "" {
 		return coltype.Type{}
 	}
-	if problem := w.engine.key.Problem(f); problem != "" && w.err == nil {
+	if problem := w.key.Problem(f); problem != "" && w.err == nil {
 		w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q: %s", f.Name, problem)}
 	}
 	return coltype.Parse(name)

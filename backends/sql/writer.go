@@ -176,13 +176,14 @@ func (w *writer) placeholder(v ir.Value) {
 	if w.bound++; w.bound > w.mostArgs {
 		w.refuse(ir.CodeTargetLimit, "takes at most %d parameters in a statement", w.mostArgs)
 	}
-	if w.numbered && w.style == native && w.bound < 10 {
+	switch {
+	case !w.numbered || w.style != native:
+		w.put("?")
+	case w.bound < 10:
 		w.buf = append(w.buf, '$', '0'+byte(w.bound))
-	} else if w.numbered && w.style == native {
+	default:
 		w.put("$")
 		w.putInt(w.bound)
-	} else {
-		w.put("?")
 	}
 }
 

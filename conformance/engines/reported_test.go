@@ -154,3 +154,12 @@ func TestAFailedConnectionGetsOneLineWithNoSecret(t *testing.T) {
 		assert.NotContains(t, output, "s3cret")
 	}
 }
+
+func TestAColumnThatCannotBeExactIsLeftOut(t *testing.T) {
+	e := plainPostgres(t)
+	execute(t, e.DB, "CREATE SCHEMA crm", "CREATE TABLE crm.orders (id integer PRIMARY KEY, grid integer[][], address inet)")
+	output, _ := command(t, "schema", "--data", postgresURL(t, e), "--table", "orders")
+	assert.Contains(t, output, "crm.orders")
+	output, _ = command(t, "schema", "--data", postgresURL(t, e), "--table", "crm.orders")
+	assert.Regexp(t, `^# "grid" is left out: .*\n# "address" is left out: no test is exact on the type inet`, output)
+}

@@ -105,6 +105,14 @@ func reached(path ir.Path, r Record) (values []ir.Value) {
 		stored, _ = stored[0].([]any)
 	case ir.AnyValue:
 		stored = slices.Collect(maps.Values(object))
+	case ir.AnyKeyCase:
+		stored = nil
+		object, _ = at(ir.Path{Root: path.Root}, r).(Record)
+		for key, value := range object {
+			if strings.EqualFold(key, path.Keys[0]) {
+				stored = append(stored, value)
+			}
+		}
 	case ir.Whole:
 	}
 	for _, s := range stored {

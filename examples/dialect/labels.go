@@ -36,13 +36,14 @@ func (Dialect) Read(r *frontends.Reader) (ir.Expr, error) {
 			return nil, r.Errorf(ir.CodeSyntax, whole.Span, "a term is a name, an operator and a value, such as weight>40")
 		}
 		field, operator, value := part(whole, groups[4:]), part(whole, groups[6:]).Text, part(whole, groups[8:])
-		if field.Text == "sort" && operator == ":" {
+		switch {
+		case field.Text == "sort" && operator == ":":
 			var descending bool
 			value.Text, descending = strings.CutPrefix(value.Text, "-")
 			r.Sort(value, descending)
-		} else if whole.Text[0] == '-' {
+		case whole.Text[0] == '-':
 			all = append(all, r.Not(test(r, field, operator, value)))
-		} else {
+		default:
 			all = append(all, test(r, field, operator, value))
 		}
 	}

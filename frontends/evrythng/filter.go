@@ -84,8 +84,9 @@ func (r reader) pattern(text readkit.Text, f readkit.Field, parts []item, at ir.
 func (r reader) alternatives(text readkit.Text, f readkit.Field, items []item, at ir.Span) ir.Expr {
 	var room [3]readkit.Literal
 	either, plain := r.Gather(at), room[:0]
-	for start, end := 0, 0; start <= len(items); start = end + 1 {
-		for end = start; end < len(items) && items[end].kind != tokenComma; {
+	for start := 0; start <= len(items); {
+		end := start
+		for end < len(items) && items[end].kind != tokenComma {
 			end++
 		}
 		switch parts := items[start:end]; {
@@ -100,6 +101,7 @@ func (r reader) alternatives(text readkit.Text, f readkit.Field, items []item, a
 			r.Add(r.pattern(text, f, parts, at))
 			plain = plain[:0]
 		}
+		start = end + 1
 	}
 	if len(plain) > 0 {
 		r.Add(r.In(at, f, false, plain...))

@@ -41,11 +41,12 @@ func hasOperators(n jsonx.Node) bool {
 
 func (r *reader) constant(n jsonx.Node) constant {
 	key, at := typeOf(n), r.At(n)
-	if key == "" && n.Kind() == jsonx.Array {
+	switch {
+	case key == "" && n.Kind() == jsonx.Array:
 		r.FailHint(ir.CodeUnsupportedOperator, at, "to test a list's elements, use $in or $all", "comparing with a whole array is not supported")
-	} else if key == "" && n.Kind() == jsonx.Object {
+	case key == "" && n.Kind() == jsonx.Object:
 		r.FailHint(ir.CodeUnsupportedOperator, at, `name each field inside it, as in "site.country"`, "comparing with a whole document is not supported")
-	} else if key == "" {
+	case key == "":
 		l := r.Literal(n)
 		l.Verbatim = true
 		return constant{Literal: l}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/alecthomas/participle/v2/lexer"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -112,10 +113,10 @@ func (r *reader) as(l readkit.Literal, typ ir.Type, name string) readkit.Literal
 	text := strings.TrimSpace(l.Text)
 	switch {
 	case l.Kind != readkit.Quoted || l.Instant || typ == ir.Untyped:
-	case typ == ir.String && strings.HasPrefix(name, "char("):
+	case typ == ir.String && coltype.Parse(name).Base == "char":
 		l.Text = strings.TrimRight(l.Text, " ")
 	case typ == ir.Time:
-		l.Text, l.Instant = timeAs(text, name), true
+		l.Text, l.Instant = r.timeAs(text, name, l.Span), true
 	case typ == ir.Bool && booleans[strings.ToLower(text)] != "":
 		l.Text, l.Kind = booleans[strings.ToLower(text)], readkit.Boolean
 	case typ.IsNumber() && text != "" && numberPattern.FindString(text) == text:
@@ -132,13 +133,16 @@ func (r *reader) as(l readkit.Literal, typ ir.Type, name string) readkit.Literal
 var zone = regexp.MustCompile(`\s*([zZ]|[-+]\d\d(:?\d\d)?)$`)
 
 // timeAs drops what a type has no room for: a date the clock, and a timestamp the zone.
-func timeAs(text, name string) string {
+func (r *reader) timeAs(text, name string, at ir.Span) string {
 	reading, ok := isotime.Parse(text)
 	switch {
 	case ok && name == "date":
 		return text[:len(time.DateOnly)]
 	case reading.HasZone && (name == "timestamp" || name == "timestamp without time zone" || strings.HasPrefix(name, "timestamp(")):
-		return timeAs(zone.ReplaceAllString(text, ""), name)
+		if strings.Trim(zone.FindString(text), " zZ+-0:") != "" {
+			r.Warn(ir.CodeNoTimeZone, at, "write TIMESTAMPTZ before it to keep its offset", "a timestamp has no time zone, so PostgreSQL drops this one's offset, and it is read as UTC")
+		}
+		return r.timeAs(zone.ReplaceAllString(text, "Z"), "", at)
 	case reading.Time.Nanosecond()%1000 != 0:
 		return reading.Time.Round(time.Microsecond).Format(time.RFC3339Nano)
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/irtree"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -91,6 +92,9 @@ func (r *reader) column(names []name, at ir.Span) readkit.Field {
 		}
 	}
 	path, found := r.FindSegments("sql", segments)
+	if _, declared := r.FindDeclared("sql", segments); found && !declared && len(segments) > 1 {
+		r.Warn(ir.CodeApproximated, at, "if it is a table, take it away or give the whole SELECT", "%s is read as a field that holds JSON", message.Quote(segments[0]))
+	}
 	return r.Resolved(path, found, strings.Join(segments, "."), at)
 }
 
@@ -119,7 +123,11 @@ func (r *reader) descend(v value, s step) value {
 	} else if v.kind != column || v.asText {
 		r.Fail(ir.CodeWrongOperator, v.at, "%s needs a column that holds JSON", s.Arrow)
 	}
-	v.field = r.inside(v.field, r.constant(s.Key).literal.Text, irtree.Cover(v.field.At, r.spanOf(s.Key)))
+	key := r.constant(s.Key).literal.Text
+	if strings.HasPrefix(key, "$.") || strings.HasPrefix(key, "$[") {
+		r.FailHint(ir.CodeUnsupportedOperator, r.spanOf(s.Key), "name each key, as in a -> 'b' ->> 'c'", "a JSON path of MySQL's or SQLite's is not supported")
+	}
+	v.field = r.inside(v.field, key, irtree.Cover(v.field.At, r.spanOf(s.Key)))
 	v.asJSON, v.asText = s.Arrow == "->", s.Arrow == "->>"
 	return v
 }

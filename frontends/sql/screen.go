@@ -3,6 +3,7 @@ package sql
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/alecthomas/participle/v2"
 	"github.com/alecthomas/participle/v2/lexer"
@@ -55,6 +56,8 @@ func (r *reader) screen(tokens tokenList) {
 			r.unsupported(at, "the function "+message.Quote(token.Value))
 		case token.Type == tokenSymbol && len(word) > 1 && (word[0] == '$' || word[0] == ':' && word != "::"):
 			r.unsupported(at, "a parameter")
+		case token.Type == tokenWord && strings.ContainsAny(word, "‘’“”"):
+			r.FailHint(ir.CodeSyntax, at, "write 'straight quotes'", "SQL has no curly quotes")
 		case word == "AS" && clause == "SELECT":
 			r.unsupported(at, "another name for a column")
 		case word == "," && clause == "FROM":

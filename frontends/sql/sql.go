@@ -23,7 +23,8 @@ var spec = &dialect.Spec{ID: "sql", Naming: "sql", Parse: read, Recognize: recog
 // marks matches what is usual in SQL, and at most an odd name or value in a filter such as name=Pump.
 var marks = regexp.MustCompile(`(?s)` + strings.Join([]string{
 	`(?i:^(select|where|not|order\s+by)\s|^not\(|^--|^/\*|^\()`,
-	`[=<>]['"].*['"]`,
+	`[=<>]['"‘“].*['"’”]`,
+	`(?i:[=<>](\w+\(\)|(date|lower|upper)\(|current_(date|time))|\s--\s|\|\|\w+[=<>]|^\w+\s\?[|&]?\s)`,
 	`^[^=<>]*(\s[=<>]|[=<>]\s|<>|!=|==|=[<>]|->|@>|<@|&&|::|\)[=<>])`,
 	`\s(AND|OR|LIMIT|ORDER\s+BY)\s`,
 	`(?i:[\s)](and|or)[\s(][^&]*([=<>]|\s(is|in|like|ilike|between)\b))`,
@@ -31,7 +32,13 @@ var marks = regexp.MustCompile(`(?s)` + strings.Join([]string{
 	`(?i:^[^=<>]*\s(is\s|isnull|notnull|in\s*\(|i?like\s|between\s|similar\s|!?~))`,
 }, "|"))
 
+// doubtful matches what is as usual in both: a value that may be NULL, or another column.
+var doubtful = regexp.MustCompile(`^[\w.]+(=(?i:null)|[<>]=?[a-z]+(_[a-z]+)+)$`)
+
 func recognize(s dialect.Sample) dialect.Confidence {
+	if doubtful.MatchString(s.Text) {
+		return dialect.Possible
+	}
 	isURL := s.URL.Path.S != "" || s.Text[0] == '?' || s.HasBody
 	if isURL || s.JSON.Kind() != jsonx.Missing || strings.ContainsAny(s.Text[:1], "{[") || !marks.MatchString(s.Text) {
 		return dialect.No

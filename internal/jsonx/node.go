@@ -64,7 +64,7 @@ func (n Node) Members() iter.Seq2[Node, Node] {
 		}
 		tokens := n.doc.tokens
 		for i, end := n.index+1, n.next; i < end; i = tokens[i+1].next {
-			if !yield(Node{n.doc, &tokens[i]}, Node{n.doc, &tokens[i + 1]}) {
+			if !yield(Node{n.doc, &tokens[i]}, Node{n.doc, &tokens[i+1]}) {
 				return
 			}
 		}
@@ -94,7 +94,7 @@ func (n Node) Get(name string) (found Node) {
 	text, tokens := n.doc.text, n.doc.tokens
 	for i, end := n.index+1, n.next; i < end; i = tokens[i+1].next {
 		if key := &tokens[i]; int(key.to-key.from) == len(name) && text[key.from:key.to] == name {
-			found = Node{n.doc, &tokens[i + 1]}
+			found = Node{n.doc, &tokens[i+1]}
 		}
 	}
 	return found
@@ -109,7 +109,7 @@ members:
 		key := text[tokens[i].from:tokens[i].to]
 		for j, name := range names {
 			if name == key {
-				values[j] = Node{n.doc, &tokens[i + 1]}
+				values[j] = Node{n.doc, &tokens[i+1]}
 				continue members
 			}
 		}
@@ -123,7 +123,7 @@ func (n Node) First() Node {
 	if n.next == n.index+1 {
 		return Node{}
 	}
-	return Node{n.doc, &n.doc.tokens[n.index + 1]}
+	return Node{n.doc, &n.doc.tokens[n.index+1]}
 }
 
 // After returns the element or the key that follows a value inside n, if any does.
@@ -135,10 +135,10 @@ func (n Node) After(value Node) Node {
 }
 
 // Value returns the value of a node that is a key.
-func (n Node) Value() Node { return Node{n.doc, &n.doc.tokens[n.index + 1]} }
+func (n Node) Value() Node { return Node{n.doc, &n.doc.tokens[n.index+1]} }
 
 // Key returns the key of a node that is the value of an object's member.
-func (n Node) Key() Node { return Node{n.doc, &n.doc.tokens[n.index - 1]} }
+func (n Node) Key() Node { return Node{n.doc, &n.doc.tokens[n.index-1]} }
 
 // Decode returns the node as encoding/json would with UseNumber.
 func (n Node) Decode() any {

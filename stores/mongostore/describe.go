@@ -65,10 +65,12 @@ func Describe(ctx context.Context, db *mongodriver.Database, collection string) 
 func withoutMixedDecimals(fields []ir.Field, seen *inspect.Sample, notes *[]string) (kept []ir.Field) {
 	for _, f := range fields {
 		values := seen.At(f.Name)
-		if f.Shape == ir.List || f.Shape == ir.ObjectList {
+		switch f.Shape {
+		case ir.List, ir.ObjectList:
 			values = values.Elements
-		} else if f.Shape == ir.Map {
+		case ir.Map:
 			values = values.Values()
+		default:
 		}
 		f.Fields = withoutMixedDecimals(f.Fields, values, notes)
 		switch {

@@ -54,8 +54,9 @@ func (postgres) plainServes(f *ir.Field, stored coltype.Type) bool {
 }
 
 func (postgres) tables(ctx context.Context, db DB) ([]string, error) {
-	return firstCells(texts(ctx, db, `SELECT c.relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-	WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND n.nspname = ANY (current_schemas(false)) ORDER BY 1`))
+	return firstCells(texts(ctx, db, `SELECT CASE WHEN n.nspname = ANY (current_schemas(false)) THEN '' ELSE n.nspname || '.' END || c.relname
+FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+	WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)' ORDER BY 1`))
 }
 
 // postgresColumns follows each column's domains and its array down to a base type.
@@ -67,7 +68,8 @@ const postgresColumns = `WITH RECURSIVE chain(attnum, depth, oid, in_array, doma
 SELECT DISTINCT ON (a.attnum) a.attname, format_type(a.atttypid, a.atttypmod), t.typname, in_array, domain_inside, a.attnotnull,
 	(SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_enum WHERE enumtypid = t.oid),
 	NOT coalesce(c.collisdeterministic, true),
-	CASE WHEN c.collname = 'default' AND coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') = 'c' THEN d.datcollate::text WHEN c.collprovider = 'c' THEN c.collcollate::text END
+	CASE WHEN c.collname = 'default' AND coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') = 'c' THEN d.datcollate::text WHEN c.collprovider = 'c' THEN c.collcollate::text END,
+	a.attndims > 1
 FROM chain JOIN pg_type t USING (oid) JOIN pg_attribute a ON a.attrelid = to_regclass($1) AND a.attnum = chain.attnum
 LEFT JOIN pg_collation c ON c.oid = a.attcollation JOIN pg_database d ON d.datname = current_database()
 ORDER BY a.attnum, depth DESC`
@@ -130,7 +132,7 @@ func postgresColumn(row []string) column {
 		f.Native.Postgres = cmp.Or(f.Native.Postgres, "text") + " C"
 	}
 	if inArray {
-		known, f.Shape = known && f.Shape == ir.Single, ir.List
+		known, f.Shape = known && f.Shape == ir.Single && row[9] != "true", ir.List // a list has one dimension
 	}
 	if domainInside && (inArray || members != "") { // such a domain has no operators of its own
 		known, f.Stored, f.Native = known && f.Type != ir.Time, ir.AsCast, ir.NativeTypes{}

@@ -52,7 +52,7 @@ func edited(edit func(string) string, statement string) string {
 
 // QueryContext implements sqlstore.DB.
 func (e Engine) QueryContext(ctx context.Context, query string, args ...any) (*dbsql.Rows, error) {
-	rows, err := e.DB.QueryContext(ctx, edited(e.EditQuery, query), args...) //nolint:sqlclosecheck // the caller closes them
+	rows, err := e.DB.QueryContext(ctx, edited(e.EditQuery, query), args...)
 	if err != nil {
 		return nil, fmt.Errorf("%w, in %.2000s", err, query[max(0, strings.Index(query, " AS t WHERE")):])
 	}

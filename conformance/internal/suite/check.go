@@ -58,11 +58,11 @@ func Reference(q *ir.Query, records []json.RawMessage) (Expected, error) {
 }
 
 func countText(counts ir.Counts) string {
-	text := fmt.Sprint(counts.Number)
+	text := fmt.Append(nil, counts.Number)
 	for _, counted := range counts.Values {
-		text += fmt.Sprintf(" %s:%d", irtree.JSON(counted.Value), counted.Records)
+		text = fmt.Appendf(text, " %s:%d", irtree.JSON(counted.Value), counted.Records)
 	}
-	return text
+	return string(text)
 }
 
 // Check runs a query. The error explains any outcome but Exact.
@@ -71,11 +71,12 @@ func (t *Table) Check(ctx context.Context, q *ir.Query, want Expected) (Outcome,
 	var counts ir.Counts
 	var warnings []*ir.Error
 	var err error
-	if q.Count != nil && t.KeysOnly {
+	switch {
+	case q.Count != nil && t.KeysOnly:
 		return NotRun, errors.New("the backend does not count")
-	} else if q.Count != nil {
+	case q.Count != nil:
 		counts, warnings, err = t.Store.Count(ctx, q)
-	} else {
+	default:
 		rows, warnings, err = t.Search(ctx, q)
 	}
 	if errors.Is(err, ErrNotRun) {

@@ -60,7 +60,8 @@ func (a *app) check(r reading) (result, error) {
 }
 
 func indented(e ir.Expr, margin string) string {
-	title, children := "", irtree.Children(e)
+	var title string
+	children := irtree.Children(e)
 	switch e := e.(type) {
 	case *ir.And:
 		title = "all of"
@@ -73,11 +74,11 @@ func indented(e ir.Expr, margin string) string {
 	default:
 		return margin + e.String() + "\n"
 	}
-	text := margin + title + "\n"
+	lines := []string{margin + title + "\n"}
 	for _, child := range children {
-		text += indented(child, margin+"  ")
+		lines = append(lines, indented(child, margin+"  "))
 	}
-	return text
+	return strings.Join(lines, "")
 }
 
 func (a *app) checkData(ctx context.Context, data database.Source) error {

@@ -23,17 +23,19 @@ func matchCSV(t *testing.T, text string, args ...string) (stdout, stderr string,
 
 func TestCSVIsReadInEachOrdinaryForm(t *testing.T) {
 	for name, c := range map[string]struct{ before, header, other, wanted string }{
-		"commas":               {"", "name,weight,seen", "Fan,900.5,2025-04-20", "Köln,1200.5,2025-04-03"},
-		"semicolons":           {"", "name;weight;seen", "Fan;900,5;20.04.2025", "Köln;1.200,5;03.04.2025"},
-		"tabs":                 {"", "name\tweight\tseen", "Fan\t900,5\t20/04/2025", "Köln\t1 200,5\t3/4/2025"},
-		"American":             {"", "name,weight,seen", "Fan,900.5,4/20/2025 1:00 PM", `Köln,"1,200.50",4/3/2025 12:00 AM`},
-		"a mark":               {"\uFEFF", "name,weight,seen\r", "Fan,,\r", "Köln,1200.5,2025/04/03\r"},
-		"a title":              {"Pumps, by weight\n\n", "name;weight;seen", ";;\n\nFan;n/a;", "Köln;1200,5;2025-04-03"},
-		"a padded title":       {"Report;;\nMade:;2025-05-01;\n;;\n", "name;weight;seen", "Fan;1;", "Köln;1200,5;2025-04-03"},
-		"a declared delimiter": {"sep=;\n", "name;weight;seen", "Fan;1;", "Köln;1200,5;2025-04-03"},
-		"spaces":               {"", "weight, name, seen", "1, Fan, ", `1200.5, "Köln", 2025-04-03`},
-		"an index":             {"", ",name,weight,seen", "0,Fan,1,", "1,Köln,1200.5,2025-04-03"},
-		"quotes":               {"", "name,weight,seen,note", `5" pipe,1,,`, "Köln,1200.5,2025-04-03,\"a, \"\"b\"\"\nc\""},
+		"commas":                {"", "name,weight,seen", "Fan,900.5,2025-04-20", "Köln,1200.5,2025-04-03"},
+		"semicolons":            {"", "name;weight;seen", "Fan;900,5;20.04.2025", "Köln;1.200,5;03.04.2025"},
+		"tabs":                  {"", "name\tweight\tseen", "Fan\t900,5\t20/04/2025", "Köln\t1 200,5\t3/4/2025"},
+		"American":              {"", "name,weight,seen", "Fan,900.5,4/20/2025 1:00 PM", `Köln,"1,200.50",4/3/2025 12:00 AM`},
+		"a mark":                {"\uFEFF", "name,weight,seen\r", "Fan,,\r", "Köln,1200.5,2025/04/03\r"},
+		"a title":               {"Pumps, by weight\n\n", "name;weight;seen", ";;\n\nFan;n/a;", "Köln;1200,5;2025-04-03"},
+		"a padded title":        {"Report;;\nMade:;2025-05-01;\n;;\n", "name;weight;seen", "Fan;1;", "Köln;1200,5;2025-04-03"},
+		"a declared delimiter":  {"sep=;\n", "name;weight;seen", "Fan;1;", "Köln;1200,5;2025-04-03"},
+		"spaces":                {"", "weight, name, seen", "1, Fan, ", `1200.5, "Köln", 2025-04-03`},
+		"padding":               {"", "name ,weight ,seen", "Fan  ,1      ,", "Köln ,1200.5 ,3 Apr 2025"},
+		"money and short years": {"", "name,weight,seen,note,note", "Fan,$9.00,4/20/25,,", `Köln,"$1,200.50",4/3/25,,`},
+		"an index":              {"", ",name,weight,seen", "0,Fan,1,", "1,Köln,1200.5,2025-04-03"},
+		"quotes":                {"", "name,weight,seen,note", `5" pipe,1,,`, "Köln,1200.5,2025-04-03,\"a, \"\"b\"\"\nc\""},
 	} {
 		stdout, stderr, _ := matchCSV(t, c.before+c.header+"\n"+c.other+"\n"+c.wanted+"\n", "name = 'Köln' AND weight = 1200.5 AND seen = '2025-04-03'")
 		assert.Equal(t, c.header+"\n"+c.wanted+"\n", stdout, name)
@@ -83,4 +85,10 @@ func TestCSVThatCannotBeReadSurely(t *testing.T) {
 	}
 	_, stderr, _ := matchCSV(t, "a,b\n5,x\n12,x\nheavy,x\n", "a>7")
 	assert.Contains(t, stderr, `:4:1: warning: the column "a" is compared as text`)
+}
+
+func TestCSVRowsThatAreNoRecords(t *testing.T) {
+	stdout, stderr, _ := matchCSV(t, "name,weight\r,kg\rFan,5\rPump,12\rTotal,17\r", "weight>7")
+	assert.Equal(t, "name,weight\nPump,12\n", stdout)
+	assert.Contains(t, stderr, ":2:1: warning: this row is taken for units or a total")
 }

@@ -55,6 +55,8 @@ func (a *app) detect(ctx context.Context, s source) (reading, error) {
 	first, err := a.parse(ctx, s, candidates[0], candidates[0])
 	for _, d := range candidates[1:] {
 		switch other, otherErr := a.parse(ctx, s, d, d); {
+		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible && otherErr != nil && statusOf(message.Faults(otherErr)) == unsupported:
+			return reading{}, withHint(otherErr, "it was read as sql; if it is %s, add --from %[1]s", first.dialect)
 		case otherErr != nil:
 		case err != nil:
 			return reading{}, withHint(err, "it was read as %s; if it is %s, add --from %[2]s", candidates[0], d)

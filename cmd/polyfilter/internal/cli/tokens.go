@@ -15,7 +15,7 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-const tokensHint = "each line is a token and its values, such as a-long-secret: {tenantId: north}; {} lets a token see everything"
+const tokensHint = "each line is a token and its values, such as a-long-secret: {tenantId: north}"
 
 // loadTokens reads a tokens file. Its errors give a line, and never repeat a token.
 func (a *app) loadTokens(path string) (map[string]ir.Restriction, error) {

@@ -158,10 +158,12 @@ func (c *column) inferredType() ir.Type {
 // explainText warns of a column that looks like numbers or dates, since text compares in another order.
 func (c *column) explainText() {
 	odd := slices.MaxFunc(c.misfit[:], func(a, b cell) int { return a.line - b.line })
-	if 2*c.typed >= c.total && c.total > 0 && !isCode.MatchString(odd.text) {
+	if c.total == 0 {
+		c.mixed = &ir.Error{Code: ir.CodeRecordMismatch, Message: "the column " + message.Quote(c.name) + " has no values, so it is taken for text"}
+	} else if 2*c.typed >= c.total && !isCode.MatchString(odd.text) {
 		c.mixed = &ir.Error{
-			Code: ir.CodeRecordMismatch, Line: odd.line, Column: 1, Hint: "mend the value, or give a schema that says it is a string",
-			Message: fmt.Sprintf("the column %s is compared as text, since %s does not read as a number or a date like the others", message.Quote(c.name), message.Quote(odd.text)),
+			Code: ir.CodeRecordMismatch, Line: odd.line, Column: 1, Hint: "write it as in 1200.5 or 2025-04-03; if the column is text, say so in a schema",
+			Message: fmt.Sprintf("the column %s is compared as text, since %s does not read as a number or a date", message.Quote(c.name), message.Quote(odd.text)),
 		}
 	}
 }

@@ -90,7 +90,8 @@ func (t *Table) nameColumns(options Options) error {
 		switch {
 		case name == "" || t.Schema != nil && c.path.IsZero():
 		case slices.Index(t.format.header, name) < i:
-			return badRecord(t.format.headerLine, "give each column a name of its own", "the header has %s twice", message.Quote(name))
+			first := t.columns[slices.IndexFunc(t.columns, func(c *column) bool { return c.name == name })]
+			first.doubt = badRecord(t.format.headerLine, "give each column a name of its own", "the header has %s twice", message.Quote(name))
 		default:
 			t.columns = append(t.columns, c)
 		}
@@ -158,7 +159,8 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 	for _, c := range t.columns {
 		if q != nil && !slices.ContainsFunc(used, c.path.Within) {
 			continue
-		} else if c.doubt != nil {
+		}
+		if c.doubt != nil {
 			return nil, c.doubt
 		} else if c.mixed != nil {
 			warnings = append(warnings, c.mixed)
@@ -170,4 +172,14 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 		}
 	}
 	return warnings, nil
+}
+
+// OddColumns says why some columns that a filter's text names are text, which may be why the filter is refused.
+func (t *Table) OddColumns(filter string) (warnings []*ir.Error) {
+	for _, c := range t.columns {
+		if c.mixed != nil && strings.Contains(filter, c.name) {
+			warnings = append(warnings, c.mixed)
+		}
+	}
+	return warnings
 }

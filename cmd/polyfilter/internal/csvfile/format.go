@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,9 +16,12 @@ import (
 type format struct {
 	delimiter rune
 	// spaced says that a space follows each delimiter.
-	spaced     bool
-	header     []string
-	headerLine int
+	spaced bool
+	// lineBreak is \r in a file that has no \n.
+	lineBreak byte
+	header    []string
+	// unitsLine is that of a row of units below the header, or 0.
+	headerLine, unitsLine int
 }
 
 // sampled is a row near the start of a file.
@@ -53,7 +57,7 @@ func (f format) sample(head []byte) (rows []sampled) {
 		if err != nil {
 			break
 		}
-		if line, _ := r.FieldPos(0); filled(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") {
+		if line, _ := r.FieldPos(0); filled(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") && !isFence(cells) {
 			rows = append(rows, sampled{cells, line})
 		}
 	}
@@ -75,7 +79,10 @@ func commonWidth(rows []sampled) (width, count int) {
 
 // detect takes the delimiter that makes most rows equally wide. A comma loses a tie, since it is also a decimal mark.
 func detect(head []byte, schema *ir.Schema) (format, error) {
-	best, bestCount := format{delimiter: '\x1f'}, 0
+	best, bestCount, lineBreak := format{delimiter: '\x1f'}, 0, byte('\n')
+	if bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') >= 0 {
+		head, lineBreak = bytes.ReplaceAll(head, []byte("\r"), []byte("\n")), '\r'
+	}
 	for _, delimiter := range "\t;,|" {
 		f := format{delimiter: delimiter}
 		rows := f.sample(head)
@@ -89,7 +96,11 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 	if len(rows) == 0 {
 		return best, badRecord(1, "", "the file has no header")
 	}
-	header := rows[headerIn(rows, schema)]
+	at := headerIn(rows, schema)
+	header := rows[at]
+	if best.lineBreak = lineBreak; isUnits(rows[at+1:]) {
+		best.unitsLine = rows[at+1].line
+	}
 	best.spaced = len(header.cells) > 1 && best.delimiter != '\t' && strings.HasPrefix(header.cells[1], " ")
 	for _, row := range best.sample(head) {
 		if row.line == header.line {
@@ -175,4 +186,37 @@ func mostNamed(rows []sampled, schema *ir.Schema) int {
 		}
 	}
 	return best
+}
+
+func isFence(cells []string) bool { return len(cells) == 1 && strings.HasPrefix(cells[0], "```") }
+
+// isUnits reports whether the first row has text such as kg above columns of numbers, and nothing else.
+func isUnits(rows []sampled) bool {
+	if len(rows) < 3 || values(rows[0].cells) > 0 {
+		return false
+	}
+	units := 0
+	for i, cell := range rows[0].cells {
+		var below []string
+		for _, row := range rows[1:] {
+			below = append(below, row.cells[min(i, len(row.cells)):min(i+1, len(row.cells))]...)
+		}
+		switch cell = strings.TrimSpace(cell); {
+		case cell == "" || slices.Contains(missingMarks, cell) && cell != "-": // a dash is the unit of a plain number
+		case values(below) > 1 && values(below) == filled(below):
+			units++
+		case !strings.ContainsAny(cell[:1], "[(") && cell != "-":
+			return false
+		}
+	}
+	return units > 0
+}
+
+var totalLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|summe|gesamt):?$`)
+
+// isTotal reports whether a row is a label such as Total, and then only numbers.
+func isTotal(cells []string) bool {
+	first := slices.IndexFunc(cells, func(cell string) bool { return !isBlank(cell) })
+	label := strings.TrimSpace(cells[first])
+	return len(label) <= len("grand totals:") && len(label) > 2 && strings.ContainsAny(label[:1], "gGsStT") && totalLabel.MatchString(label) && values(cells) == filled(cells)-1 && filled(cells) > 1
 }

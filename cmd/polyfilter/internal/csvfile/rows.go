@@ -38,7 +38,7 @@ type Rows struct {
 // Rows starts a pass over the file.
 func (t *Table) Rows(text io.Reader) *Rows {
 	r := &Rows{table: t}
-	r.reader = t.format.reader(io.TeeReader(bounded{text, &r.unread}, &r.unread))
+	r.reader = t.format.reader(io.TeeReader(bounded{text, &r.unread, t.format.lineBreak}, &r.unread))
 	r.reader.ReuseRecord, r.reader.LazyQuotes = true, true
 	for r.Line < t.format.headerLine && r.read() {
 		r.header = bytes.Clone(r.text)
@@ -48,20 +48,28 @@ func (t *Table) Rows(text io.Reader) *Rows {
 
 const largestRow = 64 << 20
 
+// bounded limits the size of a row, and ends each line with \n.
 type bounded struct {
 	io.Reader
-	held *bytes.Buffer
+	held      *bytes.Buffer
+	lineBreak byte
 }
 
 func (b bounded) Read(p []byte) (int, error) {
 	if b.held.Len() > largestRow {
 		return 0, &ir.Error{Code: ir.CodeLimit, Message: fmt.Sprintf("a row has more than %d bytes", largestRow), Hint: "a quote may never be closed"}
 	}
-	return b.Reader.Read(p)
+	n, err := b.Reader.Read(p)
+	for i := 0; b.lineBreak == '\r' && i < n; i++ {
+		if p[i] == '\r' {
+			p[i] = '\n'
+		}
+	}
+	return n, err
 }
 
 func (r *Rows) warn(warning *ir.Error) {
-	if !slices.ContainsFunc(r.Warnings, func(earlier *ir.Error) bool { return earlier.Code == warning.Code }) {
+	if !slices.ContainsFunc(r.Warnings, func(earlier *ir.Error) bool { return earlier.Message == warning.Message }) {
 		r.Warnings = append(r.Warnings, warning)
 	}
 }
@@ -113,7 +121,10 @@ func (r *Rows) next() bool {
 	header := r.table.format.header
 	for r.Err == nil && r.read() {
 		switch {
-		case filled(r.cells) == 0, slices.EqualFunc(r.cells, header, func(cell, name string) bool { return strings.Trim(cell, " "+textfile.ByteOrderMark) == name }):
+		case filled(r.cells) == 0, isFence(r.cells), slices.EqualFunc(r.cells, header, func(cell, name string) bool { return strings.Trim(cell, " "+textfile.ByteOrderMark) == name }):
+			continue
+		case r.Line == r.table.format.unitsLine || isTotal(r.cells):
+			r.warn(&ir.Error{Code: ir.CodeRecordMismatch, Line: r.Line, Column: 1, Message: "this row is taken for units or a total, and is left out"})
 			continue
 		case len(r.cells) > len(header) && filled(r.cells[len(header):]) > 0:
 			r.Err = badRecord(r.Line, fmt.Sprintf("put a value that holds %q in double quotes", r.table.format.delimiter), "this row has %d cells, and the header %d", len(r.cells), len(header))
@@ -126,9 +137,13 @@ func (r *Rows) next() bool {
 	return false
 }
 
+// cell takes away the spaces around a value, unless they are inside quotes.
 func (r *Rows) cell(i int) string {
 	if i >= len(r.cells) {
 		return ""
+	}
+	if trimmed := strings.TrimSpace(r.cells[i]); trimmed != r.cells[i] && !bytes.Contains(r.text, []byte(`"`+strings.ReplaceAll(r.cells[i], `"`, `""`)+`"`)) {
+		return trimmed
 	}
 	return r.cells[i]
 }

@@ -32,7 +32,7 @@ var (
 )
 
 func numberWith(mark, thousands string) *regexp.Regexp {
-	return regexp.MustCompile(`^([-−+]?)(\d*|[1-9]\d{0,2}(?:[` + thousands + `'’\pZ]\d{3})+)(?:` + mark + `(\d+))?([eE][-+]?\d{1,3})?$`)
+	return regexp.MustCompile(`^([-−+]?)(?:\p{Sc}\pZ?)?(\d*|[1-9]\d{0,2}(?:[` + thousands + `'’\pZ]\d{3})+)(?:` + mark + `(\d+))?([eE][-+]?\d{1,3})?(?:\pZ?[\p{Sc}%])?$`)
 }
 
 // read returns a cell as JSON, or nothing if it cannot be read in this way.
@@ -75,6 +75,11 @@ func (r reading) readTime(text string) jsonx.Raw {
 func (r reading) asISO(text string) string {
 	m := localDate.FindStringSubmatch(text)
 	if m == nil {
+		for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "Jan 2, 2006", "2 January 2006", "January 2, 2006"} {
+			if date, err := time.Parse(layout, text); err == nil {
+				return date.Format(time.DateOnly)
+			}
+		}
 		return ""
 	}
 	day, month, year := m[1], m[3], m[4]
@@ -82,6 +87,9 @@ func (r reading) asISO(text string) string {
 		day, year = year, day
 	} else if r == monthFirst && m[2] != "." {
 		day, month = month, day
+	}
+	if short, err := time.Parse("06", year); err == nil && (m[2] == "/" || len(day+month) == len("0102")) { // 1.2.24 is rather a version
+		year = strconv.Itoa(short.Year())
 	}
 	date := fmt.Sprintf("%s-%02s-%02s", year, month, day)
 	if m[5] == "" {
