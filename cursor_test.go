@@ -79,3 +79,18 @@ func TestCursorFromARowOfTheTable(t *testing.T) {
 		assert.Error(t, err, misread)
 	}
 }
+
+func TestACursorFailsWhereItWouldPageWrongly(t *testing.T) {
+	tr := translator(t, "{key: id, fields: {id: int, lastSeen: time}}")
+	q := parse(t, tr, polyfilter.Siemens, "sort=lastSeen")
+	_, err := tr.Cursor(q, []byte(`{"id":1,"last_seen":"2024-05-01T08:00:00.123456Z"}`))
+	require.ErrorContains(t, err, `lacks lastSeen but has "last_seen"`)
+
+	cutShort := []byte(`{"id":1,"lastSeen":"2024-05-01T08:00:00.123Z"}`)
+	cursor, err := tr.Cursor(q, cutShort)
+	require.NoError(t, err)
+	q, err = tr.Resume(q, cursor)
+	require.NoError(t, err)
+	_, err = tr.Cursor(q, cutShort) // the stored time is later than the cursor, so its record comes again
+	assert.ErrorContains(t, err, "may have been cut short")
+}

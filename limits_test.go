@@ -182,3 +182,13 @@ func TestEscapedAmpersandsAreNoClauses(t *testing.T) {
 	q := parse(t, devices(t, polyfilter.WithLimits(ir.Limits{Nodes: 2})), polyfilter.Evrythng, `name=a\&b&count=1`)
 	assert.Equal(t, `name = "a&b" AND count = 1`, q.String())
 }
+
+func TestAFilterCrossesOnlySoManyRelations(t *testing.T) {
+	schema, err := polyfilter.ParseSchema([]byte("fields: {site: {type: object, fields: {n: int, region: {type: object, fields: {n: int}}}}}"))
+	require.NoError(t, err)
+	tr, err := polyfilter.New(schema, polyfilter.WithLimits(ir.Limits{Relations: 3}))
+	require.NoError(t, err)
+	parse(t, tr, polyfilter.Evrythng, "site.n=1&site.region.n=1")
+	_, err = tr.Parse(t.Context(), polyfilter.Evrythng, []byte("site.n=1&site.region.n=1&site.n>0"))
+	assert.ErrorContains(t, err, "Limits.Relations")
+}

@@ -104,7 +104,7 @@ var sqlEngines = []struct {
 	name string
 	open func(testing.TB) sqltest.Engine
 }{
-	{"postgres", func(t testing.TB) sqltest.Engine { return plainPostgres(t) }},
+	{"postgres", plainPostgres},
 	{"mariadb", func(t testing.TB) sqltest.Engine { return mariaDB(t, nil) }},
 	{"sqlite", func(t testing.TB) sqltest.Engine { return sqliteAt(t, filepath.Join(t.TempDir(), "assets.db")) }},
 }

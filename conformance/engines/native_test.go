@@ -1,6 +1,7 @@
 package engines
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"strconv"
@@ -192,4 +193,18 @@ func TestOpenSearchWarnsOfAValueThatIsTooLongToIndex(t *testing.T) {
 	e := inSearch("opensearch")(t, []nativeColumn{tooLongToIndex}, 5)
 	output, _ := command(t, "match", "--data", e.address, "--table", e.name, "short=pump*")
 	assert.Contains(t, output, "warning: Elasticsearch does not index a value of short over 4 characters")
+}
+
+func TestAStoreStopsWithItsContext(t *testing.T) {
+	onEachNativeTable(t, func(t *testing.T, e existing) {
+		table := e.inferred(t)
+		q, err := ir.NewQuery(table.Schema())
+		require.NoError(t, err)
+		ended, end := context.WithCancel(t.Context())
+		end()
+		_, _, err = table.Search(ended, q)
+		assert.ErrorIs(t, err, context.Canceled)
+		_, _, err = table.Store.Count(ended, q)
+		assert.ErrorIs(t, err, context.Canceled)
+	})
 }

@@ -30,7 +30,7 @@ func TestReportedFaults(t *testing.T) {
 	}{
 		"postgres uuid":     {inPostgres, nativeColumn{"v", "uuid", twoUUIDs, nil}, byUUID},
 		"postgres enum":     {inPostgres, nativeColumn{"v", "mode", `"idle", "active", "Broken"`, nil}, map[string]string{"v=active": "2", "v<b": "2 3", "v=gone": ""}},
-		"postgres char":     {inPostgres, nativeColumn{"v", "char(6)", `"AB", "AB", "ABC", "B"`, nil}, map[string]string{"v=AB": "1 2", `v=AB\ `: ""}},
+		"postgres char":     {inPostgres, nativeColumn{"v", "char(6)", `"AB", "AB", "ABC", "B"`, nil}, map[string]string{"v=AB": "1 2", `{"v": "AB "}`: ""}},
 		"postgres real":     {inPostgres, nativeColumn{"v", "real", "0.1, 20.7, 20.7, 33.3", nil}, map[string]string{"v=20.7": "2 3", "v>20.7": "4"}},
 		"postgres smallint": {inPostgres, nativeColumn{"v", "smallint", "1, 32767", nil}, map[string]string{"v<40000": "1 2", "v=40000": ""}},
 		"postgres numeric":  {inPostgres, nativeColumn{"v", "numeric(30,10)", "123456789012.0000000001, 123456789012.0000000002", nil}, map[string]string{"v=123456789012.0000000002": "2"}},

@@ -88,14 +88,15 @@ func serveByHand(address string) error {
 
 const byHandVariable = "POLYFILTER_SERVE_BY_HAND"
 
-// load sends so many requests from all the clients at once.
-func (s serving) load(b *testing.B, client *http.Client, requests int64) {
+// load sends a round of requests from all the clients at once.
+func (s serving) load(b *testing.B, client *http.Client) {
+	const requests = 3000
 	var sent atomic.Int64
 	var clients sync.WaitGroup
 	for range benchmarkClients {
 		clients.Go(func() {
 			for i := sent.Add(1); i <= requests; i = sent.Add(1) {
-				request, _ := http.NewRequestWithContext(b.Context(), "GET", fmt.Sprint(s.url, "/thngs?filter=name%3DSensor%20", i), nil)
+				request, _ := http.NewRequestWithContext(b.Context(), http.MethodGet, fmt.Sprint(s.url, "/thngs?filter=name%3DSensor%20", i), nil)
 				response, err := client.Do(request)
 				if !assert.NoError(b, err) {
 					return
@@ -124,12 +125,11 @@ func BenchmarkServe(b *testing.B) {
 	_, got := ours.send(b, "/thngs?filter=name%3DSensor%207", "")
 	require.JSONEq(b, want, got)
 
-	const requests = 3000
 	client := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: benchmarkClients}}
-	ours.load(b, client, requests)
-	theirs.load(b, client, requests)
+	ours.load(b, client)
+	theirs.load(b, client)
 	warm := peakMiB(ours.process)
-	b.ReportMetric(byTurns(b, func() { theirs.load(b, client, requests) }, func() { ours.load(b, client, requests) }), "x-hand-written")
+	b.ReportMetric(byTurns(b, func() { theirs.load(b, client) }, func() { ours.load(b, client) }), "x-hand-written")
 	b.ReportMetric(warm, "MiB-at-first")
 	b.ReportMetric(peakMiB(ours.process), "MiB-at-last")
 }

@@ -40,7 +40,7 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		return dialect.Declared
 	case isJSON && hasOperator(s.JSON), !isJSON && marks.MatchString(s.Text), flatWithBareKeys.MatchString(s.Text) && !requestWords.MatchString(s.Text):
 		return dialect.Likely
-	case isFind(s.JSON):
+	case isFind(s.JSON), hasDottedNull(s.JSON):
 		return dialect.Possible
 	}
 	return dialect.No
@@ -155,4 +155,14 @@ func storedAt(schema *ir.Schema, keys []string) (segments []string, found bool) 
 		}
 	}
 	return keys, false
+}
+
+// hasDottedNull finds a test that means something of its own here, if its name leads through a list.
+func hasDottedNull(filter jsonx.Node) bool {
+	for key, value := range filter.Members() {
+		if value.Kind() == jsonx.Null && strings.Contains(key.Text(), ".") {
+			return true
+		}
+	}
+	return false
 }

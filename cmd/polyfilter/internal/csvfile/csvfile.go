@@ -3,6 +3,7 @@ package csvfile
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -41,7 +42,9 @@ func Is(text *bufio.Reader) bool {
 		if err != nil {
 			return false
 		} else if c := head[size-1]; c > ' ' {
-			return c != '{' && c != '['
+			head, _ = text.Peek(text.Buffered())
+			_, below, _ := bytes.Cut(head[size-1:], []byte("\n")) // JSON under a stray line is still meant as JSON
+			return c != '{' && c != '[' && !bytes.HasPrefix(bytes.TrimSpace(below), []byte("{"))
 		}
 	}
 }

@@ -1,0 +1,44 @@
+package conformance_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/backends/elasticsearch"
+	"github.com/polyfilter/polyfilter/backends/memory"
+	"github.com/polyfilter/polyfilter/backends/mongo"
+	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+func TestEveryBackendNeedsTheSchemasScope(t *testing.T) {
+	schema, err := polyfilter.ParseSchema([]byte("{table: t, key: id, scope: [tenant], fields: {id: int, tenant: string}}"))
+	require.NoError(t, err)
+	asked := parse(t, over(t, schema), polyfilter.Evrythng, "tenant=north") // a caller's own test is no scope
+	north := ir.Equal("tenant", "north")
+	for name, c := range map[string]struct {
+		scope []ir.Restriction
+		ties  bool
+	}{
+		"none": {nil, false}, "another field": {[]ir.Restriction{ir.Equal("id", 1)}, false},
+		"one alternative": {[]ir.Restriction{ir.AnyOf(north, ir.Equal("id", 1))}, false}, "the field": {[]ir.Restriction{north}, true},
+	} {
+		q, err := asked.Restrict(c.scope...)
+		require.NoError(t, err)
+		count, err := q.Counting(ir.CountRecords, "")
+		require.NoError(t, err)
+		for _, q := range []*ir.Query{q, count} {
+			_, sqlErr := sql.Postgres.Statement(q)
+			_, partsErr := sql.MySQL.Parts(q, "")
+			_, mongoErr := mongo.Find(q)
+			_, searchErr := elasticsearch.Search(q)
+			_, memoryErr := memory.Compile(q)
+			for _, err := range []error{sqlErr, partsErr, mongoErr, searchErr, memoryErr} {
+				assert.Equal(t, c.ties, err == nil, "%s: %v", name, err)
+			}
+		}
+	}
+}
