@@ -121,6 +121,9 @@ func (d *decoder) counted(path ir.Path, cell any) ir.Value {
 			f.Native = ir.NativeTypes{}
 		}
 	}
+	if _, isWhole := parse(&f, coltype.Type{}, textOf(cell)); f.Type == ir.Int && !isWhole { // inside JSON, any number counts as one
+		f.Type = ir.Float
+	}
 	return d.value(&f, cell)
 }
 
