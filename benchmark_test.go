@@ -3,7 +3,9 @@ package polyfilter_test
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -56,28 +58,26 @@ func translate(tr *polyfilter.Translator, dialect polyfilter.Dialect, input []by
 	return to.translate(q)
 }
 
+// BenchmarkReference runs each translation by turns with encoding/json, and reports the median ratio of their times.
 func BenchmarkReference(b *testing.B) {
-	b.Run("baseline", func(b *testing.B) {
-		input := []byte(reference[polyfilter.Cognite])
-		b.ReportAllocs()
-		for b.Loop() {
-			var decoded any
-			if err := json.Unmarshal(input, &decoded); err != nil {
-				b.Fatal(err)
-			}
-		}
-	})
-	tr := translator(b, referenceSchema)
+	tr, document := translator(b, referenceSchema), []byte(reference[polyfilter.Cognite])
+	baseline := func() error {
+		var decoded any
+		return json.Unmarshal(document, &decoded)
+	}
 	for _, dialect := range vendors {
 		for _, to := range benchmarked {
 			b.Run(string(dialect)+"/"+to.name, func(b *testing.B) {
 				input := []byte(reference[dialect])
-				b.ReportAllocs()
+				ours := func() error { return translate(tr, dialect, input, to) }
+				var ratios []float64
 				for b.Loop() {
-					if err := translate(tr, dialect, input, to); err != nil {
-						b.Fatal(err)
-					}
+					ratios = append(ratios, timeOf(b, ours)/timeOf(b, baseline))
 				}
+				slices.Sort(ratios)
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(ratios[len(ratios)/2], "x-json")
+				b.ReportMetric(testing.AllocsPerRun(100, func() { _ = ours() }), "allocs")
 			})
 		}
 	}
@@ -100,4 +100,15 @@ func TestReferenceAllocatesLittle(t *testing.T) {
 		}
 		assert.LessOrEqual(t, least, 15.0, dialect)
 	}
+}
+
+// timeOf runs work so often that it pays for its own garbage.
+func timeOf(b *testing.B, work func() error) float64 {
+	start := time.Now()
+	for range 4000 {
+		if err := work(); err != nil {
+			b.Fatal(err)
+		}
+	}
+	return time.Since(start).Seconds()
 }

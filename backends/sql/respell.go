@@ -22,6 +22,26 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 	if path.Root.Table != "" { // it is fitted inside its subquery
 		return leaf
 	}
+	if f := path.Root; f.Shape == ir.Single && w.frame.base.IsZero() && *w.key.Name(f) == "" && w.holdsAsItIs(f, leaf) {
+		w.at = leaf.Where()
+		return leaf
+	}
+	return w.refitted(leaf, path)
+}
+
+// holdsAsItIs reports whether a column of a plain type takes a test's values unchanged, as most do.
+func (w *writer) holdsAsItIs(f *ir.Field, leaf ir.Expr) bool {
+	switch typ := irtree.TypeOf(leaf); f.Type {
+	case ir.Int, ir.Float, ir.Bool:
+		return typ == f.Type
+	case ir.String:
+		return !w.lacksNUL || withoutNUL(leaf) == leaf
+	default:
+		return false
+	}
+}
+
+func (w *writer) refitted(leaf ir.Expr, path *ir.Path) ir.Expr {
 	if !w.frame.base.IsZero() {
 		leaf = irtree.OnPath(leaf, w.located(*path))
 		path = irtree.PathIn(leaf)

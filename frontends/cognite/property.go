@@ -58,13 +58,9 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 }
 
 // tested is property for a test, in which an endpoint may ignore the case of a map's keys.
-func (r *reader) tested(body, property jsonx.Node) readkit.Field {
-	f := r.property(body, property)
-	if keys := f.Path.Keys; len(keys) > 0 && slices.Contains(r.converted, keys[len(keys)-1]) {
-		r.unsupported(f.At, "a test on a property that targetUnits converts")
-	}
-	if r.ignoresCase(&f) && slices.ContainsFunc(f.Path.Keys, casefold.Matters) {
-		f.Path.Reach = ir.AnyKeyCase
+func (r *reader) tested(body, property jsonx.Node) (f readkit.Field) {
+	if f = r.property(body, property); len(f.Path.Keys) > 0 {
+		r.checkLastKey(&f)
 	}
 	return f
 }
@@ -97,4 +93,13 @@ func soleName(property jsonx.Node) string {
 		return only.Text()
 	}
 	return ""
+}
+
+func (r *reader) checkLastKey(f *readkit.Field) {
+	if slices.Contains(r.converted, f.Path.Keys[len(f.Path.Keys)-1]) {
+		r.unsupported(f.At, "a test on a property that targetUnits converts")
+	}
+	if r.ignoresCase(f) && slices.ContainsFunc(f.Path.Keys, casefold.Matters) {
+		f.Path.Reach = ir.AnyKeyCase
+	}
 }
