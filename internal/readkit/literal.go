@@ -128,7 +128,7 @@ func (p *Parser) wrongType(f *Field, l Literal) {
 	switch {
 	case typ == ir.String:
 		hint = "put the value in quotes"
-	case typ == ir.Bool && !strings.Contains("true false", l.Text):
+	case typ == ir.Bool && l.Text != "true" && l.Text != "false":
 		hint = "write true or false"
 	case l.Kind == Quoted && (typ.IsNumber() && isDecimal(l.Text) || typ == ir.Bool && (l.Text == "true" || l.Text == "false")):
 		hint = "remove the quotes"
