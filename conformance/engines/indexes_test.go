@@ -173,8 +173,11 @@ func TestCommonQueriesUsePlainOperators(t *testing.T) {
 		require.NoError(t, err)
 		request, err := elasticsearch.Search(c.parse(t, tr))
 		require.NoError(t, err)
-		assert.NotRegexp(t, `\$expr|pipeline|script|wildcard|regexp`, string(text)+string(request.Body))
-		assert.Equal(t, c.name == "ignoring-case", strings.Contains(string(text), "$regex"), c.name)
+		assert.NotRegexp(t, `\$expr|pipeline|script|wildcard`, string(text)+string(request.Body), c.name)
+		// Neither engine's own option folds case as memory does, so that takes a pattern.
+		needsPattern := c.name == "ignoring-case"
+		assert.Equal(t, needsPattern, strings.Contains(string(text), "$regex"), c.name)
+		assert.Equal(t, needsPattern, strings.Contains(string(request.Body), "regexp"), c.name)
 	}
 }
 
