@@ -141,11 +141,19 @@ func (w *writer) fittedLeaf(e ir.Expr) {
 	if o.element {
 		w.put(w.anyElement)
 		w.elements(w, container(path), elementAlias)
-		w.put(" WHERE ")
+		w.whereCorrelated(path)
 		w.keyTest(path)
 	}
 	w.test(o, e)
 	w.putIf(o.element, ")")
+}
+
+// whereCorrelated starts the condition of a subquery over a path's JSON. Once MySQL 8 merges the
+// outer query into another, it takes the subquery for a constant unless this names the column too.
+func (w *writer) whereCorrelated(path *ir.Path) {
+	if w.put(" WHERE "); w.overlooksFrom {
+		w.put(w.columnName(path) + " IS NOT NULL AND ")
+	}
 }
 
 func (w *writer) exists(path *ir.Path) {

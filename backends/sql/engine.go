@@ -29,6 +29,8 @@ type engine struct {
 	boolIsNumber bool
 	// indexOrdersText means that an index on a string serves its order by code point.
 	indexOrdersText bool
+	// overlooksFrom means that the planner can miss an outer column that only a subquery's FROM names.
+	overlooksFrom bool
 	// qualifiesIndex means that CREATE INDEX puts a schema's name before the index, not the table.
 	qualifiesIndex bool
 	// mostArgs counts placeholders, mostLevels nested groups, mostInChain the

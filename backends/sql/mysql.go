@@ -15,7 +15,7 @@ import (
 var mysqlEngine = &engine{
 	spelling: mysql{}, name: "MySQL", key: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
 	// MySQL 8 turns EXISTS over JSON_TABLE into a semijoin that loses the outer row (its bug 114897).
-	anyElement: "0 < (SELECT COUNT(*) FROM ",
+	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true,
 	mostArgs:   math.MaxUint16, mostLevels: 150, mostInChain: 1 << 15, mostMembers: math.MaxInt, buildObject: "JSON_OBJECT",
 }
 

@@ -19,18 +19,17 @@ func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
 	w.put(" AND ")
 }
 
-// inCaseless tests in that collation that a column is, or starts with, a text.
+// inCaseless tests in that collation that a column is, or starts with, a text. It avoids =, since
+// MySQL looks up only one of two alternatives that are equal in the literals' own collation.
 func inCaseless(w *writer, o operand, text string, equal bool) {
-	operator := " = "
-	if !equal {
-		text, operator = likeEscapes.Replace(text)+"%", " LIKE "
+	if text = likeEscapes.Replace(text); !equal {
+		text += "%"
 	}
 	w.operand(o)
-	w.put(operator)
+	w.put(" LIKE ")
 	w.putIf(w.style == inline && isASCII(text) && !strings.ContainsFunc(text, isEscaped), "_utf8mb4")
 	w.bindText(text)
-	w.put(" COLLATE " + caseless)
-	w.putIf(!equal, " ESCAPE '!'")
+	w.put(" COLLATE " + caseless + " ESCAPE '!'")
 }
 
 const mostCaselessSpellings = 4

@@ -50,7 +50,8 @@ func (mysql) document(w *writer, path *ir.Path) {
 	case l.tables == nil:
 		w.put("JSON_EXTRACT(" + l.column + ", " + l.path + ")")
 	default:
-		w.put("JSON_EXTRACT(" + l.column + ", (SELECT " + l.path + " FROM " + strings.Join(l.tables, ", ") + " WHERE ")
+		w.put("JSON_EXTRACT(" + l.column + ", (SELECT " + l.path + " FROM " + strings.Join(l.tables, ", "))
+		w.whereCorrelated(path)
 		l.found(w)
 		w.put(" LIMIT 1))")
 	}

@@ -105,17 +105,18 @@ const levelsInSubquery = 3
 // for a subquery, whatever the join's columns hold.
 func (w *writer) within(relation ir.Path, filter ir.Expr) {
 	s, level := w.stepInto(relation), w.level
-	switch {
+	switch w.deepen(levelsInSubquery); {
 	case s.alias == "":
 		w.put("(")
 	case relation.Root.Table != "":
 		w.put(anyRow)
-	default:
-		w.put(w.anyElement)
-	}
-	if w.deepen(levelsInSubquery); s.alias != "" {
 		w.from(s)
 		w.put(" WHERE ")
+	default:
+		list := w.asDocument(relation)
+		w.put(w.anyElement)
+		w.from(s)
+		w.whereCorrelated(&list)
 	}
 	if w.link(s); !irtree.IsConst(filter, true) {
 		w.put(" AND ")

@@ -11,7 +11,7 @@ import (
 	"github.com/polyfilter/polyfilter/backends/sql"
 )
 
-// MySQL itself is not among the engines that the suite runs, so this holds its SQL to the shapes that have no known bug there.
+// The engines' tests show these bugs by their rows. This one needs no server.
 func TestMySQLAvoidsShapesWithKnownBugs(t *testing.T) {
 	schema, err := polyfilter.ParseSchema([]byte("{table: t, fields: {tags: list<string>, m: map<float>, j: json, parts: {type: list<object>, fields: {n: int, tags: list<string>}}}}"))
 	require.NoError(t, err)
