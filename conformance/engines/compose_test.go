@@ -81,15 +81,18 @@ func TestAJoinWithSqlx(t *testing.T) {
 func TestRelationsComeFromForeignKeys(t *testing.T) {
 	for name, engine := range map[string]func() (sqltest.Engine, string){
 		"postgres": func() (sqltest.Engine, string) { e := plainPostgres(t); return e, postgresURL(t, e) },
-		"mariadb":  func() (sqltest.Engine, string) { e := mariaDB(t, nil); return e, mariaDBURL(t, e) },
+		"mysql":    func() (sqltest.Engine, string) { e := mySQL.open(t, nil); return e, mySQL.url(t, e) },
+		"mariadb":  func() (sqltest.Engine, string) { e := mariaDB.open(t, nil); return e, mariaDB.url(t, e) },
 		"sqlite": func() (sqltest.Engine, string) {
 			file := filepath.Join(t.TempDir(), "a.db")
 			return sqliteAt(t, file), file
 		},
 	} {
 		e, address := engine()
-		execute(t, e.DB, "CREATE TABLE sites (id integer PRIMARY KEY, country text)", "CREATE TABLE devices (id integer PRIMARY KEY, site_id integer REFERENCES sites (id))",
-			"CREATE TABLE tags (device_id integer REFERENCES devices (id), tag text)", "CREATE TABLE probes (device_id integer REFERENCES devices (id), kind text, level integer)",
+		execute(t, e.DB, "CREATE TABLE sites (id integer PRIMARY KEY, country text)",
+			"CREATE TABLE devices (id integer PRIMARY KEY, site_id integer, FOREIGN KEY (site_id) REFERENCES sites (id))",
+			"CREATE TABLE tags (device_id integer, tag text, FOREIGN KEY (device_id) REFERENCES devices (id))",
+			"CREATE TABLE probes (device_id integer, kind text, level integer, FOREIGN KEY (device_id) REFERENCES devices (id))",
 			"INSERT INTO sites VALUES (1, 'NO')", "INSERT INTO devices VALUES (1, 1), (2, 1), (3, NULL)", "INSERT INTO tags VALUES (1, 'wet'), (2, 'wet')",
 			"INSERT INTO probes VALUES (1, 'temp', 60), (2, 'temp', 20), (2, 'flow', 60)")
 		printed, _ := command(t, "schema", "--data", address, "--table", "devices")

@@ -24,8 +24,10 @@ type engine struct {
 var engines = []engine{
 	{"postgres", func(t testing.TB, indexed bool) suite.Backend { return postgres(t, "", indexed).Backend() }, random.Storage{}},
 	{"postgres-icu", postgresICU, random.Storage{}},
-	{"mariadb", func(t testing.TB, indexed bool) suite.Backend { return forced(mariaDB(t, nil), indexed).Backend() }, random.Storage{}},
-	{"mariadb-bin", mariaDBBinary, random.Storage{}},
+	{"mysql", mySQL.backend, random.Storage{}},
+	{"mysql-bin", mySQL.binaryBackend, random.Storage{}},
+	{"mariadb", mariaDB.backend, random.Storage{}},
+	{"mariadb-bin", mariaDB.binaryBackend, random.Storage{}},
 	{"sqlite", sqliteInMemory, random.Storage{}},
 	{"sqlite-shell", sqliteShell, random.Storage{}},
 	{"mongod", mongod, random.Storage{}},
@@ -66,7 +68,9 @@ func TestCases(t *testing.T) {
 
 // TestSelectedColumns runs the statements that users run themselves, whose rows no store puts together.
 func TestSelectedColumns(t *testing.T) {
-	for name, backend := range map[string]suite.Backend{"postgres": postgres(t, "", true).Statements(), "mariadb": mariaDB(t, nil).Statements()} {
+	for name, backend := range map[string]suite.Backend{
+		"postgres": postgres(t, "", true).Statements(), "mysql": mySQL.open(t, nil).Statements(), "mariadb": mariaDB.open(t, nil).Statements(),
+	} {
 		report, err := suite.Run(t.Context(), backend)
 		require.NoError(t, err, name)
 		assert.NoError(t, report.Err(), name)

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-sql-driver/mysql"
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
@@ -120,12 +119,6 @@ func inPostgres(t testing.TB, columns []nativeColumn, rows int) existing {
 	e := postgres(t, "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'", true)
 	return sqlTable(t, e, postgresURL(t, e), columns, rows,
 		"CREATE EXTENSION citext", "CREATE TYPE mode AS ENUM ('idle', 'active', 'Broken')", "CREATE DOMAIN percent AS smallint CHECK (VALUE BETWEEN 0 AND 100)")
-}
-
-// inMariaDB reads through a connection that is two hours ahead of UTC.
-func inMariaDB(t testing.TB, columns []nativeColumn, rows int) existing {
-	e := mariaDB(t, map[string]string{"time_zone": "'+02:00'"})
-	return sqlTable(t, e, mariaDBURL(t, e), columns, rows)
 }
 
 func inSQLite(t testing.TB, columns []nativeColumn, rows int) existing {
@@ -239,10 +232,4 @@ func checkWalks(t testing.TB, table *suite.Table, size int) {
 	require.NoError(t, table.CheckWalks(t.Context(), size, func(q *ir.Query) (stores.Page, error) {
 		return stores.ReadPage(t.Context(), table.Store, table.Translator, q)
 	}))
-}
-
-func mariaDBURL(t testing.TB, e sqltest.Engine) string {
-	config, err := mysql.ParseDSN(address(t, "mariadb"))
-	require.NoError(t, err)
-	return (&url.URL{Scheme: "mysql", User: url.UserPassword(config.User, config.Passwd), Host: config.Addr, Path: firstCell(t, e.DB, "SELECT DATABASE()")}).String()
 }

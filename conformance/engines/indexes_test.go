@@ -37,16 +37,21 @@ fields:
   metadata: map<string>
 `
 
-// fills gives, for i from 1 to a number, the rows of the table. Each name, tag
+// fills gives the other columns of the row whose id is i. Each name, tag
 // and site is on 1 row in 20,011, and four rows share each time.
 var fills = map[sql.Dialect]string{
-	sql.Postgres: `INSERT INTO assets SELECT i, 'Sensor ' || i % 20011, (i::bigint * 7919 % 1000003) / 10.0, i / 4, ARRAY['all', 't' || i % 20011],
-		jsonb_build_object('site', 's' || i % 20011) FROM generate_series(1, ROWS) AS i`,
-	sql.MySQL: `INSERT INTO assets SELECT seq, CONCAT('Sensor ', seq % 20011), (seq * 7919 % 1000003) / 10.0, seq DIV 4, JSON_ARRAY('all', CONCAT('t', seq % 20011)),
-		JSON_OBJECT('site', CONCAT('s', seq % 20011)) FROM seq_1_to_ROWS`,
-	sql.SQLite: `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ROWS)
-		INSERT INTO assets SELECT i, 'Sensor ' || (i % 20011), (i * 7919 % 1000003) / 10.0, i / 4, json_array('all', 't' || (i % 20011)),
-		json_object('site', 's' || (i % 20011)) FROM n`,
+	sql.Postgres: `'Sensor ' || i % 20011, (i * 7919 % 1000003) / 10.0, i / 4, ARRAY['all', 't' || i % 20011], jsonb_build_object('site', 's' || i % 20011)`,
+	sql.MySQL:    `CONCAT('Sensor ', i % 20011), (i * 7919 % 1000003) / 10.0, i DIV 4, JSON_ARRAY('all', CONCAT('t', i % 20011)), JSON_OBJECT('site', CONCAT('s', i % 20011))`,
+	sql.SQLite:   `'Sensor ' || (i % 20011), (i * 7919 % 1000003) / 10.0, i / 4, json_array('all', 't' || (i % 20011)), json_object('site', 's' || (i % 20011))`,
+}
+
+// numbers is a table whose column i counts from 1 to n.
+func numbers(d sql.Dialect, n int) string {
+	return fmt.Sprintf(map[sql.Dialect]string{
+		sql.Postgres: "generate_series(1::bigint, %d) AS i",
+		sql.MySQL:    "JSON_TABLE(CONCAT('[', REPEAT('0,', %d - 1), '0]'), '$[*]' COLUMNS (i FOR ORDINALITY)) AS n",
+		sql.SQLite:   "(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %d) SELECT i FROM n)",
+	}[d], n)
 }
 
 // commonQuery is a request, and the quickest SQL for the same rows of this
@@ -105,14 +110,15 @@ var sqlEngines = []struct {
 	open func(testing.TB) sqltest.Engine
 }{
 	{"postgres", plainPostgres},
-	{"mariadb", func(t testing.TB) sqltest.Engine { return mariaDB(t, nil) }},
+	{"mysql", func(t testing.TB) sqltest.Engine { return mySQL.open(t, nil) }},
+	{"mariadb", func(t testing.TB) sqltest.Engine { return mariaDB.open(t, nil) }},
 	{"sqlite", func(t testing.TB) sqltest.Engine { return sqliteAt(t, filepath.Join(t.TempDir(), "assets.db")) }},
 }
 
 func fillAssets(t testing.TB, e sqltest.Engine, rows int) {
 	statements, err := e.Dialect.DDL(assetsTranslator(t).Schema())
 	require.NoError(t, err)
-	execute(t, e.DB, slices.Insert(statements, 1, strings.ReplaceAll(fills[e.Dialect], "ROWS", fmt.Sprint(rows)))...)
+	execute(t, e.DB, slices.Insert(statements, 1, "INSERT INTO assets SELECT i, "+fills[e.Dialect]+" FROM "+numbers(e.Dialect, rows))...)
 	analyze(t, e, "assets")
 }
 
@@ -141,12 +147,9 @@ func textOf(t testing.TB, db *dbsql.DB, statement string, args []any) (lines []s
 
 func TestCommonQueriesUseAnIndex(t *testing.T) {
 	const rows = 60_000
-	seeks := map[sql.Dialect]string{sql.Postgres: `Index Cond`, sql.MySQL: `\|assets\|(ref|range)\|`, sql.SQLite: `SEARCH assets USING INDEX`}
+	seeks := map[sql.Dialect]string{sql.Postgres: `Index Cond`, sql.MySQL: `\|assets\|+(ref|range)\|`, sql.SQLite: `SEARCH assets USING INDEX`}
 	for _, engine := range sqlEngines {
 		t.Run(engine.name, func(t *testing.T) {
-			if engine.name == "mariadb" && isUsers(engine.name) {
-				t.Skip("filling the table takes MariaDB's sequence engine")
-			}
 			e, tr := engine.open(t), assetsTranslator(t)
 			fillAssets(t, e, rows)
 			for _, c := range commonQueries(rows) {

@@ -19,6 +19,7 @@ import (
 // variables names, for each engine, the variable that points at a user's own server.
 var variables = map[string]string{
 	"postgres":      "POLYFILTER_POSTGRES_URL",
+	"mysql":         "POLYFILTER_MYSQL_DSN",
 	"mariadb":       "POLYFILTER_MYSQL_DSN",
 	"mongod":        "POLYFILTER_MONGO_URI",
 	"elasticsearch": "POLYFILTER_ELASTICSEARCH_URL",

@@ -74,15 +74,10 @@ var nativeTables = []struct {
 		{"days", "date[]", `["2024-02-29T00:00:00Z"], null, ["2024-03-01T00:00:00Z", "2024-02-29T00:00:00Z"]`, nil}, {"prices", "numeric[]", "[19.99, 20], [0.1], null", nil},
 		{"codes", "char(4)[]", `["AB", "B"], ["ABC"], null`, nil}, {"mails", "citext[]", someTags, nil},
 	}},
-	{"mariadb", inMariaDB, []nativeColumn{
-		{"name", "varchar(40) CHARACTER SET latin1", someNames, nil}, {"town", "varchar(40) CHARACTER SET utf8mb3 COLLATE utf8mb3_unicode_ci", someNames + `, "Łódź"`, nil},
-		{"german", "varchar(40) COLLATE latin1_german2_ci", someNames + `, "Koeln"`, nil}, {"note", "text COLLATE utf8mb4_unicode_520_ci", someNames + `, "a😀"`, nil},
-		{"serial", "uuid", someUUIDs, nil}, {"packed", "binary(16)", someUUIDs, sixteenBytes}, {"state", "enum('idle','active','Broken')", someModes, nil},
-		{"level", "float", someReals, nil}, {"price", "decimal(30,10)", someAmounts, nil}, {"hits", "bigint unsigned", "18446744073709551614, 18446744073709551615, 0, null", nil},
-		{"qty", "int unsigned", "4294967295, 0, 7", nil}, {"online", "tinyint(1)", "true, false, null", func(on string) string { return map[string]string{"true": "2", "false": "0"}[on] }},
-		{"code", "char(6)", `"AB", "ABC", "B", null, "ab"`, nil}, {"built", "date", someDates, dayOnly}, {"seen", "datetime", someSeconds, inUTC}, {"fine", "datetime(6)", someMicros, inUTC},
-		{"sent", "timestamp NULL", someSeconds, twoHoursOn}, {"got", "timestamp(3) NULL", someMillis, twoHoursOn}, {"extra", "json", someJSON, nil},
-	}},
+	{"mysql", mySQL.existing, append([]nativeColumn{
+		{"modern", "varchar(40) COLLATE utf8mb4_0900_ai_ci", someNames + `, "a😀", "Straße", "strasse"`, nil}, {"exact", "varchar(40) COLLATE utf8mb4_0900_bin", someNames + `, "a😀"`, nil},
+	}, mysqlColumns...)},
+	{"mariadb", mariaDB.existing, append([]nativeColumn{{"serial", "uuid", someUUIDs, nil}}, mysqlColumns...)},
 	{"sqlite", inSQLite, []nativeColumn{
 		{"name", "TEXT COLLATE NOCASE", someNames, nil}, {"level", "REAL", someReals, nil}, {"online", "BOOLEAN", "true, false, null", nil},
 		{"seen", "DATETIME", someSeconds, wrapped("datetime('%s')")}, {"built", "DATE", someDates, wrapped("date('%s')")}, {"epoch", "TIMESTAMP", someSeconds, epochSeconds},
@@ -96,6 +91,16 @@ var nativeTables = []struct {
 	}},
 	{"elasticsearch", inSearch("elasticsearch"), append([]nativeColumn{tooLongToIndex}, searchColumns...)},
 	{"opensearch", inSearch("opensearch"), searchColumns},
+}
+
+var mysqlColumns = []nativeColumn{
+	{"name", "varchar(40) CHARACTER SET latin1", someNames, nil}, {"town", "varchar(40) CHARACTER SET utf8mb3 COLLATE utf8mb3_unicode_ci", someNames + `, "Łódź"`, nil},
+	{"german", "varchar(40) COLLATE latin1_german2_ci", someNames + `, "Koeln"`, nil}, {"note", "text COLLATE utf8mb4_unicode_520_ci", someNames + `, "a😀"`, nil},
+	{"packed", "binary(16)", someUUIDs, sixteenBytes}, {"state", "enum('idle','active','Broken')", someModes, nil},
+	{"level", "float", someReals, nil}, {"price", "decimal(30,10)", someAmounts, nil}, {"hits", "bigint unsigned", "18446744073709551614, 18446744073709551615, 0, null", nil},
+	{"qty", "int unsigned", "4294967295, 0, 7", nil}, {"online", "tinyint(1)", "true, false, null", func(on string) string { return map[string]string{"true": "2", "false": "0"}[on] }},
+	{"code", "char(6)", `"AB", "ABC", "B", null, "ab"`, nil}, {"built", "date", someDates, dayOnly}, {"seen", "datetime", someSeconds, inUTC}, {"fine", "datetime(6)", someMicros, inUTC},
+	{"sent", "timestamp NULL", someSeconds, twoHoursOn}, {"got", "timestamp(3) NULL", someMillis, twoHoursOn}, {"extra", "json", someJSON, nil},
 }
 
 var searchColumns = []nativeColumn{

@@ -34,9 +34,41 @@ func TestAPrefixOnAnIndexedKeyFindsEveryEnding(t *testing.T) {
 	for i := range 600 {
 		records = append(records, fmt.Sprintf(`{"id":"k%d"}`, i))
 	}
-	table, err := printedTable(t, "mariadb", "{table: keyed, key: id, fields: {id: string}}", records...)
-	require.NoError(t, err)
-	assert.Equal(t, "a a\tb a😀", matching(t, table, "id=a*"))
+	for _, server := range mysqlServers {
+		table, err := printedTable(t, string(server), "{table: keyed, key: id, fields: {id: string}}", records...)
+		require.NoError(t, err)
+		assert.Equal(t, "a a\tb a😀", matching(t, table, "id=a*"), server)
+	}
+}
+
+// MySQL's default collation finds ß and ss equal, and the printed one does not.
+func TestAnIndexIsAskedForEachAlternative(t *testing.T) {
+	for _, server := range mysqlServers {
+		table, err := printedTable(t, string(server), "{table: towns, key: id, fields: {id: int, name: {type: string, ignoreCase: true}}}",
+			`{"id":1,"name":"Gießen"}`, `{"id":2,"name":"GIESSEN"}`, `{"id":3,"name":"GIEẞEN"}`, `{"id":4,"name":"Giesen"}`)
+		require.NoError(t, err)
+		for filter, want := range map[string]string{"name=gießen": "1 3", "name=gießen,giessen": "1 2 3"} {
+			q, err := table.Parse(t.Context(), polyfilter.Evrythng, []byte(filter))
+			require.NoError(t, err)
+			rows, err := withoutStore(table.Store)(t.Context(), q)
+			require.NoError(t, err)
+			assert.ElementsMatch(t, strings.Fields(want), strings.Fields(idsIn(rows)), "%s: %s", server, filter)
+		}
+	}
+}
+
+// The planner merges the subquery on the child table into the outer query, and must still see which row the JSON comes from.
+func TestJSONInAChildTableBelongsToItsRow(t *testing.T) {
+	const schema = "{table: rigs, key: id, fields: {id: int, parts: {type: list<object>, table: parts, join: {id: rig}, " +
+		"fields: {tags: list<string>, sizes: map<int>, bolts: {type: list<object>, fields: {turns: int}}}}}}"
+	for _, server := range mysqlServers {
+		table, err := printedTable(t, string(server), schema,
+			`{"id":1,"parts":[{"tags":["dry"],"sizes":{"höhe":1},"bolts":[{"turns":1}]}]}`, `{"id":2,"parts":[{"tags":["wet"],"sizes":{"höhe":2},"bolts":[{"turns":2}]}]}`)
+		require.NoError(t, err)
+		for _, filter := range []string{`{"parts.tags": "wet"}`, `{"parts.sizes.höhe": 2}`, `{"parts.bolts.turns": 2}`} {
+			assert.Equal(t, "2", matching(t, table, filter), "%s: %s", server, filter)
+		}
+	}
 }
 
 func TestACursorFromASourceFinerThanTheIndexMovesOn(t *testing.T) {

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-sql-driver/mysql"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -23,25 +22,19 @@ func TestReportedFaults(t *testing.T) {
 	times := `"2024-05-01T07:00:00Z", "2024-05-01T09:00:00Z", "2024-05-02T01:00:00Z"`
 	byTime := map[string]string{"v=2024-05-01T09:00:00Z": "2", "v>2024-05-01T08:00:00Z": "2 3", "v<2024-05-01T09:00:00.001Z": "1 2"}
 	elastic := inSearch("elasticsearch")
-	for name, c := range map[string]struct {
+	type fault struct {
 		create func(testing.TB, []nativeColumn, int) existing
 		column nativeColumn
 		want   map[string]string
-	}{
+	}
+	faults := map[string]fault{
 		"postgres uuid":     {inPostgres, nativeColumn{"v", "uuid", twoUUIDs, nil}, byUUID},
 		"postgres enum":     {inPostgres, nativeColumn{"v", "mode", `"idle", "active", "Broken"`, nil}, map[string]string{"v=active": "2", "v<b": "2 3", "v=gone": ""}},
 		"postgres char":     {inPostgres, nativeColumn{"v", "char(6)", `"AB", "AB", "ABC", "B"`, nil}, map[string]string{"v=AB": "1 2", `{"v": "AB "}`: ""}},
 		"postgres real":     {inPostgres, nativeColumn{"v", "real", "0.1, 20.7, 20.7, 33.3", nil}, map[string]string{"v=20.7": "2 3", "v>20.7": "4"}},
 		"postgres smallint": {inPostgres, nativeColumn{"v", "smallint", "1, 32767", nil}, map[string]string{"v<40000": "1 2", "v=40000": ""}},
 		"postgres numeric":  {inPostgres, nativeColumn{"v", "numeric(30,10)", "123456789012.0000000001, 123456789012.0000000002", nil}, map[string]string{"v=123456789012.0000000002": "2"}},
-		"mariadb unsigned":  {inMariaDB, nativeColumn{"v", "bigint unsigned", "18446744073709551614, 18446744073709551615", nil}, map[string]string{"v=18446744073709551614": "1"}},
-		"mariadb latin1":    {inMariaDB, nativeColumn{"v", "varchar(9) CHARACTER SET latin1", `"Köln", "Bonn"`, nil}, map[string]string{"v=Köln": "1", "v=Łódź": "", "!v=Łódź": "1 2"}},
-		"mariadb utf8mb3":   {inMariaDB, nativeColumn{"v", "varchar(9) CHARACTER SET utf8mb3", `"Köln", "?"`, nil}, map[string]string{"v=Köln": "1", "v=😀": ""}},
-		"mariadb uuid":      {inMariaDB, nativeColumn{"v", "uuid", twoUUIDs, nil}, byUUID},
-		"mariadb binary":    {inMariaDB, nativeColumn{"v", "binary(16)", twoUUIDs, sixteenBytes}, byUUID},
-		"mariadb timestamp": {inMariaDB, nativeColumn{"v", "timestamp", times, twoHoursOn}, byTime},
-		"mariadb float":     {inMariaDB, nativeColumn{"v", "float", "20.7, 3", nil}, map[string]string{"v=20.7": "1"}},
-		"mariadb tinyint":   {inMariaDB, nativeColumn{"v", "tinyint(1)", "true, false", wrapped("2 * %s")}, map[string]string{"v=true": "1", "v=false": "2"}},
+		"mariadb uuid":      {mariaDB.existing, nativeColumn{"v", "uuid", twoUUIDs, nil}, byUUID},
 		"sqlite datetime":   {inSQLite, nativeColumn{"v", "TEXT", times, wrapped("datetime('%s')")}, byTime},
 		"mongo objectid":    {inMongo, nativeColumn{"v", "", `"65f0a1b2c3d4e5f60123456a", "000000000000000000000001"`, wrapped(`{"$oid":%q}`)}, map[string]string{"!v=65F0A1B2C3D4E5F60123456A": "2"}},
 		"mongo decimal":     {inMongo, nativeColumn{"v", "", "19.99, 0.1", wrapped(`{"$numberDecimal":%q}`)}, map[string]string{"v=19.99": "1", "!v=0.1": "1"}},
@@ -52,7 +45,21 @@ func TestReportedFaults(t *testing.T) {
 		"elastic keyword":   {elastic, nativeColumn{"v", `{"type":"keyword"}`, `"Pump 1", "pump"`, nil}, map[string]string{"v=Pump 1": "1"}},
 		"elastic subfield":  {elastic, nativeColumn{"v", `{"type":"text","fields":{"exact":{"type":"keyword"}}}`, `"Pump 1", "pump"`, nil}, map[string]string{"v=Pump 1": "1", "v=pump": "2"}},
 		"elastic too long":  {elastic, nativeColumn{"v", "", fmt.Sprintf(`"a", "a%0300d"`, 0), nil}, map[string]string{"v=a*": "1 2"}},
-	} {
+	}
+	for _, server := range mysqlServers {
+		for name, f := range map[string]fault{
+			"unsigned":  {server.existing, nativeColumn{"v", "bigint unsigned", "18446744073709551614, 18446744073709551615", nil}, map[string]string{"v=18446744073709551614": "1"}},
+			"latin1":    {server.existing, nativeColumn{"v", "varchar(9) CHARACTER SET latin1", `"Köln", "Bonn"`, nil}, map[string]string{"v=Köln": "1", "v=Łódź": "", "!v=Łódź": "1 2"}},
+			"utf8mb3":   {server.existing, nativeColumn{"v", "varchar(9) CHARACTER SET utf8mb3", `"Köln", "?"`, nil}, map[string]string{"v=Köln": "1", "v=😀": ""}},
+			"binary":    {server.existing, nativeColumn{"v", "binary(16)", twoUUIDs, sixteenBytes}, byUUID},
+			"timestamp": {server.existing, nativeColumn{"v", "timestamp", times, twoHoursOn}, byTime},
+			"float":     {server.existing, nativeColumn{"v", "float", "20.7, 3", nil}, map[string]string{"v=20.7": "1"}},
+			"tinyint":   {server.existing, nativeColumn{"v", "tinyint(1)", "true, false", wrapped("2 * %s")}, map[string]string{"v=true": "1", "v=false": "2"}},
+		} {
+			faults[string(server)+" "+name] = f
+		}
+	}
+	for name, c := range faults {
 		t.Run(name, func(t *testing.T) {
 			table := c.create(t, []nativeColumn{c.column}, strings.Count(c.column.values, ",")+1).inferred(t)
 			for filter, want := range c.want {
@@ -96,7 +103,7 @@ func TestAWrongSchemaDoesNotOpen(t *testing.T) {
 	}{
 		"uuid":                    {inPostgres, nativeColumn{"v", "uuid", someUUIDs, nil}, "string", "v: uuid"},
 		"real":                    {inPostgres, nativeColumn{"v", "real", someReals, nil}, "float", "postgres: real"},
-		"latin1":                  {inMariaDB, nativeColumn{"v", "varchar(9) CHARACTER SET latin1", someNames, nil}, "string", "latin1"},
+		"latin1":                  {mariaDB.existing, nativeColumn{"v", "varchar(9) CHARACTER SET latin1", someNames, nil}, "string", "latin1"},
 		"datetime()":              {inSQLite, nativeColumn{"v", "TEXT", someSeconds, wrapped("datetime('%s')")}, "time", "sqlite: datetime"},
 		"objectid":                {inMongo, nativeColumn{"v", "", `"65f0a1b2c3d4e5f60123456a"`, wrapped(`{"$oid":%q}`)}, "string", "v: objectid"},
 		"text":                    {elastic, nativeColumn{"v", "", someNames, nil}, "string", "subfield: keyword"},
@@ -137,12 +144,11 @@ func TestAFailedConnectionGetsOneLineWithNoSecret(t *testing.T) {
 	require.NoError(t, err)
 	closed := listener.Addr().String()
 	require.NoError(t, listener.Close())
-	config, err := mysql.ParseDSN(address(t, "mariadb"))
-	require.NoError(t, err)
 	for address, want := range map[string]string{
 		"postgres://ann:s3cret@" + closed + "/db": "connection refused", "mysql://ann:s3cret@" + closed + "/db": "connection refused",
 		"mongodb://ann:s3cret@" + closed + "/db": "connection refused", "http://ann:s3cret@" + closed: "connection refused",
-		"mysql://ann:s3cret@" + config.Addr + "/db":                                "Access denied",
+		"mysql://ann:s3cret@" + mySQL.config(t).Addr + "/db":                       "Access denied",
+		"mysql://ann:s3cret@" + mariaDB.config(t).Addr + "/db":                     "Access denied",
 		strings.Replace(address(t, "postgres"), "//postgres@", "//ann:s3cret@", 1): `"ann"`,
 		strings.Replace(address(t, "mongod"), "//", "//ann:s3cret@", 1) + "/db":    "Authentication failed",
 		"postgres://ann:1/s3cret@" + closed + "/db":                                "percent-encode", "postgress://ann:s3cret@" + closed: "must start with", "ann:s3cret@tcp(" + closed + ")/db": "must start with",

@@ -83,7 +83,7 @@ func TestACursorWalkThroughTheServerGivesEachRowOnce(t *testing.T) {
 }
 
 func TestTheServerRecoversWhenItsDatabaseRestarts(t *testing.T) {
-	for engine, create := range map[string]func(testing.TB, []nativeColumn, int) existing{"postgres": inPostgres, "mariadb": inMariaDB} {
+	for engine, create := range map[string]func(testing.TB, []nativeColumn, int) existing{"postgres": inPostgres, "mysql": mySQL.existing, "mariadb": mariaDB.existing} {
 		t.Run(engine, func(t *testing.T) {
 			if isUsers(engine) {
 				t.Skip("only a server that the tests started is restarted")
@@ -105,13 +105,15 @@ func TestTheServerRecoversWhenItsDatabaseRestarts(t *testing.T) {
 }
 
 func TestTheTimeLimitStopsTheQueryInTheDatabase(t *testing.T) {
-	pg, maria := plainPostgres(t), mariaDB(t, nil)
+	const busy, listed = "BENCHMARK(9000000000, MD5(id)) = 1", "SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND info LIKE '%AS t WHERE%' AND id <> CONNECTION_ID()"
+	pg, my, maria := plainPostgres(t), mySQL.open(t, nil), mariaDB.open(t, nil)
 	for _, c := range []struct {
 		sqltest.Engine
 		address, slow, running string
 	}{
 		{pg, postgresURL(t, pg), "pg_sleep(600) IS NULL", "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND datname = current_database()"},
-		{maria, mariaDBURL(t, maria), "BENCHMARK(9000000000, MD5(id)) = 1", "SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND info LIKE '%AS t WHERE%' AND id <> CONNECTION_ID()"},
+		{my, mySQL.url(t, my), busy, listed},
+		{maria, mariaDB.url(t, maria), busy, listed},
 	} {
 		execute(t, c.DB, "CREATE TABLE numbers (id bigint PRIMARY KEY)", "CREATE VIEW slow AS SELECT id FROM numbers WHERE CASE WHEN id > 0 THEN "+c.slow+" END")
 		s := serve(t, "--data", c.address, "--table", "slow", "--timeout", "300ms")

@@ -7,11 +7,9 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
-	"github.com/go-sql-driver/mysql"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/stretchr/testify/require"
@@ -65,38 +63,6 @@ func plainPostgres(t testing.TB) sqltest.Engine {
 	return sqltest.Engine{DB: closeLater(t, stdlib.OpenDB(*postgresConfig(t, ""))), Dialect: sql.Postgres}
 }
 
-var (
-	createdIndex = regexp.MustCompile("^CREATE INDEX (`[^`]+`) ON (`[^`]+`)")
-	createdKey   = regexp.MustCompile("(?s)^CREATE TABLE (`[^`]+`).*PRIMARY KEY")
-	readTable    = regexp.MustCompile("FROM (`\\w+`)( AS \\w+)?")
-)
-
-// forced makes MariaDB use an index wherever it can, or gives it none.
-func forced(e sqltest.Engine, indexed bool) sqltest.Engine {
-	indexes, edit := map[string][]string{}, e.EditDDL
-	e.Unindexed = !indexed
-	e.EditDDL = func(statement string) string {
-		if match := createdIndex.FindStringSubmatch(statement); match != nil {
-			indexes[match[2]] = append(indexes[match[2]], match[1])
-		} else if match := createdKey.FindStringSubmatch(statement); match != nil && indexed {
-			indexes[match[1]] = []string{"PRIMARY"}
-		}
-		if edit != nil {
-			return edit(statement)
-		}
-		return statement
-	}
-	e.EditQuery = func(statement string) string {
-		return readTable.ReplaceAllStringFunc(statement, func(from string) string {
-			if names := indexes[readTable.FindStringSubmatch(from)[1]]; names != nil {
-				return from + " FORCE INDEX (" + strings.Join(names, ", ") + ")"
-			}
-			return from
-		})
-	}
-	return e
-}
-
 // sqliteInMemory has no statistics, and so uses each index that it can.
 func sqliteInMemory(t testing.TB, indexed bool) suite.Backend {
 	engine := sqliteAt(t, ":memory:")
@@ -117,27 +83,6 @@ func postgresICU(t testing.TB, indexed bool) suite.Backend {
 		}
 	}
 	return backend
-}
-
-func mariaDB(t testing.TB, settings map[string]string) sqltest.Engine {
-	config, err := mysql.ParseDSN(address(t, "mariadb"))
-	require.NoError(t, err)
-	open := func() *dbsql.DB {
-		connector, err := mysql.NewConnector(config)
-		require.NoError(t, err)
-		return dbsql.OpenDB(connector)
-	}
-	config.DBName, config.Params = scratchDatabase(t, open(), ""), settings
-	return sqltest.Engine{DB: closeLater(t, open()), Dialect: sql.MySQL}
-}
-
-// mariaDBBinary has case-sensitive columns, and reads a backslash as itself.
-func mariaDBBinary(t testing.TB, indexed bool) suite.Backend {
-	engine := mariaDB(t, map[string]string{"sql_mode": "'ANSI,NO_BACKSLASH_ESCAPES'"})
-	engine.EditDDL = func(statement string) string {
-		return strings.ReplaceAll(statement, "utf8mb4_general_ci", "utf8mb4_bin")
-	}
-	return forced(engine, indexed).Backend()
 }
 
 func sqliteAt(t testing.TB, file string) sqltest.Engine {

@@ -62,14 +62,6 @@ func BenchmarkDeepPage(b *testing.B) {
 	})
 }
 
-// numbers is a table whose column i counts from 1 to n.
-func numbers(d sql.Dialect, n int) string {
-	return fmt.Sprintf(map[sql.Dialect]string{
-		sql.Postgres: "generate_series(1::bigint, %d) AS i", sql.MySQL: "(SELECT seq AS i FROM seq_1_to_%d) AS n",
-		sql.SQLite: "(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %d) SELECT i FROM n)",
-	}[d], n)
-}
-
 func analyze(t testing.TB, e sqltest.Engine, tables ...string) {
 	for _, table := range tables {
 		execute(t, e.DB, map[sql.Dialect]string{sql.Postgres: "VACUUM ANALYZE ", sql.MySQL: "ANALYZE TABLE ", sql.SQLite: "ANALYZE "}[e.Dialect]+table)

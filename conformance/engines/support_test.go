@@ -75,7 +75,7 @@ func checkSupportTable(t *testing.T, reports map[string]suite.Report) {
 	if slices.ContainsFunc(slices.Collect(maps.Keys(variables)), isUsers) {
 		return
 	}
-	columns := []string{"postgres", "mariadb", "sqlite", "mongod", "elasticsearch", "opensearch"}
+	columns := []string{"postgres", "mysql", "mariadb", "sqlite", "mongod", "elasticsearch", "opensearch"}
 	table := "| Cases with | " + strings.Join(columns, " | ") + " |\n|---" + strings.Repeat("|---", len(columns)) + "|\n"
 	for _, feature := range append([]string{"all"}, features...) {
 		table += "| " + strings.Replace(feature, "all", "**any valid input**", map[bool]int{true: 1}[feature == "all"])

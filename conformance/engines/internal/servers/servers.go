@@ -14,15 +14,16 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"syscall"
 
-	_ "github.com/go-sql-driver/mysql" // to see that MariaDB is up
+	_ "github.com/go-sql-driver/mysql" // to see that MySQL or MariaDB is up
 	_ "github.com/jackc/pgx/v5/stdlib" // to see that PostgreSQL is up
 )
 
 // Server is a running engine.
 type Server struct {
-	// Address is a URL, or a DSN for MariaDB.
+	// Address is a URL, or a DSN for MySQL and MariaDB.
 	Address string
 
 	dir, port string
@@ -33,6 +34,7 @@ type Server struct {
 
 var starters = map[string]func(*Server, context.Context) error{
 	"postgres":      (*Server).postgres,
+	"mysql":         (*Server).mySQL,
 	"mariadb":       (*Server).mariaDB,
 	"mongod":        (*Server).mongod,
 	"elasticsearch": (*Server).elasticsearch,
@@ -112,6 +114,21 @@ func (s *Server) postgres(ctx context.Context) error {
 		"-D", "data", "-h", "127.0.0.1", "-p", s.port, "-k", "", "-F", "-c", "shared_buffers=1GB", "-c", "maintenance_work_mem=512MB")
 }
 
+func (s *Server) mySQL(ctx context.Context) error {
+	binary, err := filepath.Abs("conda/mysql-server/bin/mysqld")
+	if err != nil {
+		return err
+	}
+	// It stays with the caller's account, as another may not be able to read the checkout.
+	options := []string{"--no-defaults", "--user=" + strconv.Itoa(os.Geteuid()), "--datadir=" + filepath.Join(s.dir, "data"), "--innodb-flush-log-at-trx-commit=0"}
+	if err := s.run(ctx, binary, append(options, "--initialize-insecure")...); err != nil {
+		return err
+	}
+	s.Address = "root@tcp(127.0.0.1:" + s.port + ")/"
+	return s.serve(ctx, pings("mysql", s.Address), syscall.SIGKILL, binary, append(options, "--bind-address=127.0.0.1", "--port="+s.port,
+		"--socket="+filepath.Join(s.dir, "socket"), "--loose-mysqlx=OFF", "--skip-log-bin", "--innodb-buffer-pool-size=1G")...)
+}
+
 func (s *Server) mariaDB(ctx context.Context) error {
 	if err := s.runAs("mysql"); err != nil {
 		return err
@@ -127,7 +144,7 @@ func (s *Server) mariaDB(ctx context.Context) error {
 }
 
 func (s *Server) mongod(ctx context.Context) error {
-	binary, err := filepath.Abs("mongod/mongod")
+	binary, err := filepath.Abs("conda/mongodb/bin/mongod")
 	if err != nil {
 		return err
 	}
@@ -140,7 +157,7 @@ func (s *Server) mongod(ctx context.Context) error {
 		return connection.Close()
 	}
 	return s.serve(ctx, accepts, syscall.SIGKILL, binary, "--dbpath", s.dir, "--bind_ip", "127.0.0.1", "--port", s.port,
-		"--nounixsocket", "--enableFreeMonitoring", "off", "--nojournal", "--wiredTigerCacheSizeGB", "2")
+		"--nounixsocket", "--wiredTigerCacheSizeGB", "2")
 }
 
 func (s *Server) elasticsearch(ctx context.Context) error {
