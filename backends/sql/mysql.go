@@ -126,10 +126,11 @@ func (m mysql) sortTerms(w *writer, o operand) []func() {
 func (mysql) counted(w *writer, o operand) {
 	if o.isColumn() && coltype.Parse(o.path.Root.Native.MySQL).Base == "float" { // which prints only six digits
 		w.around("CAST(", o.path.Root, " AS DOUBLE)")
-		return
+	} else {
+		o.wide = o.typ == ir.Int || o.typ == ir.Decimal
+		w.comparable(o)
 	}
-	o.wide = o.typ == ir.Int || o.typ == ir.Decimal
-	w.comparable(o)
+	w.putIf(o.typ == ir.Float, " + 0") // MySQL 8.0 would count -0.0 apart from 0
 }
 
 func (m mysql) ordered(w *writer, o operand) {

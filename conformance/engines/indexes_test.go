@@ -158,7 +158,7 @@ func TestCommonQueriesUseAnIndex(t *testing.T) {
 				}
 				statement, err := e.Dialect.Statement(c.parse(t, tr))
 				require.NoError(t, err)
-				explain := "EXPLAIN " + map[sql.Dialect]string{sql.SQLite: "QUERY PLAN "}[e.Dialect]
+				explain := "EXPLAIN " + map[sql.Dialect]string{sql.MySQL: "FORMAT=TRADITIONAL ", sql.SQLite: "QUERY PLAN "}[e.Dialect]
 				plan := strings.Join(textOf(t, e.DB, explain+statement.SQL, statement.Args), "\n")
 				assert.Regexp(t, seeks[e.Dialect], plan, c.name)
 				assert.NotRegexp(t, `Seq Scan|Sort|filesort|TEMP B-TREE|SCAN assets`, plan, c.name)
