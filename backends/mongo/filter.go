@@ -96,7 +96,11 @@ func (b *builder) some(e *ir.Some) bson.D {
 	if b.levels += 2; e.Path.Root.Shape == ir.Object {
 		b.prefix = slices.Concat(outer, e.Path.Root.MongoPath)
 		filter = doc(name, bson.D{{Key: "$type", Value: "object"}, noArray()})
-		if inner := b.condition(e.Filter); len(inner) > 0 {
+		inner := b.condition(e.Filter)
+		if irtree.ValuesOf(e.Filter) == nil || b.expressions > expressions { // a value under a plain name shows the object to any index
+			filter = offIndex(name, filter)
+		}
+		if len(inner) > 0 {
 			filter = doc("$and", bson.A{filter, inner})
 		}
 	} else {
@@ -202,10 +206,11 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	var filter bson.D
 	switch e := e.(type) {
 	case *ir.Exists:
-		// $ne fails on an array that holds a null, and a wildcard index answers
-		// it wrongly for an object whose keys all hold a dot. It cannot answer this $nor.
-		if filter = doc(name, doc("$ne", nil)); path.Root.Shape != ir.Single {
+		if filter = doc(name, doc("$ne", nil)); path.Root.Shape != ir.Single { // $ne fails on an array that holds a null
 			filter = doc("$nor", bson.A{doc(name, bson.D{{Key: "$eq", Value: nil}, noArray()})})
+		}
+		if path.Root.Shape > ir.List {
+			filter = offIndex(name, filter)
 		}
 	case *ir.ContainsAll:
 		if path.InDocument() {
@@ -242,6 +247,12 @@ func simplest(leaf ir.Expr, path *ir.Path) any {
 }
 
 func noArray() bson.E { return bson.E{Key: "$not", Value: doc("$type", "array")} }
+
+// offIndex keeps a test for an object away from a wildcard index, which has no trace of one whose
+// keys all hold a dot. It adds an alternative that nothing passes and that no index can answer.
+func offIndex(name string, filter bson.D) bson.D {
+	return doc("$or", bson.A{filter, doc(name, bson.D{{Key: "$size", Value: int64(0)}, noArray()})})
+}
 
 // anyTest applies alternative sets of operators to the values that a path reaches.
 func (b *builder) anyTest(name string, path *ir.Path, tests []bson.D) bson.D {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/google/uuid"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.mongodb.org/mongo-driver/v2/bson"
 	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
@@ -141,4 +142,23 @@ func TestAPipelineCannotBeRunAsAFind(t *testing.T) {
 	require.NoError(t, err)
 	_, err = mongoDatabase(t).Collection("assets").Find(t.Context(), find.Filter, find.Options())
 	require.ErrorContains(t, err, "run it with Aggregate")
+}
+
+func TestAWildcardIndexHidesNoObject(t *testing.T) {
+	db := mongoDatabase(t)
+	dotted := bson.M{"fw.v": "2"}
+	_, err := db.Collection("rigs").InsertMany(t.Context(), []bson.M{
+		{"id": 1, "m": dotted, "box": bson.M{"m": dotted}}, {"id": 2, "m": bson.M{"fw": "1"}, "box": bson.M{"m": bson.M{"fw": "1"}}}, {"id": 3}, {"id": 4},
+	})
+	require.NoError(t, err)
+	_, err = db.Collection("rigs").Indexes().CreateOne(t.Context(), mongodriver.IndexModel{Keys: bson.M{"$**": 1}})
+	require.NoError(t, err)
+	tr := translatorFor(t, "{table: rigs, key: id, fields: {id: int, m: map<string>, box: {type: object, fields: {m: map<string>}}}}")
+	store, err := mongostore.Open(t.Context(), db, tr.Schema())
+	require.NoError(t, err)
+	for filter, want := range map[string]string{
+		"m IS NOT NULL OR id = 3": "1 2 3", "box IS NOT NULL": "1 2", "box.m IS NOT NULL OR id = 3": "1 2 3", "box.m ->> 'fw.v' = '2'": "1",
+	} {
+		assert.Equal(t, want, matching(t, &suite.Table{Translator: tr, Store: store}, filter), filter)
+	}
 }

@@ -22,6 +22,12 @@ func isArrayType(n jsonx.Node) bool {
 	return n.Len() == 1 && n.Get("$type").Given() && n.Get("$type").Raw() == `"array"`
 }
 
+// sizesNoArray reports whether some operators ask for the size of what is no array. Nothing
+// passes them, and polyfilter writes them as an alternative to keep a test away from an index.
+func sizesNoArray(operators jsonx.Node) bool {
+	return operators.Len() == 2 && operators.Get("$size").Kind() == jsonx.Number && isArrayType(operators.Get("$not"))
+}
+
 func (r *reader) subject(key, value jsonx.Node) subject {
 	s := subject{Field: r.field(key)}
 	s.whole = isArrayType(value.Get("$not")) && (needsValue(value) || value.Len() == 2 && value.Get("$eq").Kind() == jsonx.Null)
@@ -54,7 +60,12 @@ func needsValue(operators jsonx.Node) bool {
 func guardsIn(document jsonx.Node) (guards []string) {
 	var tested []string
 	for key, value := range document.Members() {
-		switch items, _ := listOf(value); {
+		items, _ := listOf(value)
+		if key.Text() == "$or" && len(items) == 2 && items[0].Kind() == jsonx.Object && items[0].Len() == 1 && sharedName(items[1:], sizesNoArray) != "" {
+			key, value = items[0].First(), items[0].First().Value()
+			items, _ = listOf(value)
+		}
+		switch {
 		case value.Len() == 1 && isArrayType(value.Get("$not")):
 			guards = append(guards, key.Text())
 		case needsValue(value):

@@ -35,6 +35,9 @@ func (r *reader) document(n jsonx.Node) ir.Expr {
 		case isOperator(key):
 			r.Add(r.logical(key, value))
 		case slices.Contains(guards, key.Text()):
+		case sizesNoArray(value):
+			r.field(key)
+			r.Add(&ir.Const{Span: at})
 		case isNothing && value.Len() == 1 && key.Text() == "_id": // how a filter says false
 			r.Add(&ir.Const{Span: at})
 		default:
