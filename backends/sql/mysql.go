@@ -16,7 +16,7 @@ var mysqlEngine = &engine{
 	spelling: mysql{}, name: "MySQL", key: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
 	// MySQL 8 turns EXISTS over JSON_TABLE into a semijoin that loses the outer row (its bug 114897).
 	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true,
-	mostArgs:   math.MaxUint16, mostLevels: 150, mostInChain: 1 << 15, mostMembers: math.MaxInt, buildObject: "JSON_OBJECT",
+	mostArgs: math.MaxUint16, mostLevels: 150, mostInChain: 1 << 15, mostMembers: math.MaxInt, buildObject: "JSON_OBJECT",
 }
 
 // caseless is a collation that both servers have, and that ignores the case of A to Z.
