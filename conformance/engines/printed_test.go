@@ -41,13 +41,14 @@ func TestAPrefixOnAnIndexedKeyFindsEveryEnding(t *testing.T) {
 	}
 }
 
-// MySQL's default collation finds ß and ss equal, and the printed one does not.
+// MySQL's default collation finds ß and ss equal and skips control characters, and the printed one does neither.
 func TestAnIndexIsAskedForEachAlternative(t *testing.T) {
 	for _, server := range mysqlServers {
 		table, err := printedTable(t, string(server), "{table: towns, key: id, fields: {id: int, name: {type: string, ignoreCase: true}}}",
-			`{"id":1,"name":"Gießen"}`, `{"id":2,"name":"GIESSEN"}`, `{"id":3,"name":"GIEẞEN"}`, `{"id":4,"name":"Giesen"}`)
+			`{"id":1,"name":"Gießen"}`, `{"id":2,"name":"GIESSEN"}`, `{"id":3,"name":"GIEẞEN"}`, `{"id":4,"name":"Giesen"}`,
+			`{"id":5,"name":"Bonn"}`, `{"id":6,"name":"Bo\u0001nn"}`, `{"id":7,"name":"Bo\u007fnn"}`)
 		require.NoError(t, err)
-		for filter, want := range map[string]string{"name=gießen": "1 3", "name=gießen,giessen": "1 2 3"} {
+		for filter, want := range map[string]string{"name=gießen": "1 3", "name=gießen,giessen": "1 2 3", "name=bonn,bo\x01nn": "5 6", "name=bonn,bo\x7fnn": "5 7"} {
 			q, err := table.Parse(t.Context(), polyfilter.Evrythng, []byte(filter))
 			require.NoError(t, err)
 			rows, err := withoutStore(table.Store)(t.Context(), q)
