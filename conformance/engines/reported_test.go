@@ -144,10 +144,11 @@ func TestAFailedConnectionGetsOneLineWithNoSecret(t *testing.T) {
 	require.NoError(t, err)
 	closed := listener.Addr().String()
 	require.NoError(t, listener.Close())
+	known := mySQL.config(t) // to an unknown user, MySQL gives one of several errors at random
 	for address, want := range map[string]string{
 		"postgres://ann:s3cret@" + closed + "/db": "connection refused", "mysql://ann:s3cret@" + closed + "/db": "connection refused",
 		"mongodb://ann:s3cret@" + closed + "/db": "connection refused", "http://ann:s3cret@" + closed: "connection refused",
-		"mysql://ann:s3cret@" + mySQL.config(t).Addr + "/db":                       "Access denied",
+		"mysql://" + known.User + ":s3cret@" + known.Addr + "/db":                  "Access denied",
 		"mysql://ann:s3cret@" + mariaDB.config(t).Addr + "/db":                     "Access denied",
 		strings.Replace(address(t, "postgres"), "//postgres@", "//ann:s3cret@", 1): `"ann"`,
 		strings.Replace(address(t, "mongod"), "//", "//ann:s3cret@", 1) + "/db":    "Authentication failed",
