@@ -25,6 +25,13 @@ func TestEveryBackendNeedsTheSchemasScope(t *testing.T) {
 	}{
 		"none": {nil, false}, "another field": {[]ir.Restriction{ir.Equal("id", 1)}, false},
 		"one alternative": {[]ir.Restriction{ir.AnyOf(north, ir.Equal("id", 1))}, false}, "the field": {[]ir.Restriction{north}, true},
+		"an empty prefix":      {[]ir.Restriction{ir.StartsWith("tenant", "")}, false},
+		"an empty suffix":      {[]ir.Restriction{ir.EndsWith("tenant", "")}, false},
+		"an empty substring":   {[]ir.Restriction{ir.IgnoringCase(ir.Contains("tenant", ""))}, false},
+		"an empty bound":       {[]ir.Restriction{ir.AtLeast("tenant", "")}, false},
+		"an empty alternative": {[]ir.Restriction{ir.AnyOf(north, ir.StartsWith("tenant", ""))}, false},
+		"a prefix":             {[]ir.Restriction{ir.StartsWith("tenant", "no")}, true},
+		"everyone, on purpose": {[]ir.Restriction{ir.Present("tenant")}, true},
 	} {
 		q, err := asked.Restrict(c.scope...)
 		require.NoError(t, err)

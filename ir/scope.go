@@ -22,7 +22,8 @@ func (s *Schema) findScope() error {
 func (q *Query) checkScope() error {
 	for _, field := range q.Schema.scope {
 		if q.Scope == nil || !depends(q.Scope, field, false) {
-			return fmt.Errorf("ir: the schema's scope is %s, and the query was not restricted on it; use the query that Restrict returns", field.Root.Name)
+			return fmt.Errorf("ir: the schema's scope is %s, and the query was not restricted on it; "+
+				"use the query that Restrict returns, and give no empty prefix, suffix or substring", field.Root.Name)
 		}
 	}
 	return nil
@@ -53,5 +54,16 @@ func depends(e Expr, field Path, negated bool) bool {
 	}
 	path := *pathIn(e)
 	path.Reach = Whole
-	return !path.IsZero() && path.Equal(field)
+	return !path.IsZero() && path.Equal(field) && !admitsEveryString(e)
+}
+
+// admitsEveryString finds the tests that a missing claim makes, such as "starts with nothing".
+func admitsEveryString(leaf Expr) bool {
+	if match, ok := leaf.(*Match); ok {
+		return match.Text == ""
+	}
+	if bounds, ok := leaf.(*Range); ok {
+		return bounds.Lower.Value == ValueOf("") && bounds.Upper.Value.IsZero()
+	}
+	return false
 }
