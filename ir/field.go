@@ -109,9 +109,21 @@ type Field struct {
 	// Column lies there. In every other store the value is inside the record.
 	Table string
 	Join  map[string]string
+	// Scope says, for a field of the schema's scope, which Column of the relation
+	// holds that field's values. Only the related rows within a query's scope
+	// are then tested, returned and counted. An entry needs a Type only if the
+	// column's is not the field's. [NewSchema] adds the entries that follow from
+	// the relation's table, join and fields.
+	Scope map[string]Field
+	// Shared says that a relation's rows belong to everyone, so that no scope applies to them.
+	Shared bool
 
-	inner   []Path // the paths declared inside a JSON field
-	element *Schema
+	// fullName is the dotted name that the outermost schema has for the field.
+	fullName string
+	// original is set on a relation's copy to which no scope applies.
+	original *Field
+	inner    []Path // the paths declared inside a JSON field
+	element  *Schema
 	// A field with a dotted name that leads through a relation is local, seen through via.
 	via, local *Field
 }

@@ -19,6 +19,8 @@ type Plan struct {
 	Select []Path
 	// Count, unless nil, takes the place of Order, Offset, Limit and Select.
 	Count *Count
+
+	scopes relationScopes
 }
 
 // Plan prepares the query for a store that keeps times to the given precision.
@@ -44,8 +46,14 @@ func (q *Query) Plan(precision time.Duration) (Plan, error) {
 		}
 		q = q.afterStored(precision)
 	}
+	scopes, err := q.relationScopes()
+	if err != nil {
+		return Plan{}, err
+	}
 	p := planner{precision: precision}
-	if plan.Where = p.condition(q.Condition()); p.missing != nil {
+	plan.Where = p.condition(q.conditionWith(scopes))
+	plan.scopes = p.scopes(scopes)
+	if p.missing != nil {
 		err := q.Errorf(CodeNeedsLookup, p.missing.Span, "%s needs data from outside the record", p.missing.Name)
 		err.Hint = "add hierarchies." + p.missing.Name + " to the schema, or give the translator a resolver for it"
 		return Plan{}, err
@@ -76,6 +84,20 @@ type planner struct {
 }
 
 func (p *planner) condition(e Expr) Expr { return MapLeaves(e, p.leaf) }
+
+// scopes plans each condition in place.
+func (p *planner) scopes(scopes relationScopes) relationScopes {
+	for name, scope := range scopes {
+		if scope.InRecord != nil {
+			scope.InRecord = p.condition(scope.InRecord)
+		}
+		if scope.InTable != nil {
+			scope.InTable = p.condition(scope.InTable)
+		}
+		scopes[name] = scope
+	}
+	return scopes
+}
 
 func (p *planner) leaf(leaf Expr) Expr {
 	switch e := leaf.(type) {
@@ -119,9 +141,14 @@ func (p *planner) leaf(leaf Expr) Expr {
 // stepInto turns a test on a path through a relation into a Some.
 func stepInto(leaf Expr) Expr {
 	relation, rest, _ := pathIn(leaf).Through()
-	inner := reflect.New(reflect.TypeOf(leaf).Elem())
-	inner.Elem().Set(reflect.ValueOf(leaf).Elem())
-	moved, _ := reflect.TypeAssert[Expr](inner)
-	*pathIn(moved) = rest
-	return &Some{leaf.Where(), relation, moved}
+	return &Some{leaf.Where(), relation, withPath(leaf, rest)}
+}
+
+// withPath returns a copy of a leaf that tests another path.
+func withPath(leaf Expr, path Path) Expr {
+	node := reflect.New(reflect.TypeOf(leaf).Elem())
+	node.Elem().Set(reflect.ValueOf(leaf).Elem())
+	moved, _ := reflect.TypeAssert[Expr](node)
+	*pathIn(moved) = path
+	return moved
 }

@@ -64,16 +64,24 @@ type RequestOption struct {
 }
 
 // Condition returns everything that a record must meet: the scope, the filter
-// and the cursor.
+// and the cursor. Each test on a relation has the relation's [RelationScope.InRecord].
 func (q *Query) Condition() Expr {
+	scopes, _ := q.relationScopes() // Plan reports the error, and until then no related row passes
+	return q.conditionWith(scopes)
+}
+
+func (q *Query) conditionWith(scopes relationScopes) Expr {
 	if q.Filter != nil && q.Scope == nil && q.After == nil {
 		return q.Filter
 	}
-	conditions := []Expr{q.Scope, q.Filter}
+	var cursor Expr
 	if q.After != nil {
-		conditions = append(conditions, after(q.Order(), q.After))
+		cursor = after(q.Order(), q.After)
 	}
-	return allOf(conditions...)
+	if scopes == nil {
+		return allOf(q.Scope, q.Filter, cursor)
+	}
+	return allOf(scopes.restrictOwn(q.Scope, false, q.Schema), scopes.restrict(allOf(q.Filter, cursor)))
 }
 
 // Order returns the whole order: Sort, then the schema's key. It is empty for

@@ -48,6 +48,31 @@ func eachLeaf(e Expr, negated bool, visit func(leaf Expr, negated bool)) {
 	}
 }
 
+// mapSigned is MapLeaves with that too. It folds the constants that replace returns.
+func mapSigned(e Expr, negated bool, replace func(leaf Expr, negated bool) Expr) Expr {
+	each := func(operands []Expr) []Expr {
+		mapped := make([]Expr, len(operands))
+		for i, operand := range operands {
+			mapped[i] = mapSigned(operand, negated, replace)
+		}
+		return mapped
+	}
+	switch e := e.(type) {
+	case *And:
+		return allOf(each(e.Operands)...)
+	case *Or:
+		return anyOf(each(e.Operands)...)
+	case *Not:
+		operand := mapSigned(e.Operand, !negated, replace)
+		if constant, ok := operand.(*Const); ok {
+			return &Const{Value: !constant.Value}
+		}
+		return &Not{e.Span, operand}
+	default:
+		return replace(e, negated)
+	}
+}
+
 // mapOperands returns nil if no operand changes.
 func mapOperands(operands []Expr, replace func(Expr) Expr) []Expr {
 	var changed []Expr

@@ -13,6 +13,10 @@ type Schema struct {
 	order   []SortKey
 	search  []Path
 	scope   []Path
+	// scopedRelations lists the relations, at any depth, that a scope reaches.
+	scopedRelations []scopedRelation
+	// prefix is the full name of the relation that this is the element of, with a dot after it.
+	prefix string
 	// related holds the fields of all relations, as dotted names reach them.
 	related []Path
 	byName  map[string]Path

@@ -14,7 +14,18 @@ import (
 // NewSchema checks a description and prepares it for use. A mistake is an
 // [*Error] whose Pointer leads to the key at fault.
 func NewSchema(spec SchemaSpec) (*Schema, error) {
-	s := &Schema{spec: spec.clone(), byName: map[string]Path{}, renamed: map[string]map[string]Path{}}
+	s, err := newSchema(spec, "")
+	if err != nil {
+		return nil, err
+	}
+	if err := s.scopeRelations(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func newSchema(spec SchemaSpec, prefix string) (*Schema, error) {
+	s := &Schema{spec: spec.clone(), prefix: prefix, byName: map[string]Path{}, renamed: map[string]map[string]Path{}}
 	steps := []func() error{s.declareFields, s.relate, s.indexNames, s.hideFields, s.findRoles, s.findScope, s.checkHierarchies}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -46,6 +57,7 @@ func (s *Schema) declareFields() error {
 		if _, taken := s.byName[f.Name]; taken {
 			return schemaError([]string{"fields", f.Name}, "field %q is declared twice", f.Name)
 		}
+		f.fullName = s.prefix + f.Name
 		s.byName[f.Name] = Path{Root: f, Field: f}
 		s.longest = max(s.longest, len(f.Name))
 	}

@@ -18,6 +18,10 @@ func relationProblem(f *Field) string {
 		return "is " + f.TypeName() + ", so only its fields can say how they are stored"
 	case (f.Table == "") != (len(f.Join) == 0):
 		return "needs both a table and a join, or neither"
+	case f.Shared && len(f.Scope) > 0:
+		return "is shared, so it cannot have a scope"
+	case !isObject && f.Table == "" && (f.Shared || len(f.Scope) > 0):
+		return "has a scope or is shared, which only a relation can"
 	case f.Table == "":
 		return ""
 	case !isObject && f.Shape != List:
@@ -37,7 +41,8 @@ func (s *Schema) relate() error {
 		if relation.Fields == nil {
 			continue
 		}
-		element, err := NewSchema(SchemaSpec{Table: relation.Table, KeywordSubfields: s.spec.KeywordSubfields, Fields: relation.Fields})
+		spec := SchemaSpec{Table: relation.Table, KeywordSubfields: s.spec.KeywordSubfields, Fields: relation.Fields}
+		element, err := newSchema(spec, relation.fullName+".")
 		if mistake, ok := errors.AsType[*Error](err); ok {
 			outer, _ := errors.AsType[*Error](schemaError([]string{"fields", relation.Name}, "in %q, %s", relation.Name, mistake.Message))
 			outer.Pointer += mistake.Pointer

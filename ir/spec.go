@@ -81,7 +81,9 @@ func cloneFields(fields []Field) []Field {
 		f := &fields[i]
 		f.Path, f.MongoPath, f.ElasticsearchPath = slices.Clone(f.Path), slices.Clone(f.MongoPath), slices.Clone(f.ElasticsearchPath)
 		f.Names, f.Members, f.Join, f.Fields = maps.Clone(f.Names), slices.Clone(f.Members), maps.Clone(f.Join), cloneFields(f.Fields)
+		f.Scope = maps.Clone(f.Scope)
 		f.inner, f.element, f.via, f.local = nil, nil, nil, nil
+		f.fullName, f.original = "", nil
 	}
 	return fields
 }

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -132,7 +133,7 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 	switch {
 	case !path.wellFormed():
 		return "a test has no complete path; take one from Schema.Path"
-	case element != nil && element.byName[path.Root.Name].Root != path.Root:
+	case element != nil && element.byName[path.Root.Name].Root != cmp.Or(path.Root.original, path.Root):
 		return "inside a Some, " + path.Root.Name + " is not a field of the relation's Element"
 	}
 	ok := path.reachesValues()

@@ -91,6 +91,13 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 		f.Table = r.text(n, key)
 	case "join":
 		f.Join = r.textMap(n, key, nil)
+	case "scope":
+		f.Scope = map[string]ir.Field{}
+		for field, column := range r.textMap(n, key, nil) {
+			f.Scope[field] = ir.Field{Column: column}
+		}
+	case "shared":
+		f.Shared = r.flag(n, key)
 	case "elasticsearch":
 		f.Native.Elasticsearch = r.elasticsearch(n)
 	default:

@@ -59,7 +59,7 @@ var (
 	FileKeys  = []string{"$schema", "version", "extends", "table", "columns", "key", "order", "search", "scope", "unknownFields", "ignoreUnknownIn", "dialect", "keywordSubfields", "fields", "hierarchies"}
 	FieldKeys = []string{
 		"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath",
-		"members", "postgres", "mysql", "sqlite", "mongo", "elasticsearch", "table", "join", "fields",
+		"members", "postgres", "mysql", "sqlite", "mongo", "elasticsearch", "table", "join", "scope", "shared", "fields",
 	}
 	ElasticsearchKeys = []string{"type", "subfield", "format", "ignoreAbove", "lowercase"}
 	Storages          = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}

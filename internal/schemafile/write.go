@@ -67,15 +67,20 @@ func FieldLines(f ir.Field) []string {
 
 func entriesOf(f ir.Field) entries {
 	keys := entries{"type: " + f.TypeName()}
-	var join, names, mapping entries
+	var join, scope, names, mapping entries
 	for _, column := range slices.Sorted(maps.Keys(f.Join)) {
 		join.add(true, Word(column), Word(f.Join[column]))
+	}
+	for _, field := range slices.Sorted(maps.Keys(f.Scope)) {
+		scope.add(true, Word(field), Word(f.Scope[field].Column))
 	}
 	for _, dialect := range slices.Sorted(maps.Keys(f.Names)) {
 		names.add(true, Word(dialect), Word(f.Names[dialect]))
 	}
 	keys.add(f.Table != "", "table", Word(f.Table))
 	keys.add(join != nil, "join", join.String())
+	keys.add(scope != nil, "scope", scope.String())
+	keys.add(f.Shared, "shared", "true")
 	keys.add(f.Column != "" && f.Column != f.Name, "column", Word(f.Column))
 	keys.add(f.Path != nil && !slices.Equal(f.Path, strings.Split(f.Name, ".")), "path", Words(f.Path))
 	keys.add(f.MongoPath != nil && !slices.Equal(f.MongoPath, f.Path), "mongoPath", Words(f.MongoPath))

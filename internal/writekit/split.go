@@ -49,6 +49,9 @@ func (r Request) Approximate() (Result, error) {
 		unscoped := *r.Query
 		l.scope, unscoped.Scope = r.precise(r.Query.Scope), nil
 		callers.Query = &unscoped
+		if countTests(r.Query.Condition()) > countTests(r.Query.Scope)+countTests(unscoped.Condition()) {
+			return r.Exact() // the scope also lies inside tests on relations
+		}
 		if why := l.refusal(l.all(nil)); why != nil {
 			return Result{}, why
 		}
@@ -59,6 +62,15 @@ func (r Request) Approximate() (Result, error) {
 		return Result{}, j.refusals[0].Locate(q.Source)
 	}
 	return r.finish(Result{Text: text, Warnings: l.warnings}, j, losses)
+}
+
+func countTests(e ir.Expr) (n int) {
+	irtree.EachTest(e, func(leaf ir.Expr) {
+		if irtree.PathIn(leaf) != nil {
+			n++
+		}
+	})
+	return n
 }
 
 func unpaged(q *ir.Query) *ir.Query {
