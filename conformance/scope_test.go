@@ -49,3 +49,17 @@ func TestEveryBackendNeedsTheSchemasScope(t *testing.T) {
 		}
 	}
 }
+
+func TestAVendorGetsTheScopeOfARelation(t *testing.T) {
+	tr := translator(t, `{table: rigs, scope: [tenant], fields: {tenant: string,
+		notes: {type: list<object>, table: notes, join: {id: rig}, fields: {tenant: string, text: string}}}}`)
+	q, err := parse(t, tr, polyfilter.Evrythng, "notes.text=a").Restrict(ir.Equal("tenant", "north"))
+	require.NoError(t, err)
+
+	out, err := tr.Write(polyfilter.Cognite, q, polyfilter.WriteOptions{})
+	require.NoError(t, err)
+	assert.Equal(t, `tenant = "north" AND notes[*] MATCHES (tenant = "north" AND text = "a")`, parse(t, tr, polyfilter.Cognite, out.Text).String())
+
+	_, err = tr.Write(polyfilter.Evrythng, q, polyfilter.WriteOptions{Mode: polyfilter.Approximate})
+	assert.Equal(t, ir.CodeInexpressible, fault(t, err).Code)
+}

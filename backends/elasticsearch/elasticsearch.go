@@ -39,7 +39,7 @@ func Search(q *ir.Query) (Request, error) {
 	if err != nil {
 		return Request{}, err
 	}
-	w := writer{query: q, buf: make([]byte, 0, 384), warnings: slices.Clip(q.Warnings)}
+	w := writer{query: q, plan: plan, buf: make([]byte, 0, 384), warnings: slices.Clip(q.Warnings)}
 	w.put(`{"query":`)
 	start := len(w.buf)
 	w.root(plan.Where)
@@ -97,6 +97,9 @@ func direction(descending bool) jsonx.Member {
 
 func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	w.at = key.Span
+	if irtree.InScope(w.plan, key.Path) != nil {
+		w.refuse(ir.CodeInexpressible, "cannot sort by %s, since a sort would also see an object that is outside the scope", key.Path)
+	}
 	if key.Path.Shape() == ir.JSON {
 		return w.sortByScript(key)
 	}

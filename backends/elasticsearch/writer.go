@@ -13,6 +13,7 @@ import (
 // writer puts a query straight into one buffer. It keeps its first refusal and writes on.
 type writer struct {
 	query    *ir.Query
+	plan     ir.Plan
 	buf      []byte
 	at       ir.Span // the clause being written
 	depth    int

@@ -29,6 +29,9 @@ func (f *Filter) Count(records iter.Seq[[]byte]) (ir.Counts, error) {
 		if matches++; count.Kind == ir.CountRecords {
 			continue
 		}
+		if f.pruner != nil {
+			parsed = f.pruned(&doc, parsed)
+		}
 		eval.EachValue(parsed, count.Path, func(v ir.Value) {
 			if so := tallies[v]; so.latest != matches {
 				if v.Type() == ir.String {

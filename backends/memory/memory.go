@@ -23,6 +23,7 @@ type Filter struct {
 	plan      ir.Plan
 	holds     eval.Condition
 	selection []irtree.Selection
+	pruner    *eval.Pruner
 }
 
 // Compile prepares a query for use on many records.
@@ -31,7 +32,7 @@ func Compile(q *ir.Query) (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Filter{plan, eval.Compile(plan.Where), irtree.Select(plan.Select, eval.Keys)}, nil
+	return &Filter{plan, eval.Compile(plan.Where), irtree.Select(plan.Select, eval.Keys), eval.NewPruner(q.Schema, plan)}, nil
 }
 
 // Match reports whether a decoded record meets the query's condition. It does
@@ -54,7 +55,8 @@ func (f *Filter) MatchJSON(text []byte) (bool, error) {
 // Run yields the matching JSON records, with the query's order, paging and
 // selected fields. It stops at the first record that is not a JSON object.
 //
-// With no order it streams, and yields the very slices that it was given.
+// With no order it streams, and yields the very slices that it was given, unless
+// it has to leave something out: a field, or a related object outside the scope.
 // Otherwise it keeps copies: all matches, or twice the page's end if there is a limit.
 func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 	return func(yield func([]byte, error) bool) {
@@ -73,6 +75,10 @@ func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 			if !f.holds(parsed) {
 				continue
 			}
+			if f.pruner != nil {
+				parsed = f.pruned(&doc, parsed)
+				text = []byte(parsed.Node().Raw())
+			}
 			if f.selection != nil {
 				text = []byte(eval.Project(parsed.Node(), f.selection))
 			}
@@ -84,4 +90,10 @@ func (f *Filter) Run(records iter.Seq[[]byte]) iter.Seq2[[]byte, error] {
 		}
 		out.flush()
 	}
+}
+
+// pruned parses into doc what the scope leaves of a record.
+func (f *Filter) pruned(doc *jsonx.Document, record eval.Datum) eval.Datum {
+	left, _ := eval.Parse(doc, string(f.pruner.Prune(record.Node()))) // it is part of an object
+	return left
 }

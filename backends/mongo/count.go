@@ -32,6 +32,10 @@ func (b *builder) valuesAt(path ir.Path, object string) any {
 	if !through {
 		return filtered(b.reached(&path, object), hasType(&path, path.Field.Type))
 	}
-	each := mapped(filtered(b.reached(&relation, object), isOf(current, "object")), b.valuesAt(rest, current))
+	objects := filtered(b.reached(&relation, object), isOf(current, "object"))
+	if scope := b.plan.ScopeOf(relation.Root).InRecord; scope != nil {
+		objects = filtered(objects, b.expression(scope, current))
+	}
+	each := mapped(objects, b.valuesAt(rest, current))
 	return doc("$reduce", bson.D{{Key: "input", Value: each}, {Key: "initialValue", Value: bson.A{}}, {Key: "in", Value: doc("$concatArrays", bson.A{"$$value", "$$this"})}})
 }

@@ -13,6 +13,7 @@ import (
 // builder makes a filter. It keeps its first refusal and builds on.
 type builder struct {
 	query  *ir.Query
+	plan   ir.Plan
 	at     ir.Span // the clause being built
 	levels int     // of BSON around it
 	size   int     // roughly, the bytes that paths and patterns add to the input's

@@ -41,7 +41,7 @@ func Find(q *ir.Query) (Query, error) {
 	if err != nil {
 		return Query{}, err
 	}
-	b := builder{query: q}
+	b := builder{query: q, plan: plan}
 	found := Query{
 		Filter: b.condition(plan.Where), Projection: b.projection(plan.Select),
 		Skip: int64(plan.Offset), Limit: int64(plan.Limit), Warnings: q.Warnings,
@@ -141,6 +141,10 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 		value := b.valueAt(&key.Path, wholeDocument)
 		if key.Path.InDocument() {
 			value = let(value, cond(hasType(&key.Path, key.Type), current, nil))
+		}
+		if inScope := irtree.InScope(b.plan, key.Path); inScope != nil {
+			value = cond(b.expression(inScope, wholeDocument), value, nil)
+			plain = false
 		}
 		if !key.Path.Required() && key.AbsentFirst == key.Descending { // a null sorts as the least
 			by(compute(doc("$eq", bson.A{doc("$ifNull", bson.A{value, nil}), nil})), key.AbsentFirst)

@@ -76,7 +76,7 @@ func (w *writer) valuesOf(path ir.Path, once bool) {
 	w.put(" WHERE ")
 	w.keyTest(&path)
 	for _, s := range steps {
-		w.link(s)
+		w.linkInScope(s)
 		w.put(" AND ")
 	}
 	w.frame = top

@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -98,6 +99,21 @@ func (w *writer) link(s step) {
 	}
 }
 
+// linkInScope is link for a sort or a count, whose rows no Some has restricted.
+func (w *writer) linkInScope(s step) {
+	w.link(s)
+	scope := w.plan.ScopeOf(s.relation.Root)
+	w.and(cmp.Or(scope.InTable, scope.InRecord))
+}
+
+// and adds a condition, which may be nil, to the one just written.
+func (w *writer) and(condition ir.Expr) {
+	if condition != nil && !irtree.IsConst(condition, true) {
+		w.put(" AND ")
+		w.chain(irtree.Members(condition, true), true)
+	}
+}
+
 // A subquery takes as much of a parser's stack as this many groups.
 const levelsInSubquery = 3
 
@@ -118,10 +134,9 @@ func (w *writer) within(relation ir.Path, filter ir.Expr) {
 		w.from(s)
 		w.whereCorrelated(&list)
 	}
-	if w.link(s); !irtree.IsConst(filter, true) {
-		w.put(" AND ")
-		w.chain(irtree.Members(filter, true), true)
-	}
+	w.link(s)
+	w.and(w.plan.ScopeOf(relation.Root).InTable)
+	w.and(filter)
 	w.put(")")
 	w.frame, w.level = s.outer, level
 }
@@ -145,13 +160,23 @@ func (w *writer) through(path ir.Path, write func(rest ir.Path)) {
 	}
 	s := w.stepInto(relation)
 	w.frame = s.inner
-	w.putIf(s.alias != "", "(SELECT ")
-	if w.through(rest, write); s.alias != "" {
+	switch {
+	case s.alias != "":
+		w.put("(SELECT ")
+		w.through(rest, write)
 		w.put(" FROM ")
 		w.from(s)
 		w.put(" WHERE ")
-		w.link(s)
+		w.linkInScope(s)
 		w.put(")")
+	case w.plan.ScopeOf(relation.Root).InRecord != nil:
+		w.put("(CASE WHEN ")
+		w.linkInScope(s)
+		w.put(" THEN ")
+		w.through(rest, write)
+		w.put(" END)")
+	default:
+		w.through(rest, write)
 	}
 	w.frame = s.outer
 }

@@ -225,6 +225,18 @@ func IsRelated(path ir.Path) bool {
 	return through
 }
 
+// InScope returns the condition that the objects on the way to a path are
+// within a plan's scope, or nil if none of them has one.
+func InScope(plan ir.Plan, path ir.Path) ir.Expr {
+	relation, rest, through := path.Through()
+	if !through {
+		return nil
+	}
+	var b Builder
+	filter := b.And(ir.Span{}, plan.ScopeOf(relation.Root).InRecord, InScope(plan, rest))
+	return b.Some(ir.Span{}, relation, filter)
+}
+
 // InList reports whether a path leads through a list of objects.
 func InList(path ir.Path) bool {
 	path.Reach = ir.Whole
