@@ -34,7 +34,9 @@ type Store interface {
 	Count(ctx context.Context, q *ir.Query) (counts ir.Counts, warnings []*ir.Error, err error)
 }
 
-// ErrUnavailable is wrapped by each error that says that the engine cannot be reached for now.
+// ErrUnavailable is wrapped by each error that says that the engine cannot be
+// reached for now, or that it no longer matches a field which the query uses.
+// An error of the second kind also wraps a [Finding].
 var ErrUnavailable = errors.New("the database is unavailable")
 
 // Page is one page of a query's records.

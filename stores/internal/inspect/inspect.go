@@ -19,12 +19,20 @@ import (
 
 // Refusal joins the findings that keep a store from opening, or returns err.
 func Refusal(findings []stores.Finding, err error) error {
-	for _, finding := range findings {
-		if finding.Wrong {
-			err = errors.Join(err, finding)
-		}
+	for _, finding := range Wrong(findings) {
+		err = errors.Join(err, finding)
 	}
 	return err
+}
+
+// Wrong returns the findings that are Wrong, or nil.
+func Wrong(findings []stores.Finding) (wrong []stores.Finding) {
+	for _, finding := range findings {
+		if finding.Wrong {
+			wrong = append(wrong, finding)
+		}
+	}
+	return wrong
 }
 
 // Mend returns advice to declare a field as it is stored. It keeps the declared
