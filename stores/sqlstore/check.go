@@ -23,11 +23,11 @@ func Check(ctx context.Context, db DB, dialect sql.Dialect, schema *ir.Schema) (
 	if err != nil || schema == nil {
 		return nil, cmp.Or(err, errors.New("sqlstore: the schema is nil"))
 	}
-	t, err := readTable(ctx, db, e, schema.Table())
+	c := checker{db: newConnection(db), engine: e}
+	t, err := readTable(ctx, c.db, e, schema.Table())
 	if err != nil {
 		return nil, err
 	}
-	c := checker{db: db, engine: e}
 	var key []string
 	for _, path := range schema.Key() {
 		key = append(key, path.Root.Column)
@@ -40,7 +40,7 @@ func Check(ctx context.Context, db DB, dialect sql.Dialect, schema *ir.Schema) (
 }
 
 type checker struct {
-	db       DB
+	db       *connection
 	engine   engine
 	findings []stores.Finding
 }

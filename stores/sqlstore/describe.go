@@ -21,7 +21,8 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	if err != nil {
 		return stores.Description{}, err
 	}
-	t, err := readTable(ctx, db, e, name)
+	conn := newConnection(db)
+	t, err := readTable(ctx, conn, e, name)
 	if err != nil {
 		return stores.Description{}, err
 	}
@@ -35,7 +36,7 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 		}
 	}
 	d.Spec.Fields = t.fields(nil)
-	if err := t.typeDocuments(ctx, db, e, d.Spec.Fields); err != nil {
+	if err := t.typeDocuments(ctx, conn, e, d.Spec.Fields); err != nil {
 		return stores.Description{}, err
 	}
 	keys := slices.DeleteFunc(slices.Clone(t.unique), func(index []string) bool {
@@ -44,7 +45,7 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	if err := inspect.Complete(&d, append(keys, []string{"id"})...); err != nil {
 		return stores.Description{}, err
 	}
-	d.Related, err = t.related(ctx, db, e, d.Spec.Fields)
+	d.Related, err = t.related(ctx, conn, e, d.Spec.Fields)
 	return d, err
 }
 
@@ -65,7 +66,7 @@ func (t *table) fields(skip map[string]string) (fields []ir.Field) {
 const sampledDocuments = 1000
 
 // typeDocuments declares each JSON column that holds lists as what they are, since json has no test on itself.
-func (t *table) typeDocuments(ctx context.Context, db DB, e engine, fields []ir.Field) error {
+func (t *table) typeDocuments(ctx context.Context, db *connection, e engine, fields []ir.Field) error {
 	for i, f := range fields {
 		if f.Shape != ir.JSON {
 			continue
@@ -73,7 +74,7 @@ func (t *table) typeDocuments(ctx context.Context, db DB, e engine, fields []ir.
 		var seen inspect.Sample
 		name, d := e.quote(cmp.Or(f.Column, f.Name)), decoder{}
 		statement := fmt.Sprintf("SELECT %s FROM %s LIMIT %d", e.cell(&f, name, false), quoteTable(e, t.name), sampledDocuments)
-		if err := query(ctx, db, statement, nil, func(cells []any) error {
+		if err := db.query(ctx, statement, nil, func(cells []any) error {
 			if d.used = 0; cells[0] != nil {
 				seen.Add(d.json(&f, cells[0]), kindInColumn)
 			}
@@ -105,7 +106,7 @@ func kindInColumn(n jsonx.Node) inspect.Kind {
 }
 
 // related returns a field for each foreign key from and to the table.
-func (t *table) related(ctx context.Context, db DB, e engine, own []ir.Field) (fields []ir.Field, err error) {
+func (t *table) related(ctx context.Context, db *connection, e engine, own []ir.Field) (fields []ir.Field, err error) {
 	add := func(f ir.Field) {
 		for slices.ContainsFunc(slices.Concat(own, fields), func(other ir.Field) bool { return other.Name == f.Name }) {
 			f.Name += "_related"
@@ -137,7 +138,7 @@ func unqualified(table string) string { return table[strings.LastIndexByte(table
 
 var idEnding = regexp.MustCompile(`(.)(_id|_ID|Id|ID)$`)
 
-func parentOf(ctx context.Context, db DB, e engine, l link) (ir.Field, error) {
+func parentOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
 	parent, err := e.table(ctx, db, l.parent)
 	if err != nil {
 		return ir.Field{}, err
@@ -153,7 +154,7 @@ func parentOf(ctx context.Context, db DB, e engine, l link) (ir.Field, error) {
 
 // childrenOf gives a table with one column of its own as a list of values, and
 // follows the other foreign keys of a table that links two others.
-func childrenOf(ctx context.Context, db DB, e engine, l link) (ir.Field, error) {
+func childrenOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
 	child, err := e.table(ctx, db, l.child)
 	if err != nil {
 		return ir.Field{}, err

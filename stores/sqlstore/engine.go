@@ -24,9 +24,9 @@ type engine interface {
 	array(items []string) string
 	aggregate(item string) string
 	// table reads the catalogue. It has no columns if there is no such table.
-	table(ctx context.Context, db DB, name string) (*table, error)
+	table(ctx context.Context, db *connection, name string) (*table, error)
 	// tables lists the names of the tables and views.
-	tables(ctx context.Context, db DB) ([]string, error)
+	tables(ctx context.Context, db *connection) ([]string, error)
 	// plainServes reports whether a field with no native type is exact on a column of this one.
 	plainServes(f *ir.Field, stored coltype.Type) bool
 }
@@ -120,8 +120,8 @@ func (t *table) isUnique(columns []string) bool {
 }
 
 // texts returns the cells of a catalogue query, with "" for a null.
-func texts(ctx context.Context, db DB, statement string, args ...any) (rows [][]string, err error) {
-	err = query(ctx, db, statement, args, func(cells []any) error {
+func texts(ctx context.Context, db *connection, statement string, args ...any) (rows [][]string, err error) {
+	err = db.query(ctx, statement, args, func(cells []any) error {
 		row := make([]string, len(cells))
 		for i, cell := range cells {
 			row[i] = textOf(cell)
@@ -165,7 +165,7 @@ func (t *table) addLinks(rows [][]string) {
 }
 
 // readTable fails for a table that does not exist.
-func readTable(ctx context.Context, db DB, e engine, name string) (*table, error) {
+func readTable(ctx context.Context, db *connection, e engine, name string) (*table, error) {
 	if name != "" {
 		if t, err := e.table(ctx, db, name); err != nil || len(t.columns) > 0 {
 			return t, err

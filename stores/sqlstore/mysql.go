@@ -49,7 +49,7 @@ func (mysql) plainServes(_ *ir.Field, stored coltype.Type) bool {
 	return stored.Charset() == "utf8mb4" || stored.Base == "datetime" && stored.Size >= 3 || stored == coltype.Parse("decimal(65,30)")
 }
 
-func (mysql) tables(ctx context.Context, db DB) ([]string, error) {
+func (mysql) tables(ctx context.Context, db *connection) ([]string, error) {
 	return firstCells(texts(ctx, db, "SELECT TABLE_NAME FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() ORDER BY 1"))
 }
 
@@ -65,7 +65,7 @@ const (
 	mariaDBChecks = "SELECT CHECK_CLAUSE FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
 )
 
-func (m mysql) table(ctx context.Context, db DB, name string) (*table, error) {
+func (m mysql) table(ctx context.Context, db *connection, name string) (*table, error) {
 	dot := strings.LastIndexByte(name, '.') + 1
 	t, database, own := &table{name: name}, strings.TrimSuffix(name[:dot], "."), name[dot:]
 	columns, err := texts(ctx, db, mysqlColumns, database, own)

@@ -53,7 +53,7 @@ func (postgres) plainServes(f *ir.Field, stored coltype.Type) bool {
 	return stored.Base == "text" || f.Shape == ir.Single && slices.Contains([]string{"varchar", "smallint", "integer", "timestamp"}, stored.Base)
 }
 
-func (postgres) tables(ctx context.Context, db DB) ([]string, error) {
+func (postgres) tables(ctx context.Context, db *connection) ([]string, error) {
 	return firstCells(texts(ctx, db, `SELECT CASE WHEN n.nspname = ANY (current_schemas(false)) THEN '' ELSE n.nspname || '.' END || c.relname
 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
 	WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)' ORDER BY 1`))
@@ -84,7 +84,7 @@ FROM pg_constraint c CROSS JOIN unnest(c.conkey, c.confkey) k(own, theirs)
 JOIN pg_attribute own ON own.attrelid = c.conrelid AND own.attnum = k.own JOIN pg_attribute theirs ON theirs.attrelid = c.confrelid AND theirs.attnum = k.theirs
 WHERE c.contype = 'f' AND c.conparentid = 0 AND to_regclass($1) IN (c.conrelid, c.confrelid) ORDER BY 2, 1`
 
-func (p postgres) table(ctx context.Context, db DB, name string) (*table, error) {
+func (p postgres) table(ctx context.Context, db *connection, name string) (*table, error) {
 	t, quoted := &table{name: name}, quoteTable(p, name)
 	columns, err := texts(ctx, db, postgresColumns, quoted)
 	if err != nil {

@@ -37,7 +37,7 @@ func (sqlite) aggregate(item string) string { return "json_group_array(" + item 
 
 func (sqlite) plainServes(_ *ir.Field, stored coltype.Type) bool { return stored.Base == "nocase" }
 
-func (sqlite) tables(ctx context.Context, db DB) ([]string, error) {
+func (sqlite) tables(ctx context.Context, db *connection) ([]string, error) {
 	return firstCells(texts(ctx, db, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND substr(name, 1, 7) <> 'sqlite_' ORDER BY 1"))
 }
 
@@ -51,7 +51,7 @@ const (
 	rowsAtEachEnd = 10_000
 )
 
-func (s sqlite) table(ctx context.Context, db DB, name string) (*table, error) {
+func (s sqlite) table(ctx context.Context, db *connection, name string) (*table, error) {
 	dot := strings.LastIndexByte(name, '.') + 1
 	t, database, own := &table{name: name}, cmp.Or(strings.TrimSuffix(name[:dot], "."), "main"), name[dot:]
 	columns, err := texts(ctx, db, sqliteColumns, own, database)
@@ -113,10 +113,10 @@ const (
 
 func (h held) within(allowed held) bool { return h&^allowed == 0 }
 
-func (t *table) sample(ctx context.Context, db DB, statement string, width int) ([]held, error) {
+func (t *table) sample(ctx context.Context, db *connection, statement string, width int) ([]held, error) {
 	seen := make([]held, width)
 	read := func(order string) error {
-		return query(ctx, db, fmt.Sprint(statement, order, " LIMIT ", rowsAtEachEnd), nil, func(cells []any) error {
+		return db.query(ctx, fmt.Sprint(statement, order, " LIMIT ", rowsAtEachEnd), nil, func(cells []any) error {
 			for i, cell := range cells {
 				seen[i] |= heldIn(cell)
 			}

@@ -6,13 +6,8 @@ import (
 	"cmp"
 	"context"
 	dbsql "database/sql"
-	"database/sql/driver"
 	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
 	"math"
-	"net"
 	"strconv"
 	"strings"
 
@@ -25,12 +20,15 @@ import (
 )
 
 // DB is the part of a *sql.DB that the store uses. A *sql.Conn and a *sql.Tx have it too.
+//
+// A DB that has the Stats method of a *sql.DB is taken for a pool. On any other,
+// a store runs one statement at a time.
 type DB interface {
 	QueryContext(ctx context.Context, query string, args ...any) (*dbsql.Rows, error)
 }
 
 type store struct {
-	db      DB
+	db      *connection
 	engine  engine
 	dialect sql.Dialect
 	schema  *ir.Schema
@@ -47,7 +45,7 @@ func Open(ctx context.Context, db DB, dialect sql.Dialect, schema *ir.Schema) (s
 	if err := inspect.Refusal(Check(ctx, db, dialect, schema)); err != nil {
 		return nil, err
 	}
-	s := &store{db: db, engine: engines[dialect], dialect: dialect, schema: schema, layout: recordjson.Visible(schema)}
+	s := &store{db: newConnection(db), engine: engines[dialect], dialect: dialect, schema: schema, layout: recordjson.Visible(schema)}
 	s.selectFrom = "SELECT " + strings.Join(s.cells(s.layout, tableAlias, false), ", ") + " FROM " + quoteTable(s.engine, schema.Table()) + " AS " + tableAlias
 	return s, nil
 }
@@ -63,7 +61,7 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 		if err != nil {
 			return 0, err
 		}
-		err = query(ctx, s.db, statement.SQL, statement.Args, func(cells []any) error {
+		err = s.db.query(ctx, statement.SQL, statement.Args, func(cells []any) error {
 			d.used = 0
 			record = s.layout.Append(record[:0], func(dst []byte, i int) []byte { return d.appendField(dst, s.layout, s.layout.Fields[i], cells[i]) })
 			if found++; d.err != nil {
@@ -113,7 +111,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 		return ir.Counts{}, nil, err
 	}
 	d := newDecoder(s.engine)
-	err = query(ctx, s.db, statement.SQL, statement.Args, func(cells []any) error {
+	err = s.db.query(ctx, statement.SQL, statement.Args, func(cells []any) error {
 		if n := d.value(&ir.Field{Type: ir.Int}, cells[len(cells)-1]).Int(); q.Count.Kind == ir.CountValues {
 			counts.Values = append(counts.Values, ir.ValueCount{Value: d.counted(q.Count.Path, cells[0]), Records: n})
 		} else {
@@ -125,47 +123,4 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 		return ir.Counts{}, nil, err
 	}
 	return counts, statement.Warnings, nil
-}
-
-// query calls each with the cells of every row, which are valid until it returns.
-func query(ctx context.Context, db DB, statement string, args []any, each func(cells []any) error) (err error) {
-	rows, err := db.QueryContext(ctx, statement, args...)
-	if err != nil {
-		return explained(ctx, db, err)
-	}
-	defer func() {
-		if failure := cmp.Or(rows.Err(), rows.Close()); err == nil && failure != nil {
-			err = explained(ctx, db, failure)
-		}
-	}()
-	columns, err := rows.Columns()
-	cells, targets := make([]any, len(columns)), make([]any, len(columns))
-	for i := range cells {
-		targets[i] = &cells[i]
-	}
-	for err == nil && rows.Next() {
-		if err = rows.Scan(targets...); err == nil {
-			err = each(cells)
-		}
-	}
-	return err
-}
-
-// explained marks a driver's error if the connection, and not the statement, is at fault.
-func explained(ctx context.Context, db DB, err error) error {
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	var coded interface{ SQLState() string }
-	var network net.Error
-	lost := errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, &network)
-	if errors.As(err, &coded) { // the classes of a lost connection, and of a server that is stopping or starting
-		lost = strings.HasPrefix(coded.SQLState(), "08") || strings.HasPrefix(coded.SQLState(), "57P")
-	} else if pool, ok := db.(*dbsql.DB); ok && !lost {
-		lost = pool.PingContext(ctx) != nil
-	}
-	if lost {
-		return fmt.Errorf("%w: %w", stores.ErrUnavailable, err)
-	}
-	return err
 }
