@@ -28,7 +28,7 @@ func Describe(ctx context.Context, transport Transport, name string) (stores.Des
 	if x.seen.At("id").Count < x.seen.Count {
 		return d, inspect.Complete(&d)
 	}
-	return d, inspect.Complete(&d, []string{"id"}) // _id cannot be sorted by
+	return d, inspect.Complete(&d, inspect.GuessKey("id")) // _id cannot be sorted by
 }
 
 // Check compares a schema with an index's mapping, and with a thousand of its documents.

@@ -71,10 +71,10 @@ func Describe(records []json.RawMessage) (stores.Description, error) {
 	var d stores.Description
 	d.Spec.Fields, d.Notes = seen.Fields("")
 	d.Notes = slices.Insert(d.Notes, 0, fmt.Sprintf("The types are those of all %d records.", seen.Count))
-	var keys [][]string
+	var keys []inspect.Key
 	for _, name := range []string{"_id", "id"} {
 		if seen.At(name).Count == seen.Count && isUnique(records, name) {
-			keys = append(keys, []string{name})
+			keys = append(keys, inspect.Key{Fields: []string{name}})
 		}
 	}
 	return d, inspect.Complete(&d, keys...)

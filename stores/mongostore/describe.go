@@ -57,7 +57,7 @@ func Describe(ctx context.Context, db *mongodriver.Database, collection string) 
 	d.Spec.Fields, d.Notes = seen.Fields("")
 	d.Notes = slices.Insert(d.Notes, 0, fmt.Sprintf("The types are those of %d sampled documents.", seen.Count))
 	d.Spec.Fields = withoutMixedDecimals(d.Spec.Fields, seen, &d.Notes)
-	return d, inspect.Complete(&d, []string{"_id"}, []string{"id"})
+	return d, inspect.Complete(&d, inspect.Key{Fields: []string{"_id"}}, inspect.GuessKey("id"))
 }
 
 // withoutMixedDecimals leaves out each decimal field that also holds doubles. The

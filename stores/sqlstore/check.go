@@ -1,16 +1,13 @@
 package sqlstore
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/polyfilter/polyfilter/backends/sql"
-	"github.com/polyfilter/polyfilter/internal/coltype"
-	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -19,44 +16,84 @@ import (
 
 // Check compares a schema with the catalogue, for its table and those of its relations.
 func Check(ctx context.Context, db DB, dialect sql.Dialect, schema *ir.Schema) ([]stores.Finding, error) {
-	e, err := engineFor(dialect)
-	if err != nil || schema == nil {
-		return nil, cmp.Or(err, errors.New("sqlstore: the schema is nil"))
-	}
-	c := checker{db: newConnection(db), engine: e}
-	t, err := readTable(ctx, c.db, e, schema.Table())
+	w, err := newWatcher(db, dialect, schema)
 	if err != nil {
 		return nil, err
 	}
-	var key []string
-	for _, path := range schema.Key() {
-		key = append(key, path.Root.Column)
+	c, err := w.check(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if key != nil && !t.isUnique(key) {
-		c.add(schema.Key()[0].Root.Name, false, "is the key, but no unique index says that it is unique", "if it is not, cursors skip rows")
-	}
-	err = c.fields(ctx, t, schema, "")
-	return c.findings, err
+	return c.findings, nil
 }
 
+// checker holds what one look finds.
 type checker struct {
-	db       *connection
-	engine   engine
+	*watcher
+	tables   map[string]*table
 	findings []stores.Finding
+	// readable names the fields that do not match, but whose values are still read rightly.
+	readable       map[string]bool
+	keyMayBeAbsent bool
+	// spec is the schema's, with the scope's columns as the catalogue has them.
+	spec ir.SchemaSpec
 }
 
-func (c *checker) add(name string, wrong bool, problem, mend string) {
-	c.findings = append(c.findings, stores.Finding{Field: name, Problem: problem, Mend: mend, Wrong: wrong})
+func (w *watcher) check(ctx context.Context) (*checker, error) {
+	c := &checker{watcher: w, tables: map[string]*table{}, readable: map[string]bool{}, spec: w.schema.Spec()}
+	t, err := c.table(ctx, w.schema.Table())
+	if err != nil {
+		return nil, err
+	}
+	if t.columns == nil {
+		return nil, noTable(ctx, c.db, c.engine, t.name)
+	}
+	c.key(t)
+	return c, c.fields(ctx, t, w.schema, c.spec.Fields, "")
 }
 
-func (c *checker) fields(ctx context.Context, t *table, schema *ir.Schema, prefix string) (err error) {
-	for _, path := range schema.Fields() {
+// table reads each table once. It has no columns if there is no such table.
+func (c *checker) table(ctx context.Context, name string) (t *table, err error) {
+	if name == "" {
+		return &table{}, nil
+	}
+	if c.tables[name] == nil {
+		c.tables[name], err = c.engine.table(ctx, c.db, name, c.samples[name])
+	}
+	return c.tables[name], err
+}
+
+func (c *checker) note(name, problem, mend string) {
+	c.findings = append(c.findings, stores.Finding{Field: name, Problem: problem, Mend: mend})
+}
+
+func (c *checker) wrong(name, problem, mend string) {
+	c.findings = append(c.findings, stores.Finding{Field: name, Problem: problem, Mend: mend, Wrong: true})
+}
+
+func (c *checker) key(t *table) {
+	var columns []string
+	for _, path := range c.schema.Key() {
+		columns = append(columns, path.Root.Column)
+		if stored := t.column(path.Root.Column); stored != nil && !stored.Required {
+			c.keyMayBeAbsent = true
+		}
+	}
+	if columns != nil && !t.isUnique(columns) {
+		c.note(c.schema.Key()[0].Root.Name, "is the key, but no unique index says that it is unique", "if it is not, a page that would lose a row fails")
+	}
+}
+
+// fields takes a schema with the descriptions of its fields, which are in the same order.
+func (c *checker) fields(ctx context.Context, t *table, schema *ir.Schema, specs []ir.Field, prefix string) (err error) {
+	for i, path := range schema.Fields() {
 		switch f := path.Root; {
 		case len(path.Keys) > 0:
 		case f.Table != "":
-			err = c.relation(ctx, t, f, prefix+f.Name)
+			err = c.relation(ctx, t, f, &specs[i], prefix+f.Name)
 		default:
 			err = c.field(ctx, t, f, prefix+f.Name)
+			c.findings = append(c.findings, inspect.UnscopedObjects(c.schema, f, prefix+f.Name)...)
 		}
 		if err != nil {
 			return err
@@ -65,108 +102,139 @@ func (c *checker) fields(ctx context.Context, t *table, schema *ir.Schema, prefi
 	return nil
 }
 
-func (c *checker) relation(ctx context.Context, t *table, f *ir.Field, name string) error {
-	other, err := readTable(ctx, c.db, c.engine, f.Table)
+func (c *checker) relation(ctx context.Context, t *table, f, spec *ir.Field, name string) error {
+	other, err := c.table(ctx, f.Table)
 	if err != nil {
 		return fmt.Errorf("field %q: %w", name, err)
 	}
+	if other.columns == nil {
+		err := noTable(ctx, c.db, c.engine, f.Table)
+		if c.first == nil {
+			return fmt.Errorf("field %q: %w", name, err)
+		}
+		c.wrong(name, "has lost its table", err.Error())
+		return nil
+	}
 	theirs := slices.Sorted(maps.Values(f.Join))
 	for _, own := range slices.Sorted(maps.Keys(f.Join)) {
-		c.find(t, own, name)
-		c.find(other, f.Join[own], name)
+		c.find(ctx, t, own, name, func(renamed string) string { return "join on " + message.Quote(renamed) })
+		c.find(ctx, other, f.Join[own], name, func(renamed string) string { return "join on " + message.Quote(renamed) })
 	}
 	if f.Shape == ir.Object && !other.isUnique(theirs) {
-		c.add(name, false, "is one object, but no unique index on "+other.name+" says so", "if several rows can match, declare it as list<object>")
+		c.note(name, "is one object, but no unique index on "+other.name+" says so", "if several rows can match, declare it as list<object>")
 	} else if !slices.ContainsFunc(theirs, func(column string) bool { return slices.Contains(other.leading, column) }) {
-		c.add(name, false, "has no index on the columns of "+other.name+" that it joins", "")
+		c.note(name, "has no index on the columns of "+other.name+" that it joins", "")
 	}
+	spec.Scope = c.scope(ctx, other, f, name)
 	if f.Shape == ir.List {
-		return c.field(ctx, other, elementOf(f), name)
+		return c.field(ctx, other, f, name)
 	}
-	return c.fields(ctx, other, f.Element(), name+".")
+	return c.fields(ctx, other, f.Element(), spec.Fields, name+".")
 }
 
-func (c *checker) find(t *table, column, field string) *column {
-	found := t.column(column)
-	if found != nil && (found.Name == column || !c.engine.traits().namesCountCase) {
+// find returns a column that a field needs, or nil after a finding. Mend gives the advice for a column that was renamed.
+func (c *checker) find(ctx context.Context, t *table, name, field string, mend func(renamed string) string) *column {
+	found := t.column(name)
+	exists := found != nil && (found.Name == name || !c.engine.traits().namesCountCase)
+	if exists && !found.denied {
 		return found
+	}
+	if exists || c.engine.isDenied(ctx, c.db, t.name, name) {
+		c.wrong(field, "needs the column "+message.Quote(name)+" of "+t.name+", which the user may not read", grant(c.engine, t.name, name))
+		return nil
 	}
 	var names []string
 	for _, other := range t.columns {
 		names = append(names, other.Name)
 	}
-	c.add(field, true, "needs the column "+message.Quote(column)+", which "+t.name+" lacks", message.Choose(column, names))
+	advice := message.Choose(name, names)
+	if renamed := t.successorOf(name, c.first[t.name]); renamed != "" {
+		advice = "if it is now " + message.Quote(renamed) + ", " + mend(renamed)
+	} else if c.first != nil {
+		advice = "take it out of the schema"
+	}
+	c.wrong(field, "needs the column "+message.Quote(name)+", which "+t.name+" lacks", advice)
 	return nil
 }
 
-func (c *checker) field(ctx context.Context, t *table, f *ir.Field, name string) error {
-	stored, key := c.find(t, f.Column, name), c.engine.traits().key
+// successorOf returns the new column that stands where one stood in an earlier table, or "".
+func (t *table) successorOf(name string, earlier *table) string {
+	if earlier == nil {
+		return ""
+	}
+	i := slices.IndexFunc(earlier.columns, func(c column) bool { return strings.EqualFold(c.Name, name) })
+	if i < 0 || i >= len(t.columns) || earlier.column(t.columns[i].Name) != nil {
+		return ""
+	}
+	return t.columns[i].Name
+}
+
+func (c *checker) field(ctx context.Context, t *table, declared *ir.Field, name string) error {
+	stored := c.find(ctx, t, declared.Column, name, func(renamed string) string {
+		moved := *declared
+		moved.Column = renamed
+		return inspect.Declare(moved)
+	})
 	if stored == nil {
 		return nil
 	}
-	problem, mend := "is "+f.TypeName()+", and its column is "+stored.declared, inspect.Mend(*f, stored.Field, key)
-	switch exact := slices.ContainsFunc(append(stored.alternatives, stored.Field), func(other ir.Field) bool { return c.serves(f, &other) }); {
+	f, key := declared, c.engine.traits().key
+	if f.Table != "" {
+		f = elementOf(f)
+	}
+	problem, mend := "is "+f.TypeName()+", and its column is "+stored.declared, inspect.Mend(*declared, stored.Field, key)
+	switch exact := c.isExact(f, stored); {
 	case key.Problem(f) != "":
-		c.add(name, true, "has a wrong type: "+key.Problem(f), mend)
+		c.wrong(name, "has a wrong type: "+key.Problem(f), mend)
+		return nil
 	case f.Stored == ir.AsCast && c.engine.traits().casts && castServes(f, stored):
 		if stored.why == "" && stored.Stored != ir.AsCast {
-			c.add(name, false, "is cast, so no plain index serves it", mend)
+			c.note(name, "is cast, so no plain index serves it", mend)
 		}
 	case stored.untyped:
 	case stored.why != "":
-		c.add(name, true, "cannot be read: "+stored.why, "take it out of the schema")
+		c.wrong(name, "cannot be read: "+stored.why, "take it out of the schema")
+		return nil
 	case !exact && f.Type == ir.Float && stored.Type == ir.Decimal && f.Shape == ir.Single:
-		c.add(name, false, problem+", so a value of more than 15 digits would be rounded", mend)
+		c.note(name, problem+", so a value of more than 15 digits would be rounded", mend)
 	case !exact:
-		c.add(name, true, problem+", on which it would give wrong rows or fail", mend)
+		c.wrong(name, problem+", on which it would give wrong rows or fail", mend)
+		c.readable[name] = c.readsAlike(f, &stored.Field)
+		return nil
 	case !slices.Contains(t.leading, stored.Name):
 		c.findings = append(c.findings, inspect.NoIndex(name))
 	}
+	return c.required(ctx, t, f, stored, name)
+}
+
+// required checks a field that must be there, if its column allows nulls.
+func (c *checker) required(ctx context.Context, t *table, f *ir.Field, stored *column, name string) error {
 	if !f.Required || stored.Required {
 		return nil
 	}
+	optional := *f
+	optional.Required = false
+	isKey := slices.ContainsFunc(c.schema.Key(), func(key ir.Path) bool { return key.Root == f })
+	mend := inspect.Declare(optional)
+	if isKey {
+		mend = "take it out of the key"
+	}
+	if first := c.first[t.name]; first != nil {
+		if before := first.column(f.Column); before != nil && before.Required && !isKey {
+			c.wrong(name, "must always be there, but its column is no longer NOT NULL", mend)
+			c.readable[name] = true
+			return nil
+		}
+		if isKey || !slices.Contains(t.leading, stored.Name) { // each cursor walk checks its key, and a scan is too slow to repeat
+			return nil
+		}
+	}
 	nulls, err := texts(ctx, c.db, "SELECT 1 FROM "+quoteTable(c.engine, t.name)+" WHERE "+c.engine.quote(f.Column)+" IS NULL LIMIT 1")
 	if nulls != nil {
-		c.add(name, true, "must always be there, but its column holds a null", "take it out of the key, or take away required")
+		c.wrong(name, "must always be there, but its column holds a null", mend)
+		c.readable[name] = true
+	} else if !isKey {
+		c.note(name, "must always be there, but its column allows nulls", "a null would give wrong rows; make it NOT NULL, or "+mend)
 	}
 	return err
-}
-
-// castServes reports whether PostgreSQL's cast of a column keeps its meaning.
-func castServes(f *ir.Field, stored *column) bool {
-	switch {
-	case (f.Shape >= ir.Map) != (stored.Shape == ir.JSON) || (f.Shape == ir.List) != (stored.Shape == ir.List):
-		return false
-	case f.Type == ir.Time: // the cast would put a time with a zone into the session's
-		return stored.Type == ir.Time && (stored.Native.Postgres != "") == (f.Shape == ir.Single)
-	case f.Type == ir.Float || f.Type == ir.Decimal:
-		return stored.Type.IsNumber()
-	}
-	return f.Type == ir.String || f.Type == ir.Untyped || f.Shape == ir.Map || f.Type == stored.Type
-}
-
-// serves reports whether a declared field is exact where another is known to be.
-func (c *checker) serves(f, exact *ir.Field) bool {
-	traits := c.engine.traits()
-	declared, stored := coltype.Parse(*traits.key.Name(f)), coltype.Parse(*traits.key.Name(exact))
-	typ, storedType := irtree.StoredType(&ir.Path{Field: f}, f.Type), irtree.StoredType(&ir.Path{Field: exact}, exact.Type)
-	isText := exact.Form == ir.AnyText && exact.Members == nil
-	switch {
-	case isDocument(c.engine, f) || exact.Shape == ir.JSON:
-		return isDocument(c.engine, f) && exact.Shape == ir.JSON && (declared.Base == "json") == (stored.Base == "json")
-	case f.Shape != exact.Shape || exact.Stored == ir.AsCast:
-		return false
-	case typ != storedType:
-		return declared.Base == "" && f.Shape == ir.Single && (traits.looseNumbers && storedType == ir.Int && typ != ir.String && typ != ir.Time || typ == ir.Decimal && slices.Contains(traits.holdDecimals, storedType))
-	case exact.Members != nil && !slices.Equal(slices.Sorted(slices.Values(f.Members)), slices.Sorted(slices.Values(exact.Members))):
-		return false
-	case f.Form != exact.Form && (!isText || f.Form == ir.UUID && declared.Base == "" && traits.hasUUID):
-		return false
-	case declared.Base == "":
-		return stored.Base == "" || c.engine.plainServes(f, stored)
-	}
-	if declared.Collation == "" && stored.Collation == "C" { // which only makes the queries shorter
-		stored.Collation = ""
-	}
-	return declared == stored || stored.Base == "" && slices.Contains(traits.plainNames, *traits.key.Name(f))
 }

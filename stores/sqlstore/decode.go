@@ -18,6 +18,7 @@ import (
 type decoder struct {
 	engine engine
 	key    coltype.Engine
+	scopes recordjson.Scopes
 	// documents holds the parsed JSON of one row, and is used again for the next.
 	documents []*jsonx.Document
 	used      int
@@ -66,6 +67,11 @@ func (d *decoder) json(f *ir.Field, cell any) jsonx.Node {
 	return root
 }
 
+func (d *decoder) appendRecord(dst []byte, layout *recordjson.Layout, cells []any) []byte {
+	d.used = 0
+	return layout.Append(dst, func(dst []byte, i int) []byte { return d.appendField(dst, layout, layout.Fields[i], cells[i]) })
+}
+
 func (d *decoder) appendField(dst []byte, layout *recordjson.Layout, f *ir.Field, cell any) []byte {
 	if n, ok := cell.(jsonx.Node); cell == nil || ok && !n.Given() {
 		return dst
@@ -74,7 +80,7 @@ func (d *decoder) appendField(dst []byte, layout *recordjson.Layout, f *ir.Field
 	case f.Shape == ir.Single:
 		return recordjson.AppendValue(dst, d.value(f, cell))
 	case f.Table == "" && isDocument(d.engine, f):
-		return recordjson.Documents{Find: recordjson.AtPath}.AppendField(dst, layout, f, d.json(f, cell))
+		return recordjson.Documents{Find: recordjson.AtPath, Scopes: d.scopes}.AppendField(dst, layout, f, d.json(f, cell))
 	case f.Shape == ir.Object:
 		return d.appendRow(dst, layout.Element(f), f, cell)
 	}

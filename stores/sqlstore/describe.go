@@ -31,7 +31,9 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 		d.Notes = append(d.Notes, fmt.Sprintf("The types are those of %d rows.", t.sampled))
 	}
 	for _, c := range t.columns {
-		if c.why != "" {
+		if c.denied {
+			d.Notes = append(d.Notes, inspect.LeftOut(c.Name, grant(e, name, c.Name)))
+		} else if c.why != "" {
 			d.Notes = append(d.Notes, inspect.LeftOut(c.Name, c.why))
 		}
 	}
@@ -39,20 +41,37 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	if err := t.typeDocuments(ctx, conn, e, d.Spec.Fields); err != nil {
 		return stores.Description{}, err
 	}
-	keys := slices.DeleteFunc(slices.Clone(t.unique), func(index []string) bool {
-		return !slices.Equal(index, t.unique[0]) && slices.ContainsFunc(index, func(name string) bool { return t.column(name) == nil || !t.column(name).Required })
-	})
-	if err := inspect.Complete(&d, append(keys, []string{"id"})...); err != nil {
+	if err := inspect.Complete(&d, t.keys()...); err != nil {
 		return stores.Description{}, err
 	}
 	d.Related, err = t.related(ctx, conn, e, d.Spec.Fields)
 	return d, err
 }
 
+// keys lists the sets of columns that may identify a row, the best first.
+func (t *table) keys() (keys []inspect.Key) {
+	var nullable []inspect.Key
+	for _, index := range t.unique {
+		key := inspect.Key{Fields: index}
+		allowsNull := slices.ContainsFunc(index, func(name string) bool { return t.column(name) == nil || !t.column(name).Required })
+		if t.inherited {
+			key.Doubt = "the rows of the tables that inherit from this one may repeat it"
+		} else if allowsNull {
+			key.Doubt = "it is unique, but may be null"
+		}
+		if allowsNull && !slices.Equal(index, t.primary) {
+			nullable = append(nullable, key)
+		} else {
+			keys = append(keys, key)
+		}
+	}
+	return slices.Concat(keys, []inspect.Key{inspect.GuessKey("id")}, nullable)
+}
+
 // fields returns a field for each column that has one, but for those to skip.
 func (t *table) fields(skip map[string]string) (fields []ir.Field) {
 	for _, c := range t.columns {
-		if _, skipped := skip[c.Name]; skipped || c.why != "" {
+		if _, skipped := skip[c.Name]; skipped || c.why != "" || c.denied {
 			continue
 		}
 		if !inspect.CanName(c.Name) {
@@ -115,16 +134,20 @@ func (t *table) related(ctx context.Context, db *connection, e engine, own []ir.
 			fields = append(fields, f)
 		}
 	}
-	for _, l := range t.links {
+	links, err := e.foreignKeys(ctx, db, t.name)
+	if err != nil {
+		return nil, err
+	}
+	for _, l := range links {
 		if l.child == t.name {
-			parent, err := parentOf(ctx, db, e, l)
+			parent, err := t.parentOf(ctx, db, e, l)
 			if err != nil {
 				return nil, err
 			}
 			add(parent)
 		}
 		if l.parent == t.name {
-			children, err := childrenOf(ctx, db, e, l)
+			children, err := t.childrenOf(ctx, db, e, l)
 			if err != nil {
 				return nil, err
 			}
@@ -136,14 +159,32 @@ func (t *table) related(ctx context.Context, db *connection, e engine, own []ir.
 
 func unqualified(table string) string { return table[strings.LastIndexByte(table, '.')+1:] }
 
+var tenantName = regexp.MustCompile(`(?i)^(tenant|org|organi[sz]ation|workspace|account|customer|company)(_?id)?$`)
+
+// tenantColumnsIn returns the scope of a related table: its columns that are named like a tenant's, and like one of this table's.
+func (t *table) tenantColumnsIn(related *table) (scope map[string]ir.Field) {
+	for _, f := range t.fields(nil) {
+		column := related.column(f.Name)
+		if column == nil || !tenantName.MatchString(f.Name) {
+			continue
+		}
+		if scope == nil {
+			scope = map[string]ir.Field{}
+		}
+		scope[f.Name] = ir.Field{Column: column.Name}
+	}
+	return scope
+}
+
 var idEnding = regexp.MustCompile(`(.)(_id|_ID|Id|ID)$`)
 
-func parentOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
-	parent, err := e.table(ctx, db, l.parent)
+func (t *table) parentOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
+	parent, err := e.table(ctx, db, l.parent, nil)
 	if err != nil {
 		return ir.Field{}, err
 	}
 	f := ir.Field{Name: unqualified(l.parent), Shape: ir.Object, Table: l.parent, Join: l.columns, Fields: parent.fields(nil)}
+	f.Scope = t.tenantColumnsIn(parent)
 	for column := range l.columns {
 		if len(l.columns) == 1 && idEnding.MatchString(column) && inspect.CanName(column) {
 			f.Name = idEnding.ReplaceAllString(column, "$1")
@@ -154,8 +195,8 @@ func parentOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, 
 
 // childrenOf gives a table with one column of its own as a list of values, and
 // follows the other foreign keys of a table that links two others.
-func childrenOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
-	child, err := e.table(ctx, db, l.child)
+func (t *table) childrenOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
+	child, err := e.table(ctx, db, l.child, nil)
 	if err != nil {
 		return ir.Field{}, err
 	}
@@ -163,11 +204,16 @@ func childrenOf(ctx context.Context, db *connection, e engine, l link) (ir.Field
 	for theirs, own := range l.columns {
 		f.Join[own] = theirs
 	}
-	for _, other := range child.links {
+	f.Scope = t.tenantColumnsIn(child)
+	links, err := e.foreignKeys(ctx, db, l.child)
+	if err != nil {
+		return ir.Field{}, err
+	}
+	for _, other := range links {
 		if other.child != l.child || other.parent == l.parent || l.child == l.parent {
 			continue
 		}
-		parent, err := parentOf(ctx, db, e, other)
+		parent, err := t.parentOf(ctx, db, e, other)
 		if err != nil {
 			return ir.Field{}, err
 		} else if child.column(parent.Name) == nil && parent.Fields != nil {
@@ -177,6 +223,7 @@ func childrenOf(ctx context.Context, db *connection, e engine, l link) (ir.Field
 	if len(f.Fields) == 1 && f.Fields[0].Shape == ir.Single {
 		list := f.Fields[0]
 		list.Column, list.Name, list.Shape, list.Table, list.Join, list.Required = cmp.Or(list.Column, list.Name), f.Name, ir.List, f.Table, f.Join, false
+		list.Scope = f.Scope
 		return list, nil
 	}
 	return f, nil

@@ -6,10 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/Masterminds/squirrel"
-
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
 )
@@ -23,8 +22,13 @@ type engine interface {
 	// array returns the JSON array of some expressions, and aggregate that of one over all rows.
 	array(items []string) string
 	aggregate(item string) string
-	// table reads the catalogue. It has no columns if there is no such table.
-	table(ctx context.Context, db *connection, name string) (*table, error)
+	// table reads the catalogue. It has no columns if there is no such table. An
+	// engine that samples its types goes on from the earlier table, which may be nil.
+	table(ctx context.Context, db *connection, name string, earlier *table) (*table, error)
+	// foreignKeys lists those that start or end at a table.
+	foreignKeys(ctx context.Context, db *connection, name string) ([]link, error)
+	// isDenied reports whether the catalogue may leave out a column, or with "" a table, because the user may not read it.
+	isDenied(ctx context.Context, db *connection, table, column string) bool
 	// tables lists the names of the tables and views.
 	tables(ctx context.Context, db *connection) ([]string, error)
 	// plainServes reports whether a field with no native type is exact on a column of this one.
@@ -32,8 +36,11 @@ type engine interface {
 }
 
 type traits struct {
-	key          coltype.Engine
-	placeholders squirrel.PlaceholderFormat
+	key coltype.Engine
+	// numbersPlaceholders means $1, $2 in place of ?.
+	numbersPlaceholders bool
+	// fileQuery gives the path of the database's file, if it has one.
+	fileQuery string
 	// indexPlacesNulls means that an index has nulls where the default order wants them.
 	indexPlacesNulls bool
 	// looseNumbers means that a number of any type compares rightly with a column of any other.
@@ -80,8 +87,10 @@ type table struct {
 	unique [][]string
 	// leading holds the first column of each index.
 	leading []string
-	// links holds the foreign keys that start or end at the table.
-	links []link
+	// primary holds the columns of a primary key that allows nulls, as SQLite's can.
+	primary []string
+	// inherited says that other tables' rows are among this one's, and outside its indexes.
+	inherited bool
 	// sampled is how many rows the types were taken from, or 0 if they are declared.
 	sampled int
 }
@@ -96,6 +105,10 @@ type column struct {
 	alternatives []ir.Field
 	// untyped marks a column that takes any value, and holds none so far.
 	untyped bool
+	// held is the kinds of value that such a column was seen to hold.
+	held held
+	// denied says that the user may not read the column.
+	denied bool
 }
 
 // link is a foreign key. Its columns map the child's to the parent's.
@@ -114,7 +127,7 @@ func (t *table) column(name string) *column {
 }
 
 func (t *table) isUnique(columns []string) bool {
-	return slices.ContainsFunc(t.unique, func(index []string) bool {
+	return !t.inherited && slices.ContainsFunc(t.unique, func(index []string) bool {
 		return !slices.ContainsFunc(index, func(name string) bool { return !slices.Contains(columns, name) })
 	})
 }
@@ -154,26 +167,44 @@ func (t *table) addIndexes(rows [][]string) {
 	}
 }
 
-// addLinks takes rows of a foreign key's name, the child, the parent, and a column of each.
-func (t *table) addLinks(rows [][]string) {
+// linksIn takes rows of a foreign key's name, the child, the parent, and a column of each.
+func linksIn(rows [][]string, err error) (links []link, _ error) {
 	for i, row := range rows {
 		if i == 0 || !slices.Equal(rows[i-1][:2], row[:2]) {
-			t.links = append(t.links, link{row[1], row[2], map[string]string{}})
+			links = append(links, link{row[1], row[2], map[string]string{}})
 		}
-		t.links[len(t.links)-1].columns[row[3]] = row[4]
+		links[len(links)-1].columns[row[3]] = row[4]
 	}
+	return links, err
 }
 
 // readTable fails for a table that does not exist.
 func readTable(ctx context.Context, db *connection, e engine, name string) (*table, error) {
-	if name != "" {
-		if t, err := e.table(ctx, db, name); err != nil || len(t.columns) > 0 {
-			return t, err
-		}
+	if name == "" {
+		return nil, noTable(ctx, db, e, name)
+	}
+	t, err := e.table(ctx, db, name, nil)
+	if err == nil && t.columns == nil {
+		return nil, noTable(ctx, db, e, name)
+	}
+	return t, err
+}
+
+func noTable(ctx context.Context, db *connection, e engine, name string) error {
+	if name != "" && e.isDenied(ctx, db, name, "") {
+		return fmt.Errorf("the user may not read the table %s, or it does not exist; %s", message.Quote(name), grant(e, name, ""))
 	}
 	names, err := e.tables(ctx, db)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return nil, inspect.NoTable("table", name, names)
+	return inspect.NoTable("table", name, names)
+}
+
+// grant returns the advice for a column, or with "" a table, that the user may not read.
+func grant(e engine, table, column string) string {
+	if column != "" {
+		column = " (" + e.quote(column) + ")"
+	}
+	return "the user needs GRANT SELECT" + column + " ON " + quoteTable(e, table)
 }

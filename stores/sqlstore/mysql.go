@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/Masterminds/squirrel"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/ir"
@@ -17,7 +16,7 @@ import (
 type mysql struct{}
 
 var mysqlTraits = traits{
-	key: coltype.MySQL, placeholders: squirrel.Question, looseNumbers: true, wallClock: true,
+	key: coltype.MySQL, looseNumbers: true, wallClock: true,
 	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
 }
 
@@ -56,7 +55,7 @@ func (mysql) tables(ctx context.Context, db *connection) ([]string, error) {
 const (
 	mysqlTable = "TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
 
-	mysqlColumns = "SELECT COLUMN_NAME, COLUMN_TYPE, DATA_TYPE, COLLATION_NAME, IS_NULLABLE FROM information_schema.COLUMNS WHERE " + mysqlTable + " ORDER BY ORDINAL_POSITION"
+	mysqlColumns = "SELECT COLUMN_NAME, COLUMN_TYPE, DATA_TYPE, COLLATION_NAME, IS_NULLABLE, PRIVILEGES FROM information_schema.COLUMNS WHERE " + mysqlTable + " ORDER BY ORDINAL_POSITION"
 	mysqlIndexes = "SELECT INDEX_NAME, NON_UNIQUE = 0, COLUMN_NAME FROM information_schema.STATISTICS WHERE " + mysqlTable +
 		" ORDER BY INDEX_NAME <> 'PRIMARY', INDEX_NAME, SEQ_IN_INDEX"
 	mysqlLinks = `SELECT CONSTRAINT_NAME, CONCAT(?, TABLE_NAME), CONCAT(?, REFERENCED_TABLE_NAME), COLUMN_NAME, REFERENCED_COLUMN_NAME FROM information_schema.KEY_COLUMN_USAGE
@@ -65,7 +64,7 @@ const (
 	mariaDBChecks = "SELECT CHECK_CLAUSE FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
 )
 
-func (m mysql) table(ctx context.Context, db *connection, name string) (*table, error) {
+func (m mysql) table(ctx context.Context, db *connection, name string, _ *table) (*table, error) {
 	dot := strings.LastIndexByte(name, '.') + 1
 	t, database, own := &table{name: name}, strings.TrimSuffix(name[:dot], "."), name[dot:]
 	columns, err := texts(ctx, db, mysqlColumns, database, own)
@@ -86,13 +85,49 @@ func (m mysql) table(ctx context.Context, db *connection, name string) (*table, 
 		if slices.Contains(checks, "json_valid("+m.quote(row[0])+")") || slices.Contains(checks, "json_valid("+quoteWith(`"`, row[0])+")") {
 			row[2] = "json"
 		}
-		t.columns = append(t.columns, mysqlColumn(row))
+		c := mysqlColumn(row)
+		c.denied = !strings.Contains(row[5], "select") && m.isDenied(ctx, db, name, c.Name) // the list may lack what a role gives
+		t.columns = append(t.columns, c)
 	}
 	indexes, indexErr := texts(ctx, db, mysqlIndexes, database, own)
-	links, linkErr := texts(ctx, db, mysqlLinks, name[:dot], name[:dot], database, own)
 	t.addIndexes(indexes)
-	t.addLinks(links)
-	return t, cmp.Or(err, indexErr, linkErr)
+	return t, cmp.Or(err, indexErr)
+}
+
+func (mysql) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {
+	dot := strings.LastIndexByte(name, '.') + 1
+	return linksIn(texts(ctx, db, mysqlLinks, name[:dot], name[:dot], strings.TrimSuffix(name[:dot], "."), name[dot:]))
+}
+
+// The server's numbers for a missing privilege.
+const (
+	tableDenied  = 1142
+	columnDenied = 1143
+)
+
+// isDenied tries to read, since the catalogue hides what the user may not.
+func (m mysql) isDenied(ctx context.Context, db *connection, table, column string) bool {
+	cell := "1"
+	if column != "" {
+		cell = m.quote(column)
+	}
+	_, err := texts(ctx, db, "SELECT "+cell+" FROM "+quoteTable(m, table)+" LIMIT 0")
+	number := errorNumber(err)
+	return number == tableDenied || number == columnDenied
+}
+
+// errorNumber returns the field Number of a driver's error, which this package cannot name the type of, or 0.
+func errorNumber(err error) uint64 {
+	for ; err != nil; err = errors.Unwrap(err) {
+		fields := reflect.Indirect(reflect.ValueOf(err))
+		if fields.Kind() != reflect.Struct {
+			continue
+		}
+		if number := fields.FieldByName("Number"); number.IsValid() && number.CanUint() {
+			return number.Uint()
+		}
+	}
+	return 0
 }
 
 var (

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/Masterminds/squirrel"
-
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -16,7 +14,7 @@ import (
 type postgres struct{}
 
 var postgresTraits = traits{
-	key: coltype.Postgres, placeholders: squirrel.Dollar, indexPlacesNulls: true, casts: true, hasArrays: true, hasUUID: true, namesCountCase: true,
+	key: coltype.Postgres, numbersPlaceholders: true, indexPlacesNulls: true, casts: true, hasArrays: true, hasUUID: true, namesCountCase: true,
 	plainNames: []string{"text", "bigint", "numeric", "timestamptz", "uuid"}, holdDecimals: []ir.Type{ir.Int},
 }
 
@@ -69,7 +67,8 @@ SELECT DISTINCT ON (a.attnum) a.attname, format_type(a.atttypid, a.atttypmod), t
 	(SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_enum WHERE enumtypid = t.oid),
 	NOT coalesce(c.collisdeterministic, true),
 	CASE WHEN c.collname = 'default' AND coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') = 'c' THEN d.datcollate::text WHEN c.collprovider = 'c' THEN c.collcollate::text END,
-	a.attndims > 1
+	a.attndims > 1, has_column_privilege(a.attrelid, a.attnum, 'SELECT'),
+	EXISTS (SELECT 1 FROM pg_inherits i JOIN pg_class p ON p.oid = i.inhparent WHERE p.oid = a.attrelid AND p.relkind <> 'p')
 FROM chain JOIN pg_type t USING (oid) JOIN pg_attribute a ON a.attrelid = to_regclass($1) AND a.attnum = chain.attnum
 LEFT JOIN pg_collation c ON c.oid = a.attcollation JOIN pg_database d ON d.datname = current_database()
 ORDER BY a.attnum, depth DESC`
@@ -84,7 +83,7 @@ FROM pg_constraint c CROSS JOIN unnest(c.conkey, c.confkey) k(own, theirs)
 JOIN pg_attribute own ON own.attrelid = c.conrelid AND own.attnum = k.own JOIN pg_attribute theirs ON theirs.attrelid = c.confrelid AND theirs.attnum = k.theirs
 WHERE c.contype = 'f' AND c.conparentid = 0 AND to_regclass($1) IN (c.conrelid, c.confrelid) ORDER BY 2, 1`
 
-func (p postgres) table(ctx context.Context, db *connection, name string) (*table, error) {
+func (p postgres) table(ctx context.Context, db *connection, name string, _ *table) (*table, error) {
 	t, quoted := &table{name: name}, quoteTable(p, name)
 	columns, err := texts(ctx, db, postgresColumns, quoted)
 	if err != nil {
@@ -92,13 +91,19 @@ func (p postgres) table(ctx context.Context, db *connection, name string) (*tabl
 	}
 	for _, row := range columns {
 		t.columns = append(t.columns, postgresColumn(row))
+		t.inherited = row[11] == "true"
 	}
-	indexes, indexErr := texts(ctx, db, postgresIndexes, quoted)
-	links, linkErr := texts(ctx, db, postgresLinks, quoted, name)
+	indexes, err := texts(ctx, db, postgresIndexes, quoted)
 	t.addIndexes(indexes)
-	t.addLinks(links)
-	return t, cmp.Or(indexErr, linkErr)
+	return t, err
 }
+
+func (p postgres) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {
+	return linksIn(texts(ctx, db, postgresLinks, quoteTable(p, name), name))
+}
+
+// isDenied is false, since the catalogue shows every column, with the user's privilege on it.
+func (postgres) isDenied(context.Context, *connection, string, string) bool { return false }
 
 func native(typ ir.Type, engine coltype.Engine, name string) ir.Field {
 	f := ir.Field{Type: typ}
@@ -138,7 +143,7 @@ func postgresColumn(row []string) column {
 		known, f.Stored, f.Native = known && f.Type != ir.Time, ir.AsCast, ir.NativeTypes{}
 	}
 	f.Name, f.Required = row[0], row[5] == "true"
-	c := column{Field: f, declared: row[1]}
+	c := column{Field: f, declared: row[1], denied: row[10] != "true"}
 	if !known {
 		c.why = "no test is exact on the type " + c.declared
 	}

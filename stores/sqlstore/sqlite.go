@@ -9,8 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/Masterminds/squirrel"
-
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/ir"
@@ -18,7 +16,10 @@ import (
 
 type sqlite struct{}
 
-var sqliteTraits = traits{key: coltype.SQLite, placeholders: squirrel.Question, looseNumbers: true, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float}}
+var sqliteTraits = traits{
+	key: coltype.SQLite, looseNumbers: true, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
+	fileQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
+}
 
 func (sqlite) traits() traits { return sqliteTraits }
 
@@ -49,9 +50,11 @@ const (
 
 	// A column takes any value whatever its declared type, so this many rows at each end of the table are read.
 	rowsAtEachEnd = 10_000
+	// A later look adds this many of the newest rows.
+	newestRows = 100
 )
 
-func (s sqlite) table(ctx context.Context, db *connection, name string) (*table, error) {
+func (s sqlite) table(ctx context.Context, db *connection, name string, earlier *table) (*table, error) {
 	dot := strings.LastIndexByte(name, '.') + 1
 	t, database, own := &table{name: name}, cmp.Or(strings.TrimSuffix(name[:dot], "."), "main"), name[dot:]
 	columns, err := texts(ctx, db, sqliteColumns, own, database)
@@ -67,14 +70,12 @@ func (s sqlite) table(ctx context.Context, db *connection, name string) (*table,
 	for _, row := range columns {
 		cells = append(cells, "+"+s.quote(row[0]))
 	}
-	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells))
+	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells), earlier.heldIn(columns))
 	indexes, indexErr := texts(ctx, db, sqliteIndexes, own, database)
-	links, linkErr := texts(ctx, db, sqliteLinks, name)
 	if primary != nil {
-		t.unique, t.leading = [][]string{primary}, primary[:1:1]
+		t.primary, t.unique, t.leading = primary, [][]string{primary}, primary[:1:1]
 	}
 	t.addIndexes(indexes)
-	t.addLinks(links)
 	for i, row := range columns {
 		c := sqliteColumn(row[1], seen[i])
 		c.Name, c.Required = row[0], row[2] == "1" || row[1] == "INTEGER" && slices.Equal(primary, row[:1])
@@ -86,7 +87,27 @@ func (s sqlite) table(ctx context.Context, db *connection, name string) (*table,
 		}
 		t.columns = append(t.columns, c)
 	}
-	return t, cmp.Or(err, indexErr, linkErr)
+	return t, cmp.Or(err, indexErr)
+}
+
+func (sqlite) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {
+	return linksIn(texts(ctx, db, sqliteLinks, name))
+}
+
+func (sqlite) isDenied(context.Context, *connection, string, string) bool { return false }
+
+// heldIn returns what each column was seen to hold, or nil if the table is nil or has other columns.
+func (t *table) heldIn(columns [][]string) (seen []held) {
+	if t == nil || len(t.columns) != len(columns) {
+		return nil
+	}
+	for i, c := range t.columns {
+		if c.Name != columns[i][0] || c.declared != cmp.Or(columns[i][1], "untyped") {
+			return nil
+		}
+		seen = append(seen, c.held)
+	}
+	return seen
 }
 
 // held is a set of the kinds of value that a column was seen to hold.
@@ -113,10 +134,13 @@ const (
 
 func (h held) within(allowed held) bool { return h&^allowed == 0 }
 
-func (t *table) sample(ctx context.Context, db *connection, statement string, width int) ([]held, error) {
+// sample reads both ends of the table, or if some kinds are known, only adds those of the newest rows.
+func (t *table) sample(ctx context.Context, db *connection, statement string, width int, known []held) ([]held, error) {
+	const newestFirst = " ORDER BY rowid DESC" // it fails on a view or a table WITHOUT ROWID
 	seen := make([]held, width)
-	read := func(order string) error {
-		return db.query(ctx, fmt.Sprint(statement, order, " LIMIT ", rowsAtEachEnd), nil, func(cells []any) error {
+	copy(seen, known)
+	read := func(order string, rows int) error {
+		return db.query(ctx, fmt.Sprint(statement, order, " LIMIT ", rows), nil, func(cells []any) error {
 			for i, cell := range cells {
 				seen[i] |= heldIn(cell)
 			}
@@ -124,9 +148,15 @@ func (t *table) sample(ctx context.Context, db *connection, statement string, wi
 			return nil
 		})
 	}
-	err := read("")
+	if known != nil {
+		if read(newestFirst, newestRows) == nil {
+			return seen, nil
+		}
+		return seen, read("", newestRows)
+	}
+	err := read("", rowsAtEachEnd)
 	if err == nil && t.sampled == rowsAtEachEnd {
-		_ = read(" ORDER BY rowid DESC") // a view or a table WITHOUT ROWID has no other end to read
+		_ = read(newestFirst, rowsAtEachEnd) // without it, one end has to do
 	}
 	return seen, err
 }
@@ -170,7 +200,7 @@ func sqliteColumn(declared string, seen held) column {
 		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(declared, word) })
 	}
 	as := func(typ ir.Type, name string) ir.Field { return native(typ, coltype.SQLite, name) }
-	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0}, as(ir.String, "")
+	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0, held: seen}, as(ir.String, "")
 	if declared != "" && !says("CHAR", "CLOB", "TEXT", "BLOB") {
 		text.Native.SQLite = "numeric"
 	}

@@ -3,18 +3,15 @@
 package sqlstore
 
 import (
-	"cmp"
 	"context"
 	dbsql "database/sql"
 	"encoding/json"
-	"math"
-	"strconv"
-	"strings"
+	"time"
 
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
-	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+	"github.com/polyfilter/polyfilter/stores/internal/live"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 	"github.com/polyfilter/polyfilter/stores/internal/seek"
 )
@@ -27,51 +24,58 @@ type DB interface {
 	QueryContext(ctx context.Context, query string, args ...any) (*dbsql.Rows, error)
 }
 
+// Open returns a store over the schema's table. It fails with each
+// [stores.Finding] of [Check] that is Wrong.
+func Open(ctx context.Context, db DB, dialect sql.Dialect, schema *ir.Schema) (stores.Store, error) {
+	w, err := newWatcher(db, dialect, schema)
+	if err != nil {
+		return nil, err
+	}
+	return live.Open(ctx, schema, w.look)
+}
+
+// store runs queries on the tables as one look has found them.
 type store struct {
 	db      *connection
 	engine  engine
 	dialect sql.Dialect
-	schema  *ir.Schema
-	layout  *recordjson.Layout
-	// selectFrom is each statement up to its WHERE.
-	selectFrom string
-}
-
-const tableAlias = "t"
-
-// Open returns a store over the schema's table. It fails with each
-// [stores.Finding] of [Check] that is Wrong.
-func Open(ctx context.Context, db DB, dialect sql.Dialect, schema *ir.Schema) (stores.Store, error) {
-	if err := inspect.Refusal(Check(ctx, db, dialect, schema)); err != nil {
-		return nil, err
-	}
-	s := &store{db: newConnection(db), engine: engines[dialect], dialect: dialect, schema: schema, layout: recordjson.Visible(schema)}
-	s.selectFrom = "SELECT " + strings.Join(s.cells(s.layout, tableAlias, false), ", ") + " FROM " + quoteTable(s.engine, schema.Table()) + " AS " + tableAlias
-	return s, nil
+	// schema is the caller's, with the scope's columns that the catalogue shows.
+	schema *ir.Schema
+	layout *recordjson.Layout
+	// unscopedSelect starts each statement that has all fields and no scope in a relation.
+	unscopedSelect string
+	hasRelations   bool
+	// comment ends each statement. It changes with the tables, so that no driver reuses what it prepared for others.
+	comment string
 }
 
 func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
-	if err := inspect.ForFind(s.schema, q); err != nil {
+	layout := s.layout
+	if len(q.Select) > 0 {
+		layout = recordjson.Selected(q)
+	}
+	d, selected := newDecoder(s.engine), recordjson.Selector(q)
+	var err error
+	if d.scopes, err = recordjson.ScopesOf(q); err != nil {
 		return nil, err
 	}
-	selected, d := recordjson.Selector(q), newDecoder(s.engine)
 	record := make([]byte, 0, 256)
 	find := func(part *ir.Query) (found int, err error) {
-		statement, err := s.statement(part)
+		statement, err := s.statement(part, layout)
 		if err != nil {
 			return 0, err
 		}
 		err = s.db.query(ctx, statement.SQL, statement.Args, func(cells []any) error {
-			d.used = 0
-			record = s.layout.Append(record[:0], func(dst []byte, i int) []byte { return d.appendField(dst, s.layout, s.layout.Fields[i], cells[i]) })
-			if found++; d.err != nil {
+			record = d.appendRecord(record[:0], layout, cells)
+			if d.err != nil {
 				return d.err
 			}
+			found++
 			return each(selected(record))
 		})
 		return found, err
 	}
-	var err error
+	q = s.adopt(q)
 	if q.After == nil && s.engine.traits().indexPlacesNulls {
 		_, err = find(q)
 	} else {
@@ -83,36 +87,35 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 	return q.Warnings, nil
 }
 
-func (s *store) statement(q *ir.Query) (sql.Fragment, error) {
-	parts, err := s.dialect.Parts(q, tableAlias)
-	if err != nil {
-		return sql.Fragment{}, err
+// adopt returns the query under the store's own schema.
+func (s *store) adopt(q *ir.Query) *ir.Query {
+	adopted := *q
+	adopted.Schema = s.schema
+	return &adopted
+}
+
+func (s *store) statement(q *ir.Query, layout *recordjson.Layout) (sql.Fragment, error) {
+	b, text := statementBuilder{store: s}, s.unscopedSelect
+	scoped := s.hasRelations && q.Scope != nil
+	if scoped {
+		b.plan, b.err = (&ir.Query{Schema: q.Schema, Scope: q.Scope}).Plan(time.Nanosecond)
 	}
-	clauses := " WHERE " + parts.Where.SQL
-	if parts.OrderBy.SQL != "" {
-		clauses += " ORDER BY " + parts.OrderBy.SQL
+	if scoped || layout != s.layout {
+		text = b.selectFrom(layout)
 	}
-	if parts.Limit > 0 || parts.Offset > 0 {
-		clauses += " LIMIT " + strconv.Itoa(cmp.Or(parts.Limit, math.MaxInt))
-	}
-	if parts.Offset > 0 {
-		clauses += " OFFSET " + strconv.Itoa(parts.Offset)
-	}
-	clauses, err = s.engine.traits().placeholders.ReplacePlaceholders(clauses)
-	return sql.Fragment{SQL: s.selectFrom + clauses, Args: append(parts.Where.Args, parts.OrderBy.Args...)}, err
+	text += b.clauses(q) + s.comment
+	return sql.Fragment{SQL: text, Args: b.args}, b.err
 }
 
 func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
-	if q, err = inspect.ForCount(s.schema, q); err != nil {
-		return ir.Counts{}, nil, err
-	}
-	statement, err := s.dialect.Statement(q)
+	statement, err := s.dialect.Statement(s.adopt(q))
 	if err != nil {
 		return ir.Counts{}, nil, err
 	}
 	d := newDecoder(s.engine)
-	err = s.db.query(ctx, statement.SQL, statement.Args, func(cells []any) error {
-		if n := d.value(&ir.Field{Type: ir.Int}, cells[len(cells)-1]).Int(); q.Count.Kind == ir.CountValues {
+	err = s.db.query(ctx, statement.SQL+s.comment, statement.Args, func(cells []any) error {
+		n := d.value(&ir.Field{Type: ir.Int}, cells[len(cells)-1]).Int()
+		if q.Count.Kind == ir.CountValues {
 			counts.Values = append(counts.Values, ir.ValueCount{Value: d.counted(q.Count.Path, cells[0]), Records: n})
 		} else {
 			counts.Number = n

@@ -48,10 +48,41 @@ func Mend(declared, stored ir.Field, engine coltype.Engine) string {
 	if *engine.Name(&declared) = *engine.Name(&stored); engine == coltype.Elasticsearch {
 		declared.Native.Elasticsearch, declared.IgnoreCase = stored.Native.Elasticsearch, declared.IgnoreCase || stored.IgnoreCase
 	}
-	if declared.Fields = nil; declared.Shape > ir.JSON {
-		return "declare it as " + declared.TypeName() + ", with its fields"
+	declared.Fields = nil
+	return Declare(declared)
+}
+
+// Declare returns the advice to declare a field as it is given.
+func Declare(f ir.Field) string {
+	if f.Shape == ir.Object || f.Shape == ir.ObjectList {
+		keys := f.TypeName()
+		if f.Column != "" && f.Column != f.Name {
+			keys += " with column: " + schemafile.Word(f.Column)
+		}
+		return "declare it as " + keys + ", with its fields"
 	}
-	return "declare it as " + schemafile.FieldLines(declared)[0]
+	return "declare it as " + schemafile.FieldLines(f)[0]
+}
+
+// UnscopedObjects returns a note for each relation inside a document that has a
+// field named like one of the scope's, and is not restricted on it.
+func UnscopedObjects(schema *ir.Schema, f *ir.Field, name string) (notes []stores.Finding) {
+	if f.Element() == nil {
+		return nil
+	}
+	for _, field := range schema.Spec().Scope {
+		_, scoped := f.Scope[field]
+		if inner, found := f.Element().Path(field); found && !scoped && !f.Shared {
+			notes = append(notes, stores.Finding{
+				Field: name, Problem: "lies inside the record, so it is not restricted on its own field " + message.Quote(field),
+				Mend: "if that is right, add shared: true; if not, add scope: {" + schemafile.Word(field) + ": " + schemafile.Word(inner.Root.Column) + "}",
+			})
+		}
+	}
+	for _, inner := range f.Element().Fields() {
+		notes = append(notes, UnscopedObjects(schema, inner.Root, name+"."+inner.Root.Name)...)
+	}
+	return notes
 }
 
 // NoIndex returns the finding for a field that no index leads with.
@@ -65,9 +96,21 @@ func CanName(name string) bool {
 // LeftOut returns the note for something that cannot be a field.
 func LeftOut(name, why string) string { return message.Quote(name) + " is left out: " + why + "." }
 
+// Key is some fields that may identify a record.
+type Key struct {
+	Fields []string
+	// Doubt says why they might not, or is "" if a constraint proves that they do.
+	Doubt string
+}
+
+// GuessKey returns a key that has only its name to go by.
+func GuessKey(field string) Key {
+	return Key{[]string{field}, "no constraint says that it is unique and never absent"}
+}
+
 // Complete gives a description its search fields and its key, which is the first
 // of the candidates that can be one. It fails if no field is left.
-func Complete(d *stores.Description, keys ...[]string) error {
+func Complete(d *stores.Description, keys ...Key) error {
 	if len(d.Spec.Fields) == 0 {
 		return errors.New(strings.Join(append([]string{"nothing there can be a field."}, d.Notes...), " "))
 	}
@@ -77,10 +120,14 @@ func Complete(d *stores.Description, keys ...[]string) error {
 		}
 	}
 	for _, key := range keys {
-		d.Spec.Key = key
-		if _, err := ir.NewSchema(d.Spec); err == nil && key != nil {
-			return nil
+		d.Spec.Key = key.Fields
+		if _, err := ir.NewSchema(d.Spec); err != nil {
+			continue
 		}
+		if key.Doubt != "" {
+			d.Notes = append(d.Notes, "The key is a guess: "+key.Doubt+". A page fails where it would lose a record.")
+		}
+		return nil
 	}
 	d.Spec.Key = nil
 	d.Notes = append(d.Notes, "No key was found. Name the unique fields under key, or pages have no fixed order and no cursors.")

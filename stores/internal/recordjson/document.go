@@ -16,6 +16,8 @@ type Documents struct {
 	Stored func(f *ir.Field, v ir.Value) ir.Value
 	// LooseLists takes a single value for a list of one, and the reverse.
 	LooseLists bool
+	// Scopes keeps out the related objects that a query may not see.
+	Scopes Scopes
 }
 
 // AtPath is a Find for records that have each field at its Path.
@@ -51,11 +53,13 @@ func (d Documents) AppendField(dst []byte, l *Layout, f *ir.Field, n jsonx.Node)
 	case f.Shape == ir.Map || f.Shape == ir.JSON:
 		return AppendRaw(dst, n.Raw())
 	case isList && n.Kind() == jsonx.Array:
-		return AppendEach(dst, n.Items(), one)
+		return AppendEach(dst, d.inScope(f, n.Items()), one)
 	case isList && d.LooseLists:
-		return AppendEach(dst, slices.Values([]jsonx.Node{n}), one)
+		return AppendEach(dst, d.inScope(f, slices.Values([]jsonx.Node{n})), one)
 	case d.LooseLists && n.Kind() == jsonx.Array && n.Len() <= 1:
 		return d.AppendField(dst, l, f, n.First())
+	case !d.isInScope(f, n):
+		return dst
 	}
 	return one(dst, n)
 }

@@ -25,14 +25,22 @@ type Layout struct {
 }
 
 // Visible returns the layout of the fields that are not hidden, under their names.
-func Visible(schema *ir.Schema) *Layout { return newLayout(schema, false) }
+func Visible(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), false) }
+
+// Selected is Visible for the fields of which a query selects all or a part.
+func Selected(q *ir.Query) *Layout {
+	selected := slices.DeleteFunc(slices.Clone(q.Schema.Fields()), func(field ir.Path) bool {
+		return !slices.ContainsFunc(q.Select, func(path ir.Path) bool { return path.Root.Name == field.Root.Name })
+	})
+	return newLayout(selected, false)
+}
 
 // Whole returns the layout that the memory backend reads: every field, at its Path.
-func Whole(schema *ir.Schema) *Layout { return newLayout(schema, true) }
+func Whole(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), true) }
 
-func newLayout(schema *ir.Schema, whole bool) *Layout {
+func newLayout(fields []ir.Path, whole bool) *Layout {
 	l := &Layout{elements: map[*ir.Field]*Layout{}}
-	roots := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool { return len(path.Keys) > 0 || path.Root.Hidden && !whole })
+	roots := slices.DeleteFunc(slices.Clone(fields), func(path ir.Path) bool { return len(path.Keys) > 0 || path.Root.Hidden && !whole })
 	if l.members = irtree.Select(roots, nameOf); whole {
 		l.members = irtree.Select(roots, eval.Keys)
 	}
@@ -43,7 +51,7 @@ func newLayout(schema *ir.Schema, whole bool) *Layout {
 				continue
 			}
 			if l.Fields = append(l.Fields, m.Path.Root); irtree.IsRelation(m.Path) {
-				l.elements[m.Path.Root] = newLayout(m.Path.Root.Element(), whole)
+				l.elements[m.Path.Root] = newLayout(m.Path.Root.Element().Fields(), whole)
 			}
 		}
 	}

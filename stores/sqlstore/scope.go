@@ -1,0 +1,84 @@
+package sqlstore
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/schemafile"
+	"github.com/polyfilter/polyfilter/ir"
+)
+
+// relationScope names one field of the scope in one relation.
+type relationScope struct{ relation, field string }
+
+// scope returns a relation's column for each field of the scope, with the type that the catalogue gives it.
+func (c *checker) scope(ctx context.Context, t *table, relation *ir.Field, name string) map[string]ir.Field {
+	if relation.Shared {
+		return nil
+	}
+	fields := slices.AppendSeq(slices.Clone(c.spec.Scope), maps.Keys(relation.Scope))
+	slices.Sort(fields)
+	columns := map[string]ir.Field{}
+	for _, field := range slices.Compact(fields) {
+		path, _ := c.schema.Path(field) // the schema has checked it
+		key := relationScope{name, field}
+		column := cmp.Or(relation.Scope[field].Column, c.scopeColumns[key])
+		if column == "" && (t.name == c.schema.Table() || name == path.Root.Name) { // the schema restricts it in another way
+			continue
+		}
+		if column == "" {
+			column = c.columnNamedLike(ctx, t, path.Root.Column)
+		}
+		if column == "" {
+			c.note(name, "shows its rows to everyone, since "+t.name+" has no column for the scope's field "+message.Quote(field),
+				"if that is right, add shared: true; if not, add "+scopeLine(field, "COLUMN"))
+			continue
+		}
+		c.scopeColumns[key] = column
+		columns[field] = c.scopeColumn(ctx, t, column, name, field)
+	}
+	return columns
+}
+
+func scopeLine(field, column string) string {
+	return "scope: {" + schemafile.Word(field) + ": " + schemafile.Word(column) + "}"
+}
+
+// columnNamedLike also finds a column that the catalogue hides from the user. It returns "" for none.
+func (c *checker) columnNamedLike(ctx context.Context, t *table, name string) string {
+	if found := t.column(name); found != nil {
+		return found.Name
+	}
+	if c.engine.isDenied(ctx, c.db, t.name, name) {
+		return name
+	}
+	return ""
+}
+
+// scopeColumn returns the field that tests a related column exactly for the values of a scope's field.
+func (c *checker) scopeColumn(ctx context.Context, t *table, column, relation, field string) ir.Field {
+	stored := c.find(ctx, t, column, relation, func(renamed string) string { return "give it " + scopeLine(field, renamed) })
+	if stored == nil || stored.untyped {
+		return ir.Field{Column: column}
+	}
+	path, _ := c.schema.Path(field) // the schema has checked it
+	for _, exact := range append([]ir.Field{stored.Field}, stored.alternatives...) {
+		if exact.Shape == ir.JSON && isDocument(c.engine, path.Root) {
+			exact.Type, exact.Shape, exact.Form, exact.Stored = path.Root.Type, path.Root.Shape, path.Root.Form, path.Root.Stored
+			if exact.Shape == ir.List && c.engine.traits().hasArrays {
+				exact.Stored = ir.AsJSON
+			}
+		}
+		if stored.why == "" && exact.Type.ComparesWith(path.Root.Type) {
+			exact.Column = stored.Name
+			return exact
+		}
+	}
+	c.wrong(relation, "is restricted on the column "+message.Quote(column)+" of "+t.name+", which is "+stored.declared+
+		", and the scope's field "+message.Quote(field)+" is "+path.Root.TypeName(),
+		"name another column with "+scopeLine(field, "COLUMN")+", or add shared: true")
+	return ir.Field{Column: column}
+}

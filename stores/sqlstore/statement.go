@@ -1,0 +1,118 @@
+package sqlstore
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
+)
+
+const tableAlias = "t"
+
+// statementBuilder writes a SELECT, and collects the arguments of its placeholders. It keeps its first error.
+type statementBuilder struct {
+	*store
+	// plan has the scope of each relation.
+	plan ir.Plan
+	args []any
+	err  error
+}
+
+// selectFrom returns a statement up to its WHERE.
+func (b *statementBuilder) selectFrom(layout *recordjson.Layout) string {
+	cells := strings.Join(b.cells(layout, tableAlias, false), ", ")
+	return "SELECT " + cmp.Or(cells, "1") + " FROM " + quoteTable(b.engine, b.schema.Table()) + " AS " + tableAlias
+}
+
+// clauses returns the rest of a statement.
+func (b *statementBuilder) clauses(q *ir.Query) string {
+	parts, err := b.dialect.Parts(q, tableAlias)
+	b.err = cmp.Or(b.err, err)
+	clauses := " WHERE " + b.bind(parts.Where)
+	if parts.OrderBy.SQL != "" {
+		clauses += " ORDER BY " + b.bind(parts.OrderBy)
+	}
+	if parts.Limit > 0 || parts.Offset > 0 {
+		clauses += " LIMIT " + strconv.Itoa(cmp.Or(parts.Limit, math.MaxInt))
+	}
+	if parts.Offset > 0 {
+		clauses += " OFFSET " + strconv.Itoa(parts.Offset)
+	}
+	return clauses
+}
+
+// bind returns a fragment with the engine's own placeholders. Call it in the order of the statement's text.
+func (b *statementBuilder) bind(fragment sql.Fragment) string {
+	first := len(b.args) + 1
+	b.args = append(b.args, fragment.Args...)
+	if !b.engine.traits().numbersPlaceholders {
+		return fragment.SQL
+	}
+	text, rest := make([]byte, 0, len(fragment.SQL)+2*len(fragment.Args)), fragment.SQL
+	for i := range fragment.Args {
+		before, after, _ := strings.Cut(rest, "?")
+		text = append(text, before...)
+		text = strconv.AppendInt(append(text, '$'), int64(first+i), 10)
+		rest = after
+	}
+	return string(append(text, rest...))
+}
+
+// cells returns an expression for each field of a layout.
+func (b *statementBuilder) cells(layout *recordjson.Layout, alias string, inJSON bool) (cells []string) {
+	for _, f := range layout.Fields {
+		if f.Table == "" {
+			cells = append(cells, b.engine.cell(f, alias+"."+b.engine.quote(f.Column), inJSON))
+		} else {
+			cells = append(cells, b.relatedRows(f, layout.Element(f), alias))
+		}
+	}
+	return cells
+}
+
+// relatedRows returns a subquery that gives JSON, so that no row takes a query of its own.
+func (b *statementBuilder) relatedRows(f *ir.Field, element *recordjson.Layout, outer string) string {
+	alias := outer + "r"
+	var row string
+	if f.Shape == ir.List {
+		row = b.engine.cell(elementOf(f), alias+"."+b.engine.quote(f.Column), true)
+	} else {
+		row = b.engine.array(b.cells(element, alias, true))
+	}
+	if f.Shape != ir.Object { // the number shows whether the engine has cut the list short
+		row = b.engine.array([]string{"COUNT(*)", b.engine.aggregate(row)})
+	}
+
+	var conditions []string
+	for _, column := range slices.Sorted(maps.Keys(f.Join)) {
+		conditions = append(conditions, alias+"."+b.engine.quote(f.Join[column])+" = "+outer+"."+b.engine.quote(column))
+	}
+	scope := b.plan.ScopeOf(f)
+	if condition := cmp.Or(scope.InTable, scope.InRecord); condition != nil {
+		parts, err := b.dialect.Parts(&ir.Query{Schema: noFields, Filter: condition}, alias)
+		b.err = cmp.Or(b.err, err)
+		conditions = append(conditions, b.bind(parts.Where))
+	}
+	return "(SELECT " + row + " FROM " + quoteTable(b.engine, f.Table) + " AS " + alias + " WHERE " + strings.Join(conditions, " AND ") + ")"
+}
+
+// noFields is the schema of a condition that brings its own.
+var noFields, _ = ir.NewSchema(ir.SchemaSpec{})
+
+// elementOf returns the field of one value in a list.
+func elementOf(list *ir.Field) *ir.Field {
+	element := *list
+	element.Shape, element.Table = ir.Single, ""
+	return &element
+}
+
+// isDocument reports whether a field's column holds JSON.
+func isDocument(e engine, f *ir.Field) bool {
+	return f.Shape >= ir.Map || f.Shape == ir.List && (f.Stored == ir.AsJSON || !e.traits().hasArrays)
+}
