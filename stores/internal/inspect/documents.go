@@ -1,0 +1,64 @@
+package inspect
+
+import (
+	"slices"
+
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+)
+
+// Documents checks a schema against sampled documents.
+type Documents struct {
+	Engine coltype.Engine
+	// PathOf returns a field's place in a document, and Allowed the kinds that one of its values may have.
+	PathOf  func(*ir.Field) []string
+	Allowed func(*ir.Field) Kind
+}
+
+// Check lists the fields whose sampled values are not what the schema says.
+func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings []stores.Finding) {
+	for _, path := range schema.Fields() {
+		f, seen := path.Field, s.At(slices.Concat(d.PathOf(path.Root), path.Keys)...)
+		finding := stores.Finding{Field: prefix + f.Name, Wrong: true}
+		whole, inner := d.Allowed(f), &Sample{}
+		switch f.Shape {
+		case ir.List, ir.ObjectList:
+			whole, inner = List, seen.Elements.At()
+		case ir.Map:
+			whole = Object
+		case ir.Object:
+			whole, inner = Object, seen
+		case ir.JSON:
+			whole = seen.Kinds
+		default:
+		}
+		each := d.Allowed(f)
+		if f.Shape > ir.JSON {
+			each = Object
+			findings = append(findings, d.Check(f.Element(), inner, finding.Field+".")...)
+		} else if f.Shape == ir.Map && seen.Values().Kinds&each == 0 { // a map may hold other values beside its own
+			inner = seen.Values()
+		}
+		switch {
+		case path.InDocument() && len(path.Keys) > 0 && seen.Kinds&whole != 0:
+			continue
+		case !seen.Kinds.Within(whole):
+			finding.Problem = "is " + f.TypeName() + ", but the documents hold " + seen.Kinds.String()
+		case !inner.Kinds.Within(each):
+			finding.Problem = "is " + f.TypeName() + ", but holds " + inner.Kinds.String()
+		case path.Required() && seen.Count < s.Count:
+			finding.Problem, finding.Mend = "must always be there, but some documents lack it", "take it out of the key, or take away required"
+		case seen.Count == 0 && s.Count > 0:
+			finding.Problem, finding.Mend, finding.Wrong = "is in none of the sampled documents", message.Suggest(f.Name, s.Keys), false
+		default:
+			continue
+		}
+		if stored, _, why := seen.Field(""); finding.Mend == "" && why == "" {
+			finding.Mend = Mend(*f, stored, d.Engine)
+		}
+		findings = append(findings, finding)
+	}
+	return findings
+}
