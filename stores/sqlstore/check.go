@@ -80,7 +80,7 @@ func (c *checker) key(t *table) {
 		}
 	}
 	if columns != nil && !t.isUnique(columns) {
-		c.note(c.schema.Key()[0].Root.Name, "is the key, but no unique index says that it is unique", "if it is not, a page that would lose a row fails")
+		c.findings = append(c.findings, inspect.UnprovenKey(c.schema.Key()[0].Root.Name))
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"maps"
 	"slices"
 
@@ -71,10 +70,10 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 }
 
 func fingerprintOf(tables map[string]*table) string {
-	sum := crc32.NewIEEE()
+	var structure []byte
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		t := tables[name]
-		_, _ = fmt.Fprint(sum, name, t.columns, t.unique, t.inherited) // a hash takes every write
+		structure = fmt.Append(structure, name, t.columns, t.unique, t.inherited)
 	}
-	return fmt.Sprintf("%08x", sum.Sum32())
+	return inspect.Fingerprint(string(structure))
 }

@@ -20,6 +20,9 @@ type Documents struct {
 // Check lists the fields whose sampled values are not what the schema says.
 func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings []stores.Finding) {
 	for _, path := range schema.Fields() {
+		if prefix == "" {
+			findings = append(findings, UnscopedObjects(schema, path.Field, path.Field.Name)...)
+		}
 		f, seen := path.Field, s.At(slices.Concat(d.PathOf(path.Root), path.Keys)...)
 		finding := stores.Finding{Field: prefix + f.Name, Wrong: true}
 		whole, inner := d.Allowed(f), &Sample{}

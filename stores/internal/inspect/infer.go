@@ -3,6 +3,7 @@ package inspect
 import (
 	"slices"
 
+	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -13,40 +14,106 @@ func (s *Sample) Fields(prefix string) (fields []ir.Field, notes []string) {
 		if !CanName(key) {
 			why = "its name is empty, or holds a dot or a control character"
 		}
-		if f.Name = key; why != "" {
+		if why != "" {
 			notes = append(notes, LeftOut(prefix+key, why))
-		} else {
-			fields, notes = append(fields, f), append(notes, inner...)
+			continue
+		}
+		f.Name = key
+		fields, notes = append(fields, f), append(notes, inner...)
+		if f.Shape == ir.JSON {
+			fields = append(fields, s.members[key].typedPaths(key)...)
 		}
 	}
 	return fields, notes
 }
 
+// notInJSON is the kinds of value that no test on an undeclared path matches.
+const notInJSON = Date | ObjectID | UUID
+
+// typedPaths declares the paths inside a json field that hold such values.
+func (s *Sample) typedPaths(name string) (fields []ir.Field) {
+	for _, key := range s.Keys {
+		if !CanName(key) {
+			continue
+		}
+		member := s.members[key]
+		f, _, why := member.Field("")
+		isValues := why == "" && (f.Shape == ir.Single || f.Shape == ir.List)
+		if isValues && (member.Kinds|member.Elements.At().Kinds)&notInJSON != 0 {
+			f.Name = name + "." + key
+			fields = append(fields, f)
+		}
+		fields = append(fields, member.typedPaths(name+"."+key)...)
+	}
+	return fields
+}
+
+// needsFields reports whether json would hide something in the sampled values: such a kind, or a list of objects.
+func (s *Sample) needsFields() bool {
+	inList := s.Elements.At().Kinds
+	return (s.Kinds|inList)&notInJSON != 0 || inList&Object != 0 ||
+		slices.ContainsFunc(s.Keys, func(key string) bool { return s.members[key].needsFields() })
+}
+
 // Field returns the field that holds the sampled values, or why none does exactly.
 func (s *Sample) Field(prefix string) (f ir.Field, notes []string, why string) {
-	switch s.Kinds {
-	case List:
-		if f, notes, why = s.Elements.At().Field(prefix); f.Shape == ir.Single || f.Shape == ir.Object {
-			f.Shape = map[ir.Shape]ir.Shape{ir.Single: ir.List, ir.Object: ir.ObjectList}[f.Shape]
-			return f, notes, why
-		}
-		return ir.Field{Shape: ir.JSON}, nil, ""
-	case Object:
-		if len(s.Keys) <= mostKeys/4 && !slices.ContainsFunc(s.Keys, func(key string) bool { return !CanName(key) }) {
-			if f.Fields, notes = s.Fields(prefix); len(f.Fields) == len(s.Keys) && len(f.Fields) > 0 {
-				f.Shape = ir.Object
-				return f, notes, ""
-			}
-		}
-		if f, why = s.Values().single(); why == "" {
-			f.Shape = ir.Map
-			return f, nil, ""
-		}
-		return ir.Field{Shape: ir.JSON}, nil, ""
-	default:
+	if s.Kinds == List {
+		return s.Elements.At().list(prefix)
+	}
+	if s.Kinds != Object {
 		f, why = s.single()
 		return f, nil, why
 	}
+	object, notes, complete := s.object(prefix)
+	if complete {
+		return object, notes, ""
+	}
+	if f, why = s.Values().single(); why == "" {
+		f.Shape = ir.Map
+		return f, nil, ""
+	}
+	if object.Fields != nil && s.needsFields() {
+		return object, notes, ""
+	}
+	return ir.Field{Shape: ir.JSON}, nil, ""
+}
+
+// list is Field for a list of the sampled values.
+func (s *Sample) list(prefix string) (f ir.Field, notes []string, why string) {
+	if s.Kinds == Object {
+		f, notes, _ = s.object(prefix)
+		f.Shape = ir.ObjectList
+	}
+	switch {
+	case f.Fields != nil:
+		return f, notes, ""
+	case s.Kinds == Object || s.Kinds == List:
+		return ir.Field{Shape: ir.JSON}, nil, ""
+	}
+	f, why = s.single()
+	f.Shape = ir.List
+	return f, nil, why
+}
+
+// object has no Fields if the keys are too many or cannot be names. A key with no one type is json, and makes it incomplete.
+func (s *Sample) object(prefix string) (f ir.Field, notes []string, complete bool) {
+	if len(s.Keys) == 0 || len(s.Keys) > mostKeys/4 || slices.ContainsFunc(s.Keys, func(key string) bool { return !CanName(key) }) {
+		return f, nil, false
+	}
+	f.Shape, complete = ir.Object, true
+	for _, key := range s.Keys {
+		member, inner, why := s.members[key].Field(prefix + key + ".")
+		if why != "" {
+			member, complete = ir.Field{Shape: ir.JSON}, false
+			inner = []string{message.Quote(prefix+key) + " is json: " + why + "."}
+		}
+		member.Name = key
+		f.Fields, notes = append(f.Fields, member), append(notes, inner...)
+		if member.Shape == ir.JSON {
+			f.Fields = append(f.Fields, s.members[key].typedPaths(key)...)
+		}
+	}
+	return f, notes, complete
 }
 
 func (s *Sample) single() (f ir.Field, why string) {

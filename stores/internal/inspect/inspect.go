@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"slices"
 	"strings"
 	"unicode"
@@ -87,6 +88,16 @@ func UnscopedObjects(schema *ir.Schema, f *ir.Field, name string) (notes []store
 
 // NoIndex returns the finding for a field that no index leads with.
 func NoIndex(name string) stores.Finding { return stores.Finding{Field: name, Problem: "has no index"} }
+
+// UnprovenKey returns the finding for a key that may repeat.
+func UnprovenKey(name string) stores.Finding {
+	return stores.Finding{Field: name, Problem: "is the key, but no unique index says that it is unique", Mend: "if it is not, a page that would lose a row fails"}
+}
+
+// Fingerprint returns a short text that changes with the given one.
+func Fingerprint(structure string) string {
+	return fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(structure)))
+}
 
 // CanName reports whether a stored name can be a field's as it is.
 func CanName(name string) bool {
