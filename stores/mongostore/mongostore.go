@@ -17,13 +17,15 @@ import (
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
-	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+	"github.com/polyfilter/polyfilter/stores/internal/live"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 	"github.com/polyfilter/polyfilter/stores/internal/seek"
 )
 
+// store runs queries on the collection as one look has found it.
 type store struct {
-	db     *mongodriver.Database
+	db *mongodriver.Database
+	// schema is the caller's, but hides no field that a relation's scope tests.
 	schema *ir.Schema
 	layout *recordjson.Layout
 }
@@ -31,23 +33,28 @@ type store struct {
 // Open returns a store over the collection that the schema's table names. It
 // fails with each [stores.Finding] of [Check] that is Wrong.
 func Open(ctx context.Context, db *mongodriver.Database, schema *ir.Schema) (stores.Store, error) {
-	if err := inspect.Refusal(Check(ctx, db, schema)); err != nil {
-		return nil, err
+	if schema == nil {
+		return nil, errNoSchema
 	}
-	return &store{db, schema, recordjson.Visible(schema)}, nil
+	w := &watcher{db: db, schema: schema}
+	return live.Open(ctx, schema, w.look)
 }
 
-var documents = recordjson.Documents{Find: func(object jsonx.Node, f *ir.Field) jsonx.Node { return eval.Of(object).At(f.MongoPath).Node() }}
+func atMongoPath(object jsonx.Node, f *ir.Field) jsonx.Node {
+	return eval.Of(object).At(f.MongoPath).Node()
+}
 
 func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
-	if err := inspect.ForFind(s.schema, q); err != nil {
+	scopes, err := recordjson.ScopesOf(q)
+	if err != nil {
 		return nil, err
 	}
+	documents := recordjson.Documents{Find: atMongoPath, Scopes: scopes}
 	var doc jsonx.Document
 	var text, record []byte
 	whole, selected := *q, recordjson.Selector(q)
-	whole.Select = nil
-	err := seek.Run(&whole, func(part *ir.Query) (found int, err error) {
+	whole.Schema, whole.Select = s.schema, nil
+	err = seek.Run(&whole, func(part *ir.Query) (found int, err error) {
 		find, err := mongo.Find(part)
 		if err != nil {
 			return 0, err
@@ -89,9 +96,6 @@ func aggregate(collection string, stages ...bson.D) bson.D {
 }
 
 func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
-	if q, err = inspect.ForCount(s.schema, q); err != nil {
-		return ir.Counts{}, nil, err
-	}
 	find, err := mongo.Find(q)
 	if err != nil {
 		return ir.Counts{}, nil, err
@@ -116,7 +120,6 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 
 // run relies on the driver to pass the context's deadline to the server.
 func run(ctx context.Context, db *mongodriver.Database, command bson.D, each func(bson.Raw) error) error {
-
 	cursor, err := db.RunCommandCursor(ctx, command)
 	if err != nil {
 		return explained(ctx, err)

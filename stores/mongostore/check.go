@@ -1,0 +1,127 @@
+package mongostore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
+
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+	"github.com/polyfilter/polyfilter/stores/internal/live"
+	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
+)
+
+var checker = inspect.Documents{Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.MongoPath }, Allowed: allowed}
+
+func allowed(f *ir.Field) inspect.Kind {
+	switch {
+	case f.Form != ir.AnyText && f.Native.Mongo == "":
+		return map[ir.Form]inspect.Kind{ir.UUID: inspect.UUID, ir.ObjectID: inspect.ObjectID}[f.Form]
+	case f.Stored == ir.AsMillis || f.Type == ir.Int: // the shell writes every number as a double
+		return inspect.AnyInteger | inspect.WholeFloat
+	case f.Type == ir.Float:
+		return inspect.AnyNumber &^ inspect.Decimal
+	case f.Type == ir.Decimal:
+		return inspect.AnyNumber &^ inspect.Fraction
+	}
+	return map[ir.Type]inspect.Kind{ir.String: inspect.Text, ir.Bool: inspect.Boolean, ir.Time: inspect.Date}[f.Type]
+}
+
+var errNoSchema = errors.New("mongostore: the schema is nil")
+
+// Check compares a schema with the documents that [Describe] samples, and with the collection's indexes.
+func Check(ctx context.Context, db *mongodriver.Database, schema *ir.Schema) ([]stores.Finding, error) {
+	if schema == nil {
+		return nil, errNoSchema
+	}
+	w := &watcher{db: db, schema: schema}
+	view, err := w.look(ctx)
+	if err != nil {
+		return nil, err
+	}
+	findings := view.Findings
+	indexes, _ := db.Collection(schema.Table()).Indexes().ListSpecifications(ctx) // a view has none to list
+	if key := schema.Key(); len(key) > 0 && !w.collection.hasUniqueKey(schema, indexes) {
+		findings = append(findings, inspect.UnprovenKey(key[0].Root.Name))
+	}
+	for _, path := range schema.Fields() {
+		name := strings.Join(path.Root.MongoPath, ".")
+		leads := func(index mongodriver.IndexSpecification) bool {
+			first := index.KeysDocument.Index(0).Key()
+			return first == name || first == "$**" || strings.HasPrefix(first, name+".")
+		}
+		if len(path.Keys) == 0 && !slices.ContainsFunc(indexes, leads) {
+			findings = append(findings, inspect.NoIndex(path.Root.Name))
+		}
+	}
+	return findings, nil
+}
+
+func keyNames(schema *ir.Schema) (names []string) {
+	for _, path := range schema.Key() {
+		names = append(names, strings.Join(path.Root.MongoPath, "."))
+	}
+	return names
+}
+
+func (c collection) hasUniqueKey(schema *ir.Schema, indexes []mongodriver.IndexSpecification) bool {
+	key := keyNames(schema)
+	if c.kind != plainCollection || slices.Contains(key, "_id") {
+		return c.kind == plainCollection
+	}
+	return slices.ContainsFunc(indexes, func(index mongodriver.IndexSpecification) bool {
+		elements, _ := index.KeysDocument.Elements() // the driver has checked the document
+		outsideKey := slices.ContainsFunc(elements, func(e bson.RawElement) bool { return !slices.Contains(key, e.Key()) })
+		return index.Unique != nil && *index.Unique && !outsideKey
+	})
+}
+
+// watcher takes a store's looks at its collection, one at a time.
+type watcher struct {
+	db         *mongodriver.Database
+	schema     *ir.Schema
+	collection collection
+	// seen is what the looks so far have sampled, or nil if the next one must start anew.
+	seen *inspect.Sample
+}
+
+func (w *watcher) look(ctx context.Context) (*live.View, error) {
+	c, err := findCollection(ctx, w.db, w.schema.Table())
+	if err != nil {
+		return nil, err
+	}
+	seen := w.seen
+	w.seen = nil
+	if seen != nil && c == w.collection {
+		err = c.addNewest(ctx, seen)
+	} else {
+		seen, err = c.sample(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	w.collection = c
+	findings := checker.Check(w.schema, seen, "")
+	if inspect.Wrong(findings) == nil {
+		w.seen = seen
+	}
+
+	readable := map[string]bool{}
+	for _, finding := range findings {
+		path, _ := w.schema.Path(finding.Field)              // it is the schema's
+		readable[finding.Field] = path.Root.Element() == nil // any other value is returned as it is stored
+	}
+	fields, _ := seen.Fields("")
+	return &live.View{
+		Store:    &store{db: w.db, schema: recordjson.ShowingScopes(w.schema), layout: recordjson.Visible(w.schema)},
+		Findings: findings, Readable: readable, Fingerprint: inspect.Fingerprint(fmt.Sprint(c.definition, fields)),
+		KeyMayBeAbsent: c.kind != plainCollection || !slices.Equal(keyNames(w.schema), []string{"_id"}), Next: w.look,
+	}, nil
+}
