@@ -28,6 +28,8 @@ type Transport interface {
 type client struct {
 	transport Transport
 	index     string
+	// guard keeps each search to the indexes that were checked. It may be nil.
+	guard *guard
 }
 
 // call returns the JSON of a successful response.
@@ -85,6 +87,9 @@ func (c client) path(action string) string { return "/" + url.PathEscape(c.index
 
 // search passes the context's deadline to the server, and takes no partial result.
 func (c client) search(ctx context.Context, parameters string, body []byte) (jsonx.Node, error) {
+	if c.guard != nil {
+		return c.guardedSearch(ctx, parameters, body)
+	}
 	if deadline, limited := ctx.Deadline(); limited {
 		parameters += fmt.Sprintf("&timeout=%dms", max(1, time.Until(deadline).Milliseconds()))
 	}

@@ -9,14 +9,10 @@ import (
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
-	"github.com/polyfilter/polyfilter/stores/internal/inspect"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 )
 
 func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
-	if q, err = inspect.ForCount(s.schema, q); err != nil {
-		return ir.Counts{}, nil, err
-	}
 	p, err := s.prepare(ctx, q)
 	refusal, _ := errors.AsType[*ir.Error](err)
 	aggregates := refusal == nil || refusal.Code != ir.CodeInexpressible
@@ -28,7 +24,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	switch {
 	case err != nil:
 	case !aggregates || p.odd != "":
-		records, failure := s.candidates(ctx, p)
+		records, failure := s.candidates(ctx, q, p)
 		counts, err = recordjson.CountIn(p.residual(q), records, failure)
 	case q.Count.Kind == ir.CountDistinct:
 		counts.Number, err = s.buckets(ctx, p.Body)
@@ -50,7 +46,7 @@ func (s *store) aggregate(ctx context.Context, body []byte, count *ir.Count) (co
 	}
 	for bucket := range answer.Get("aggregations").Get("values").Get("buckets").Items() {
 		f := count.Path.Field
-		v := eval.Canonical(indexed(f, eval.Of(bucket.Get("key")).Value(eval.ReadingFor(count.Path, f.Type))), f.Type)
+		v := eval.Canonical(indexed(f, bucket.Get("key"), eval.Of(bucket.Get("key")).Value(eval.ReadingFor(count.Path, f.Type))), f.Type)
 		if f.Type == ir.Bool {
 			v = ir.ValueOf(v.Int() == 1)
 		}

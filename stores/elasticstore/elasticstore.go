@@ -1,8 +1,8 @@
 // Package elasticstore is a store over an index of Elasticsearch or OpenSearch.
 //
 // Where an index cannot answer exactly, the store reads the documents that may
-// match and decides in memory: for a string that is too long to be indexed, for
-// an order over a stored -0.0, and for counts that no aggregation gives.
+// match and decides in memory: for a value that is too long or too malformed to
+// be indexed, for an order over a stored -0.0, and for counts that no aggregation gives.
 package elasticstore
 
 import (
@@ -10,34 +10,45 @@ import (
 	"encoding/json"
 	"errors"
 	"strings"
-	"time"
 
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
-	"github.com/polyfilter/polyfilter/stores/internal/inspect"
+	"github.com/polyfilter/polyfilter/stores/internal/live"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 )
 
+// store runs queries on the indexes as one look has found them.
 type store struct {
 	client
+	// schema is the caller's, but hides no field that a relation's scope tests.
 	schema         *ir.Schema
 	visible, whole *recordjson.Layout
 	// times asks for each time as the index has it, since a source may have any format and precision.
 	times jsonx.Member
 	// dottedNames holds the name of each field whose value comes from there.
 	dottedNames map[*ir.Field]string
+	// lossy holds, by their dotted names, the fields that leave values out of the index where the schema does not say so.
+	lossy map[string]loss
 }
 
-// Open returns a store over the index that the schema's table names. It fails
-// with each [stores.Finding] of [Check] that is Wrong.
+// Open returns a store over the index, alias or pattern that the schema's table
+// names. It fails with each [stores.Finding] of [Check] that is Wrong.
 func Open(ctx context.Context, transport Transport, schema *ir.Schema) (stores.Store, error) {
-	if err := inspect.Refusal(Check(ctx, transport, schema)); err != nil {
+	w, err := newWatcher(transport, schema)
+	if err != nil {
 		return nil, err
 	}
-	s := &store{client: client{transport, schema.Table()}, schema: schema, visible: recordjson.Visible(schema), whole: recordjson.Whole(schema), dottedNames: map[*ir.Field]string{}}
+	return live.Open(ctx, schema, w.look)
+}
+
+func newStore(c client, schema *ir.Schema, lossy map[string]loss) *store {
+	s := &store{
+		client: c, schema: recordjson.ShowingScopes(schema), visible: recordjson.Visible(schema), whole: recordjson.Whole(schema),
+		dottedNames: map[*ir.Field]string{}, lossy: lossy,
+	}
 	s.times = jsonx.M("fields", jsonx.List(s.timesIn(schema, "")...))
-	return s, nil
+	return s
 }
 
 func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw) {
@@ -53,38 +64,17 @@ func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw)
 	return requests
 }
 
-// inSource follows keys through a source, in which a dotted key stands for several.
-func inSource(object jsonx.Node, keys []string) jsonx.Node {
-	for n := 1; n <= len(keys); n++ {
-		if inner := object.Get(strings.Join(keys[:n], ".")); inner.Given() && n == len(keys) {
-			return inner
-		} else if found := inSource(inner, keys[n:]); inner.Given() && found.Given() {
-			return found
-		}
-	}
-	return jsonx.Node{}
-}
-
-// indexed returns a value of the source as the index has it.
-func indexed(f *ir.Field, v ir.Value) ir.Value {
-	switch native := f.Native.Elasticsearch.Type; {
-	case native == "float" && v.Type().IsNumber():
-		return ir.ValueFrom(float32(v.Float()))
-	case native != "date_nanos" && v.Type() == ir.Time:
-		return ir.ValueOf(v.Time().Truncate(time.Millisecond))
-	}
-	return v
-}
-
-func (s *store) appendHit(dst []byte, layout *recordjson.Layout, hit jsonx.Node) []byte {
-	return recordjson.Documents{LooseLists: true, Stored: indexed, Find: func(object jsonx.Node, f *ir.Field) jsonx.Node {
+func (s *store) appendHit(dst []byte, layout *recordjson.Layout, scopes recordjson.Scopes, hit jsonx.Node) []byte {
+	find := func(object jsonx.Node, f *ir.Field) jsonx.Node {
 		if f.Native.Elasticsearch.Type == "_id" {
 			return hit.Get("_id")
-		} else if formatted := hit.Get("fields").Get(s.dottedNames[f]); formatted.Given() {
+		}
+		if formatted := hit.Get("fields").Get(s.dottedNames[f]); formatted.Given() {
 			return formatted
 		}
-		return inSource(object, f.ElasticsearchPath)
-	}}.Append(dst, layout, hit.Get("_source"))
+		return inSource(object, f)
+	}
+	return recordjson.Documents{LooseLists: true, Stored: indexed, Find: find, Scopes: scopes}.Append(dst, layout, hit.Get("_source"))
 }
 
 // resultWindow is as far as one search can page, by default.
@@ -93,7 +83,8 @@ const resultWindow = 10_000
 var errEnough = errors.New("the page is full")
 
 func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
-	if err := inspect.ForFind(s.schema, q); err != nil {
+	scopes, err := recordjson.ScopesOf(q)
+	if err != nil {
 		return nil, err
 	}
 	asked, scrolls := *q, q.Limit == 0 || q.Offset+q.Limit > resultWindow
@@ -105,7 +96,7 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 		return nil, err
 	}
 	if p.odd != "" {
-		records, failure := s.candidates(ctx, p)
+		records, failure := s.candidates(ctx, q, p)
 		return p.warnings, s.visible.FindIn(p.residual(q), records, failure, each)
 	}
 	var record []byte
@@ -116,7 +107,7 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 		} else if scrolls && q.Limit > 0 && seen > q.Offset+q.Limit {
 			return errEnough
 		}
-		record = s.appendHit(record[:0], s.visible, hit)
+		record = s.appendHit(record[:0], s.visible, scopes, hit)
 		return each(selected(record))
 	}
 	if err = s.hits(ctx, with(p.Body, s.times), scrolls, emit); err != nil && !errors.Is(err, errEnough) {

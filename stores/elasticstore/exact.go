@@ -4,14 +4,15 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 // prepared is a search, and what the store must do beyond it to be exact.
@@ -27,7 +28,7 @@ type prepared struct {
 
 func (s *store) prepare(ctx context.Context, q *ir.Query) (p prepared, err error) {
 	lenient := *q
-	lenient.Strict = false
+	lenient.Schema, lenient.Strict = s.schema, false
 	if lenient.Filter, err = s.withStoredKeys(ctx, q.Filter); err != nil {
 		return p, err
 	}
@@ -38,10 +39,12 @@ func (s *store) prepare(ctx context.Context, q *ir.Query) (p prepared, err error
 	p.warnings = slices.DeleteFunc(slices.Clone(p.Warnings), func(w *ir.Error) bool {
 		return q.Count != nil && w.Code == ir.CodeIgnoredOption && !slices.Contains(q.Warnings, w) // Count follows the pages
 	})
-	if slices.ContainsFunc(p.warnings, isAboutValues) {
-		probes := s.probesFor(&lenient)
+	if warned := slices.ContainsFunc(p.warnings, isAboutValues); warned || len(s.lossy) > 0 {
+		probes := s.probesFor(&lenient, warned)
 		if !probes.incomplete {
 			p.warnings = slices.DeleteFunc(p.warnings, isAboutValues)
+		} else if !warned {
+			p.warnings = append(p.warnings, q.Errorf(ir.CodeStoredValue, ir.Span{}, "Elasticsearch does not index a very long value, so such a value may count as absent"))
 		}
 		if err = s.probe(ctx, q, probes, &p); err != nil {
 			return p, err
@@ -58,96 +61,27 @@ func (s *store) withStoredKeys(ctx context.Context, filter ir.Expr) (_ ir.Expr, 
 	if filter == nil {
 		return nil, nil
 	}
-	var mapping jsonx.Node
+	var indexes []*index
 	return ir.MapLeaves(filter, func(leaf ir.Expr) ir.Expr {
 		path := irtree.PathOf(leaf)
 		if path.Reach != ir.AnyKeyCase || irtree.IsRelated(path) || err != nil {
 			return leaf
 		}
-		if !mapping.Given() {
-			mapping, err = s.mapping(ctx)
+		if indexes == nil {
+			indexes, err = s.readMappings(ctx)
+		}
+		keys := map[string]jsonx.Node{}
+		for _, x := range indexes {
+			maps.Copy(keys, leavesOf(mappingAt(x.mapping, path.Root.ElasticsearchPath), ""))
 		}
 		spellings := []ir.Expr{&ir.Const{}}
-		for key := range leavesOf(mappingAt(mapping, path.Root.ElasticsearchPath), "") {
+		for key := range keys {
 			if strings.EqualFold(key, path.Keys[0]) {
 				spellings = append(spellings, irtree.OnPath(leaf, ir.Path{Root: path.Root, Field: path.Field, Keys: []string{key}}))
 			}
 		}
 		return new(irtree.Builder).Or(leaf.Where(), spellings...)
 	}), err
-}
-
-// probes holds queries for the documents that have a value which the index misplaces.
-type probes struct {
-	tooLong, negativeZero []jsonx.Raw
-	// incomplete says that no query finds all such documents.
-	incomplete bool
-}
-
-func (s *store) probesFor(q *ir.Query) (p probes) {
-	plan, _ := q.Plan(time.Nanosecond) // the backend has planned it
-	var visit func(leaf ir.Expr, prefix string, nested bool)
-	visit = func(leaf ir.Expr, prefix string, nested bool) {
-		path := irtree.PathOf(leaf)
-		if some, ok := leaf.(*ir.Some); ok {
-			ir.MapLeaves(some.Filter, func(inner ir.Expr) ir.Expr {
-				visit(inner, prefix+strings.Join(path.Root.ElasticsearchPath, ".")+".", nested || path.Root.Shape == ir.ObjectList)
-				return inner
-			})
-		} else if !path.IsZero() {
-			p.add(path, prefix, nested, false)
-		}
-	}
-	ir.MapLeaves(plan.Where, func(leaf ir.Expr) ir.Expr {
-		visit(leaf, "", false)
-		return leaf
-	})
-	for _, key := range plan.Order {
-		p.add(key.Path, "", false, true)
-	}
-	if plan.Count != nil && !plan.Count.Path.IsZero() {
-		p.add(plan.Count.Path, "", false, true)
-	}
-	return p
-}
-
-func (p *probes) add(path ir.Path, prefix string, nested, ordered bool) {
-	f, native := path.Field, path.Field.Native.Elasticsearch
-	name := prefix + strings.Join(slices.Concat(path.Root.ElasticsearchPath, path.Keys), ".")
-	exists := func(name string) jsonx.Raw { return jsonx.Wrap("exists", jsonx.Wrap("field", jsonx.Quote(name))) }
-	if ordered && (f.Type == ir.Float || f.Type == ir.Decimal && native.Type != "long") {
-		p.negativeZero = append(p.negativeZero, jsonx.Wrap("term", jsonx.Wrap(name, "-0.0")))
-	}
-	if native.IgnoreAbove > 0 {
-		exact := strings.TrimSuffix(name+"."+native.Subfield, ".")
-		p.tooLong = append(p.tooLong, jsonx.Wrap("term", jsonx.Wrap("_ignored", jsonx.Quote(exact))),
-			jsonx.Wrap("bool", jsonx.ObjectOf(jsonx.M("filter", exists(name)), jsonx.M("must_not", exists(exact)))))
-	}
-	// OpenSearch does not list such a value under _ignored, so only a single one beside its text shows.
-	hidden := native.IgnoreAbove > 0 && (native.Subfield == "" || nested || path.Reach != ir.Whole)
-	p.incomplete = p.incomplete || hidden || path.Reach == ir.AnyKeyCase || f.Type == ir.Decimal && native.Type == ""
-}
-
-func anyOf(queries ...jsonx.Raw) jsonx.Raw {
-	return jsonx.Wrap("bool", jsonx.ObjectOf(jsonx.M("should", jsonx.List(queries...)), jsonx.M("minimum_should_match", "1")))
-}
-
-// probe looks for such a document within the query's scope.
-func (s *store) probe(ctx context.Context, q *ir.Query, found probes, p *prepared) error {
-	queries := slices.Concat(found.tooLong, found.negativeZero)
-	if queries == nil {
-		return nil
-	}
-	within := jsonx.Raw(`{"match_all":{}}`)
-	if scope, err := elasticsearch.Search(&ir.Query{Schema: q.Schema, Scope: q.Scope}); err == nil && scope.Warnings == nil {
-		within = jsonx.Raw(scope.Query)
-	}
-	odd := jsonx.Wrap("bool", jsonx.Wrap("filter", jsonx.List(within, anyOf(queries...))))
-	answer, err := s.search(ctx, "&size=1&_source=false&track_total_hits=false", []byte(jsonx.Wrap("query", odd)))
-	if answer.Get("hits").Get("hits").Len() > 0 {
-		p.odd, p.unindexed = odd, found.tooLong != nil
-	}
-	return err
 }
 
 // residual returns what is left of a query to do in memory.
@@ -160,7 +94,7 @@ func (p prepared) residual(q *ir.Query) *ir.Query {
 }
 
 // candidates yields every document that may match, as the memory backend reads it.
-func (s *store) candidates(ctx context.Context, p prepared) (records iter.Seq[[]byte], failure func() error) {
+func (s *store) candidates(ctx context.Context, q *ir.Query, p prepared) (records iter.Seq[[]byte], failure func() error) {
 	query := jsonx.Raw(p.Query)
 	if p.unindexed {
 		query = anyOf(query, p.odd)
@@ -169,7 +103,11 @@ func (s *store) candidates(ctx context.Context, p prepared) (records iter.Seq[[]
 	return func(yield func([]byte) bool) {
 		var record []byte
 		err = s.scroll(ctx, []byte(jsonx.ObjectOf(jsonx.M("query", query), s.times)), func(hit jsonx.Node) error {
-			if record = s.appendHit(record[:0], s.whole, hit); !yield(record) {
+			if err := s.checkSortable(q, hit); err != nil {
+				return err
+			}
+			record = s.appendHit(record[:0], s.whole, nil, hit)
+			if !yield(record) {
 				return errEnough
 			}
 			return nil
@@ -178,4 +116,19 @@ func (s *store) candidates(ctx context.Context, p prepared) (records iter.Seq[[]
 			err = nil
 		}
 	}, func() error { return err }
+}
+
+// checkSortable fails for a malformed value in a sort field, which memory would pass over after a cursor.
+func (s *store) checkSortable(q *ir.Query, hit jsonx.Node) error {
+	if q.After == nil || q.Count != nil {
+		return nil
+	}
+	for ignored := range hit.Get("_ignored").Items() {
+		for _, key := range q.Order() {
+			if name := dottedName("", key.Path); name == ignored.Text() && s.lossy[name].malformed {
+				return stores.Finding{Field: key.Path.Root.Name, Problem: "is malformed in a document, so a cursor would lose it", Mend: "correct the document", Wrong: true}
+			}
+		}
+	}
+	return nil
 }

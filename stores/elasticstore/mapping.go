@@ -1,16 +1,15 @@
 package elasticstore
 
 import (
-	"context"
-	"errors"
-	"fmt"
+	"cmp"
 	"maps"
-	"net/http"
+	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
 )
@@ -20,31 +19,6 @@ func textAt(n jsonx.Node, key string) string {
 		return value.Text()
 	}
 	return ""
-}
-
-// mapping returns the index's mapping. An alias or a pattern needs the same one on each index.
-func (c client) mapping(ctx context.Context) (mapping jsonx.Node, err error) {
-	var indexes jsonx.Node
-	if err = errNoIndex; c.index != "" {
-		indexes, err = c.call(ctx, http.MethodGet, c.path("_mapping"), nil)
-	}
-	if errors.Is(err, errNoIndex) || err == nil && indexes.Len() == 0 {
-		if indexes, err = c.call(ctx, http.MethodGet, "/_alias", nil); err != nil {
-			return mapping, err
-		}
-		var names []string
-		for name := range indexes.Members() {
-			names = append(names, name.Text())
-		}
-		return mapping, inspect.NoTable("index", c.index, slices.Sorted(slices.Values(names)))
-	}
-	for name, index := range indexes.Members() {
-		if err == nil && mapping.Given() && mapping.Raw() != index.Get("mappings").Raw() {
-			err = fmt.Errorf("the indexes behind %s differ in their mappings; name one, such as %s", message.Quote(c.index), message.Quote(name.Text()))
-		}
-		mapping = index.Get("mappings")
-	}
-	return mapping, err
 }
 
 func mappingAt(mapping jsonx.Node, keys []string) jsonx.Node {
@@ -69,39 +43,12 @@ func isObject(mapping jsonx.Node) bool {
 	return slices.Contains([]string{"", "object", "nested"}, textAt(mapping, "type"))
 }
 
-// index is what is known of an index: its mapping, its normalizers and some documents.
-type index struct {
-	mapping, normalizers jsonx.Node
-	seen                 *inspect.Sample
-	notes                []string
-}
-
-// The mapping does not say which fields are lists, nor whether a long was given fractions.
-const sampledDocuments = 1000
-
-func (c client) read(ctx context.Context) (*index, error) {
-	mapping, err := c.mapping(ctx)
-	if err != nil {
-		return nil, err
-	}
-	x := &index{mapping: mapping, seen: &inspect.Sample{}}
-	settings, _ := c.call(ctx, http.MethodGet, c.path("_settings"), nil) // without them, a normalizer is not understood
-	for _, own := range settings.Members() {
-		x.normalizers = own.Get("settings").Get("index").Get("analysis").Get("normalizer")
-	}
-	page, err := c.search(ctx, fmt.Sprint("&size=", sampledDocuments), []byte("{}"))
-	for hit := range page.Get("hits").Get("hits").Items() {
-		if !hit.Get("_source").Given() {
-			return nil, errors.New("the index does not keep its documents' sources")
-		}
-		x.seen.Add(hit.Get("_source"), inspect.KindInJSON)
-	}
-	return x, err
-}
-
 func (x *index) fields(mapping jsonx.Node, seen *inspect.Sample, prefix string, nested bool) (fields []ir.Field) {
 	for key, inner := range mapping.Get("properties").Members() {
 		f, why := x.field(inner, seen.At(key.Text()), prefix+key.Text(), nested)
+		if !x.keepsSource(prefix+key.Text(), isObject(inner)) {
+			why = notInSource
+		}
 		if f.Name = key.Text(); why != "" {
 			x.notes = append(x.notes, inspect.LeftOut(prefix+f.Name, why))
 		} else {
@@ -163,7 +110,7 @@ func (x *index) single(mapping jsonx.Node, seen inspect.Kind, nested bool) (f ir
 	default:
 		return f, "no test is exact on the type " + typ
 	}
-	if f.Type != ir.Time && seen&inspect.AnyText != 0 {
+	if f.Type != ir.Time && seen&inspect.AnyText != 0 && !x.ignoresMalformed(mapping) {
 		return f, "it is mapped as " + textAt(mapping, "type") + ", and its documents hold strings"
 	}
 	return f, whyUnusable(mapping)
@@ -197,10 +144,70 @@ func (x *index) exactString(mapping jsonx.Node) (best ir.Field, why string) {
 
 func (x *index) keyword(subfield string, mapping jsonx.Node) (f ir.Field, ok bool) {
 	name := textAt(mapping, "normalizer")
-	custom := x.normalizers.Get(name)
+	custom := x.settings.Get("analysis").Get("normalizer").Get(name)
 	filters := custom.Get("filter")
 	lowers := name == "lowercase" && !custom.Given() || filters.Given() && slices.Contains([]string{`["lowercase"]`, `"lowercase"`}, filters.Raw()) && custom.Get("char_filter").Len() == 0
 	f = ir.Field{Type: ir.String, IgnoreCase: lowers}
-	f.Native.Elasticsearch = ir.ElasticsearchType{Subfield: subfield, IgnoreAbove: int(integer(mapping.Get("ignore_above"))), Lowercase: lowers}
+	f.Native.Elasticsearch = ir.ElasticsearchType{Subfield: subfield, IgnoreAbove: x.ignoreAbove(mapping), Lowercase: lowers}
 	return f, textAt(mapping, "type") == "keyword" && (name == "" || lowers) && whyUnusable(mapping) == ""
+}
+
+// ignoreAbove returns the length of the longest string that a keyword indexes, or 0 for any.
+func (x *index) ignoreAbove(keyword jsonx.Node) int {
+	limit, _ := strconv.Atoi(cmp.Or(textAt(keyword, "ignore_above"), textAt(x.settings.Get("mapping"), "ignore_above"))) // with neither it is 0
+	if limit == math.MaxInt32 {
+		return 0
+	}
+	return limit
+}
+
+// ignoresMalformed reports whether a field takes a value of another type, and leaves it out of the index.
+func (x *index) ignoresMalformed(mapping jsonx.Node) bool {
+	return cmp.Or(textAt(mapping, "ignore_malformed"), textAt(x.settings.Get("mapping"), "ignore_malformed")) == "true"
+}
+
+const notInSource = "the mapping's _source leaves it out"
+
+// keepsSource reports whether the stored source has a field. Of an object, a part is enough.
+func (x *index) keepsSource(name string, isObject bool) bool {
+	source := x.mapping.Get("_source")
+	if textAt(source, "enabled") == "false" {
+		return false
+	}
+	for pattern := range source.Get("excludes").Items() {
+		if coversField(pattern.Text(), name) {
+			return false
+		}
+	}
+	for pattern := range source.Get("includes").Items() {
+		if coversField(pattern.Text(), name) || isObject && reachesInside(pattern.Text(), name) {
+			return true
+		}
+	}
+	return source.Get("includes").Len() == 0
+}
+
+// coversField reports whether a pattern of _source names a field, or an object that holds it.
+func coversField(pattern, name string) bool {
+	anyText := strings.ReplaceAll(regexp.QuoteMeta(pattern), `\*`, ".*")
+	return regexp.MustCompile(`^` + anyText + `(\..*)?$`).MatchString(name)
+}
+
+// reachesInside reports whether a pattern of _source may name something in an object.
+func reachesInside(pattern, name string) bool {
+	start, _, hasWildcard := strings.Cut(pattern, "*")
+	return strings.HasPrefix(start, name+".") || hasWildcard && strings.HasPrefix(name+".", start)
+}
+
+// mapsNewFields reports whether a value under some keys is indexed or refused, where the mapping does not have it yet.
+func (x *index) mapsNewFields(keys []string) bool {
+	object, dynamic := x.mapping, textAt(x.mapping, "dynamic")
+	for key := range strings.SplitSeq(strings.Join(keys, "."), ".") {
+		object = object.Get("properties").Get(key)
+		if textAt(object, "enabled") == "false" {
+			return false
+		}
+		dynamic = cmp.Or(textAt(object, "dynamic"), dynamic)
+	}
+	return textAt(x.mapping, "enabled") != "false" && slices.Contains([]string{"", "true", "strict", "strict_allow_templates"}, dynamic)
 }

@@ -13,7 +13,7 @@ type Documents struct {
 	// Find returns a field's value in an object.
 	Find func(object jsonx.Node, f *ir.Field) jsonx.Node
 	// Stored returns what a value of a field stands for. It may be nil.
-	Stored func(f *ir.Field, v ir.Value) ir.Value
+	Stored func(f *ir.Field, n jsonx.Node, v ir.Value) ir.Value
 	// LooseLists takes a single value for a list of one, and the reverse.
 	LooseLists bool
 	// Scopes keeps out the related objects that a query may not see.
@@ -68,7 +68,7 @@ func (d Documents) AppendField(dst []byte, l *Layout, f *ir.Field, n jsonx.Node)
 func (d Documents) appendSingle(dst []byte, f *ir.Field, n jsonx.Node) []byte {
 	v := eval.Of(n).Value(eval.ReadingFor(ir.Path{Root: &ir.Field{Shape: f.Shape}, Field: f}, f.Type))
 	if d.Stored != nil && !v.IsZero() {
-		v = d.Stored(f, v)
+		v = d.Stored(f, n, v)
 	}
 	if !v.Type().ComparesWith(f.Type) {
 		return AppendRaw(dst, n.Raw())
