@@ -26,22 +26,9 @@ type store struct {
 	records []json.RawMessage
 }
 
-var checker = inspect.Documents{Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.Path }, Allowed: allowed}
-
-func allowed(f *ir.Field) inspect.Kind {
-	switch {
-	case f.Form != ir.AnyText:
-		return inspect.Text | inspect.ObjectID | inspect.UUID
-	case f.Type == ir.Time:
-		return inspect.TimeText | inspect.Date | inspect.AnyInteger
-	case f.Type == ir.Int:
-		return inspect.AnyInteger | inspect.WholeFloat
-	case f.Type.IsNumber():
-		return inspect.AnyNumber
-	case f.Type == ir.Bool:
-		return inspect.Boolean
-	}
-	return inspect.AnyText
+var checker = inspect.Documents{
+	Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.Path },
+	Allowed: inspect.AllowedInJSON, KindOf: inspect.KindInJSON, FoldsIdentifiers: true,
 }
 
 // Open returns a store over records, which must not change afterwards. It fails
@@ -57,10 +44,31 @@ func Open(schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
 func Check(schema *ir.Schema, records []json.RawMessage) ([]stores.Finding, error) {
 	seen, err := sample(records)
 	if err != nil || schema == nil {
-		return nil, cmp.Or(err, errors.New("memstore: the schema is nil"))
+		return nil, cmp.Or(err, errNoSchema)
 	}
 	return checker.Check(schema, seen, ""), nil
 }
+
+// CheckAll is [Check] for records that need not fit in memory, and also names the
+// first odd value of each field. Progress, unless nil, gets the number of records read.
+func CheckAll(schema *ir.Schema, records iter.Seq[[]byte], progress func(records int64)) ([]stores.Finding, error) {
+	if schema == nil {
+		return nil, errNoSchema
+	}
+	var doc jsonx.Document
+	seen, scan := &inspect.Sample{}, &inspect.Scan{Progress: progress}
+	for text := range records {
+		record, err := eval.Parse(&doc, string(text))
+		if err != nil {
+			return nil, fmt.Errorf("record %d: %w", seen.Count+1, err)
+		}
+		seen.Add(record.Node(), inspect.KindInJSON)
+		checker.Scan(scan, schema, record.Node())
+	}
+	return append(checker.Check(schema, seen, ""), scan.Findings...), nil
+}
+
+var errNoSchema = errors.New("memstore: the schema is nil")
 
 // Describe infers a schema from all the records.
 func Describe(records []json.RawMessage) (stores.Description, error) {

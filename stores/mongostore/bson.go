@@ -15,8 +15,8 @@ import (
 )
 
 // appendDocument writes a document as JSON. Numbers are plain, and any other
-// type that JSON lacks is in Extended JSON. Marked is for sampling
-// types, not values: a Decimal128 stays one, and a double only shows whether it is whole.
+// type that JSON lacks is in Extended JSON. Marked keeps the types
+// apart: a Decimal128 stays one, and a double has a point.
 func appendDocument(dst []byte, document bson.Raw, marked bool) []byte {
 	elements, _ := document.Elements() // the driver has checked the document
 	dst = append(dst, '{')
@@ -51,11 +51,10 @@ func appendValue(dst []byte, v bson.RawValue, marked bool) []byte {
 		return wrapped("$oid", ir.ValueOf(v.ObjectID().Hex()))
 	case bson.TypeDouble:
 		switch f := v.Double(); {
-		case marked && f == math.Trunc(f):
-			return append(dst, "1.0"...)
-		case marked:
-			return append(dst, "0.5"...)
-		case !math.IsNaN(f) && !math.IsInf(f, 0):
+		case math.IsNaN(f) || math.IsInf(f, 0):
+		case marked && f == math.Trunc(f) && math.Abs(f) < 1<<53:
+			return strconv.AppendFloat(dst, f, 'f', 1, 64)
+		default:
 			return recordjson.AppendValue(dst, ir.ValueOf(f))
 		}
 	case bson.TypeDecimal128:
@@ -78,6 +77,8 @@ func kindOf(n jsonx.Node) inspect.Kind {
 		return inspect.Text
 	case kind != inspect.Object || n.Len() == 0:
 		return kind
+	case n.First().Text() == "$numberDouble": // not a finite one
+		return inspect.Fraction
 	case n.First().Text() == "$numberDecimal":
 		return inspect.Decimal
 	case slices.Contains([]string{"$binary", "$timestamp", "$regularExpression", "$code", "$symbol", "$minKey", "$maxKey", "$dbPointer"}, n.First().Text()):

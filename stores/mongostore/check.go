@@ -11,6 +11,7 @@ import (
 	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
@@ -18,7 +19,7 @@ import (
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 )
 
-var checker = inspect.Documents{Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.MongoPath }, Allowed: allowed}
+var checker = inspect.Documents{Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.MongoPath }, Allowed: allowed, KindOf: kindOf}
 
 func allowed(f *ir.Field) inspect.Kind {
 	switch {
@@ -62,6 +63,22 @@ func Check(ctx context.Context, db *mongodriver.Database, schema *ir.Schema) ([]
 		}
 	}
 	return findings, nil
+}
+
+// CheckAll is [Check], and then reads every document and names the first odd value
+// of each field. Progress, unless nil, gets the number of documents read.
+func CheckAll(ctx context.Context, db *mongodriver.Database, schema *ir.Schema, progress func(records int64)) ([]stores.Finding, error) {
+	findings, err := Check(ctx, db, schema)
+	if err != nil {
+		return nil, err
+	}
+	scan := &inspect.Scan{Progress: progress}
+	c := collection{db: db, name: schema.Table()}
+	err = c.read(ctx, anyOrder, 0, func(_ bson.Raw, document jsonx.Node) { checker.Scan(scan, schema, document) })
+	if err != nil {
+		return nil, err
+	}
+	return append(findings, scan.Findings...), nil
 }
 
 func keyNames(schema *ir.Schema) (names []string) {

@@ -39,6 +39,8 @@ type traits struct {
 	key coltype.Engine
 	// numbersPlaceholders means $1, $2 in place of ?.
 	numbersPlaceholders bool
+	// untypedColumns means that a column takes any value, whatever its declared type.
+	untypedColumns bool
 	// fileQuery gives the path of the database's file, if it has one.
 	fileQuery string
 	// indexPlacesNulls means that an index has nulls where the default order wants them.

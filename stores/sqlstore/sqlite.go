@@ -17,7 +17,7 @@ import (
 type sqlite struct{}
 
 var sqliteTraits = traits{
-	key: coltype.SQLite, looseNumbers: true, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
+	key: coltype.SQLite, looseNumbers: true, untypedColumns: true, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
 	fileQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -15,6 +16,9 @@ type Documents struct {
 	// PathOf returns a field's place in a document, and Allowed the kinds that one of its values may have.
 	PathOf  func(*ir.Field) []string
 	Allowed func(*ir.Field) Kind
+	KindOf  func(jsonx.Node) Kind
+	// FoldsIdentifiers says that an identifier's text may be in upper case.
+	FoldsIdentifiers bool
 }
 
 // Check lists the fields whose sampled values are not what the schema says.
@@ -64,4 +68,21 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 		findings = append(findings, finding)
 	}
 	return findings
+}
+
+// AllowedInJSON returns the kinds that one value of a field may have in a JSON record.
+func AllowedInJSON(f *ir.Field) Kind {
+	switch {
+	case f.Form != ir.AnyText:
+		return Text | ObjectID | UUID
+	case f.Type == ir.Time:
+		return TimeText | Date | AnyInteger
+	case f.Type == ir.Int:
+		return AnyInteger | WholeFloat
+	case f.Type.IsNumber():
+		return AnyNumber
+	case f.Type == ir.Bool:
+		return Boolean
+	}
+	return AnyText
 }

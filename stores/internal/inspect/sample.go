@@ -72,6 +72,9 @@ const (
 	mostLevels = 8
 )
 
+// maxFields bounds the memory of a sample whose documents each have keys of their own.
+const maxFields = 100_000
+
 // Add takes in one value. KindOf tells the kind of each.
 func (s *Sample) Add(n jsonx.Node, kindOf func(jsonx.Node) Kind) { s.add(n, kindOf, 0) }
 
@@ -98,7 +101,7 @@ func (s *Sample) add(n jsonx.Node, kindOf func(jsonx.Node) Kind, level int) {
 	}
 	for key, value := range n.Members() {
 		s.values.add(value, kindOf, mostLevels+1)
-		if name := key.Text(); s.members[name] == nil && (len(s.Keys) <= mostKeys || level == 0) {
+		if name := key.Text(); s.members[name] == nil && (len(s.Keys) <= mostKeys || level == 0 && len(s.Keys) < maxFields) {
 			name = strings.Clone(name)
 			s.members[name], s.Keys = &Sample{}, append(s.Keys, name)
 		}
