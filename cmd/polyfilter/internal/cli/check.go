@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -10,7 +9,6 @@ import (
 
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
 	"github.com/polyfilter/polyfilter/internal/irtree"
-	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -22,29 +20,41 @@ func (a *app) checkCommand() *cobra.Command {
   polyfilter check --tree --from cognite-sequences --file body.json
   polyfilter check --lines --file saved.txt
   polyfilter check --schema devices.yaml --data postgres://user@localhost/plant`,
-		RunE: func(command *cobra.Command, args []string) error {
-			ctx := command.Context()
-			if a.tree && (a.lines || a.asJSON) {
-				return errors.New("--tree takes several lines, so it does not go with --lines or --json")
-			} else if err := a.loadSchema(); err != nil {
-				return err
-			} else if a.data == "" {
-				return a.each(ctx, args, a.check)
-			}
-			return a.withData(ctx, database.Options{}, func(data database.Source) error {
-				if len(args) == 0 && a.file == "" {
-					return a.checkData(ctx, data)
-				} else if _, err := a.openStore(ctx, data); err != nil {
-					return err
-				}
-				return a.each(ctx, args, a.check)
-			})
-		},
+		RunE: func(command *cobra.Command, args []string) error { return a.runCheck(command.Context(), args) },
 	})
 	a.eachFlags(command, "print the result, and errors and warnings, as JSON")
 	a.dataFlags(command, "compare the schema with")
 	command.Flags().BoolVar(&a.tree, "tree", false, "print the meaning as an indented tree")
+	command.Flags().BoolVar(&a.all, "all", false, "read every record of --data, and name the first odd value of each field")
 	return command
+}
+
+func (a *app) runCheck(ctx context.Context, args []string) error {
+	hasFilter := len(args) > 0 || a.file != ""
+	if a.tree && (a.lines || a.asJSON) {
+		return errors.New("--tree takes several lines, so it does not go with --lines or --json")
+	}
+	if a.all && (a.data == "" || hasFilter) {
+		return errors.New("--all compares a schema with every record, so it needs --data and takes no filter")
+	}
+	if err := a.loadSchema(); err != nil {
+		return err
+	}
+	if a.data == "" {
+		return a.each(ctx, args, a.check)
+	}
+	if a.all && a.given != nil && !database.Is(a.data) {
+		return a.checkFile()
+	}
+	return a.withData(ctx, database.Options{}, func(data database.Source) error {
+		if !hasFilter {
+			return a.checkData(ctx, data)
+		}
+		if _, err := a.openStore(ctx, data); err != nil {
+			return err
+		}
+		return a.each(ctx, args, a.check)
+	})
 }
 
 func (a *app) check(r reading) (result, error) {
@@ -79,34 +89,4 @@ func indented(e ir.Expr, margin string) string {
 		lines = append(lines, indented(child, margin+"  "))
 	}
 	return strings.Join(lines, "")
-}
-
-func (a *app) checkData(ctx context.Context, data database.Source) error {
-	if err := a.schemaFor(ctx, data); err != nil {
-		return err
-	}
-	findings, err := data.Check(ctx, a.given.Schema())
-	if err != nil {
-		return a.dataFailed(err)
-	}
-	var lines []string
-	var outcome error
-	for _, finding := range findings {
-		label := "note"
-		if finding.Wrong {
-			label, outcome = "wrong", invalid
-		}
-		if a.asJSON {
-			lines = append(lines, compact(map[string]string{"level": label, "field": finding.Field, "problem": finding.Problem, "mend": finding.Mend}))
-		} else {
-			lines = append(lines, message.Printable(label+": "+finding.Error()))
-		}
-	}
-	if outcome == nil && !a.asJSON {
-		lines = append(lines, "the schema matches what is stored")
-	}
-	if lines == nil {
-		return nil
-	}
-	return cmp.Or(a.print(strings.Join(lines, "\n")), outcome)
 }

@@ -39,7 +39,7 @@ type app struct {
 	from, to, schema, file, data string
 	strict, asJSON, lines        bool
 	approximate, split, url      bool
-	keyword, count, tree         bool
+	keyword, count, tree, all    bool
 	table, dates                 string
 	scope                        []string
 

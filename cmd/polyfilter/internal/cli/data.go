@@ -143,11 +143,19 @@ func (a *app) loadFile() (database.Source, error) {
 }
 
 func inMemory(records []json.RawMessage) database.Source {
-
 	return database.Source{
 		Describe: func(context.Context, string) (stores.Description, error) { return memstore.Describe(records) },
 		Check: func(_ context.Context, schema *ir.Schema) ([]stores.Finding, error) {
 			return memstore.Check(schema, records)
+		},
+		CheckAll: func(_ context.Context, schema *ir.Schema, progress func(int64)) ([]stores.Finding, error) {
+			return memstore.CheckAll(schema, func(yield func([]byte) bool) {
+				for _, record := range records {
+					if !yield(record) {
+						return
+					}
+				}
+			}, progress)
 		},
 		Open: func(_ context.Context, schema *ir.Schema) (stores.Store, error) {
 			return memstore.Open(schema, records)

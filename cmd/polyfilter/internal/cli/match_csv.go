@@ -60,20 +60,20 @@ func (m *matches) fromCSV(ctx context.Context, text *bufio.Reader, filter source
 }
 
 // study takes the types from a pass of its own over a file. Of a pipe it sees only the start.
-func (m *matches) study(text *bufio.Reader) (sheet *csvfile.Table, err error) {
-	if info, err := os.Stat(m.data); err != nil || !info.Mode().IsRegular() {
+func (a *app) study(text *bufio.Reader) (sheet *csvfile.Table, err error) {
+	if info, err := os.Stat(a.data); err != nil || !info.Mode().IsRegular() {
 		head, _ := text.Peek(textfile.BufferSize) // the rows report an error
 		if len(head) == textfile.BufferSize {
 			head = wholeRows(head)
 		}
-		return csvfile.Study(bufio.NewReaderSize(bytes.NewReader(head), textfile.BufferSize), m.csvOptions())
+		return csvfile.Study(bufio.NewReaderSize(bytes.NewReader(head), textfile.BufferSize), a.csvOptions())
 	}
-	again, err := m.openFile(m.data)
+	again, err := a.openFile(a.data)
 	if err != nil {
 		return nil, err
 	}
 	err = again.use(func(text *bufio.Reader) (err error) {
-		sheet, err = csvfile.Study(text, m.csvOptions())
+		sheet, err = csvfile.Study(text, a.csvOptions())
 		return err
 	})
 	return sheet, err

@@ -62,16 +62,7 @@ func (m *matches) write(record []byte, flush bool) error {
 // watch shows progress on a terminal, and passes matches on while a slow pipe is being read.
 func (m *matches) watch() (stop func()) {
 	done, live := make(chan struct{}), m.data == "" && isPipe(m.stdin)
-	show := func(string) {}
-	if isTerminal(m.stderr) {
-		shown := ""
-		show = func(text string) {
-			if text != shown {
-				_, _ = fmt.Fprintf(m.stderr, "\r%-*s\r", len(shown), text) // progress is not worth an error
-			}
-			shown = text
-		}
-	}
+	show := m.newStatusLine().show
 	var watching sync.WaitGroup
 	watching.Go(func() {
 		ticker := time.NewTicker(tick)

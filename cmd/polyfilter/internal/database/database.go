@@ -23,6 +23,8 @@ import (
 type Source struct {
 	Describe func(ctx context.Context, table string) (stores.Description, error)
 	Check    func(context.Context, *ir.Schema) ([]stores.Finding, error)
+	// CheckAll also reads every record, and reports how many it has read.
+	CheckAll func(ctx context.Context, schema *ir.Schema, progress func(int64)) ([]stores.Finding, error)
 	Open     func(context.Context, *ir.Schema) (stores.Store, error)
 	// Ping fails while the source cannot be reached.
 	Ping  func(context.Context) error

@@ -63,6 +63,9 @@ func elastic(_ context.Context, u *url.URL, options Options) (Source, error) {
 		Check: func(ctx context.Context, schema *ir.Schema) ([]stores.Finding, error) {
 			return elasticstore.Check(ctx, s, schema)
 		},
+		CheckAll: func(ctx context.Context, schema *ir.Schema, progress func(int64)) ([]stores.Finding, error) {
+			return elasticstore.CheckAll(ctx, s, schema, progress)
+		},
 		Open: func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
 			return elasticstore.Open(ctx, s, schema)
 		},

@@ -36,6 +36,9 @@ func mongoDB(_ context.Context, u *url.URL, limits Options) (Source, error) {
 		Check: func(ctx context.Context, schema *ir.Schema) ([]stores.Finding, error) {
 			return mongostore.Check(ctx, db, schema)
 		},
+		CheckAll: func(ctx context.Context, schema *ir.Schema, progress func(int64)) ([]stores.Finding, error) {
+			return mongostore.CheckAll(ctx, db, schema, progress)
+		},
 		Open: func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
 			return mongostore.Open(ctx, db, schema)
 		},

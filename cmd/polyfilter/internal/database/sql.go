@@ -34,6 +34,9 @@ func sqlSource(db *dbsql.DB, dialect sql.Dialect, options Options) Source {
 		Check: func(ctx context.Context, schema *ir.Schema) ([]stores.Finding, error) {
 			return sqlstore.Check(ctx, db, dialect, schema)
 		},
+		CheckAll: func(ctx context.Context, schema *ir.Schema, progress func(int64)) ([]stores.Finding, error) {
+			return sqlstore.CheckAll(ctx, db, dialect, schema, progress)
+		},
 		Open: func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
 			return sqlstore.Open(ctx, db, dialect, schema)
 		},
