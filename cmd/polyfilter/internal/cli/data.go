@@ -83,15 +83,20 @@ func (a *app) schemaFor(ctx context.Context, data database.Source) error {
 	if a.given != nil {
 		return nil
 	}
+	return a.dataFailed(a.describe(ctx, data))
+}
+
+func (a *app) describe(ctx context.Context, data database.Source) error {
 	described, err := data.Describe(ctx, a.table)
-	var schema *ir.Schema
-	if err == nil {
-		schema, err = ir.NewSchema(described.Spec)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		a.given, err = a.newTranslator(schema)
+	schema, err := ir.NewSchema(described.Spec)
+	if err != nil {
+		return err
 	}
-	return a.dataFailed(err)
+	a.given, err = a.newTranslator(schema)
+	return err
 }
 
 func (a *app) openStore(ctx context.Context, data database.Source) (stores.Store, error) {

@@ -20,6 +20,7 @@ import (
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/server"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 type serveOptions struct {
@@ -88,24 +89,29 @@ func (a *app) serve(ctx context.Context, options serveOptions) error {
 }
 
 func (a *app) serveData(ctx context.Context, data database.Source, options serveOptions) error {
+	follows := a.given == nil
 	store, err := a.openStore(ctx, data)
 	if err != nil {
 		return err
 	}
-	log := server.NewLog(a.stderr)
-	defer log.Flush()
-	config := server.Config{Translator: a.given, Store: store, Ping: data.Ping, QueryTime: options.QueryTime, Logger: slog.New(slog.NewTextHandler(log, nil))}
-	switch spec := a.given.Schema().Spec(); {
-	case len(spec.Key) == 0:
-		return errors.New("pages need a key, and the schema has none; save the schema with 'polyfilter schema --data', and name a unique field under key")
-	case options.tokens != "":
-		if config.Tokens, err = a.loadTokens(options.tokens); err != nil {
+	var tokens *source
+	if options.tokens != "" {
+		if tokens, err = a.readTokens(options.tokens); err != nil {
 			return err
 		}
-	case len(spec.Scope) > 0:
-		return fmt.Errorf("the schema's scope is %s, so add --tokens with each caller's value for it", strings.Join(spec.Scope, ", "))
-	default:
-		config.Playground = a.playground(ctx, store)
+	}
+	log := server.NewLog(a.stderr)
+	defer log.Flush()
+	config := server.Config{Ping: data.Ping, QueryTime: options.QueryTime, Logger: slog.New(slog.NewTextHandler(log, nil))}
+	config.Site, err = a.site(ctx, store, tokens)
+	if err != nil && tokens != nil {
+		return a.fail(source{name: tokens.name}, err) // with no excerpt, which could show a token
+	}
+	if err != nil {
+		return err
+	}
+	if follows {
+		config.Reload = func(ctx context.Context) (server.Site, error) { return a.reload(ctx, data, tokens) }
 	}
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -118,4 +124,33 @@ func (a *app) serveData(ctx context.Context, data database.Source, options serve
 		return errors.Join(err, listener.Close())
 	}
 	return config.Serve(ctx, listener)
+}
+
+// site takes the tokens file, or nil for an open server.
+func (a *app) site(ctx context.Context, store stores.Store, tokens *source) (site server.Site, err error) {
+	site = server.Site{Translator: a.given, Store: store}
+	switch spec := a.given.Schema().Spec(); {
+	case len(spec.Key) == 0:
+		err = errors.New("pages need a key, and the schema has none; save the schema with 'polyfilter schema --data', and name a unique field under key")
+	case tokens != nil:
+		site.Tokens, err = parseTokens(a.given.Schema(), tokens.text)
+	case len(spec.Scope) > 0:
+		err = fmt.Errorf("the schema's scope is %s, so add --tokens with each caller's value for it", strings.Join(spec.Scope, ", "))
+	default:
+		site.Playground = a.playground(ctx, store)
+	}
+	return site, err
+}
+
+// reload reads the schema from the data again. It leaves the app as it is, since requests may be using it.
+func (a *app) reload(ctx context.Context, data database.Source, tokens *source) (server.Site, error) {
+	next := *a
+	if err := next.describe(ctx, data); err != nil {
+		return server.Site{}, err
+	}
+	store, err := data.Open(ctx, next.given.Schema())
+	if err != nil {
+		return server.Site{}, err
+	}
+	return next.site(ctx, store, tokens)
 }

@@ -17,24 +17,20 @@ import (
 
 const tokensHint = "each line is a token and its values, such as a-long-secret: {tenantId: north}"
 
-// loadTokens reads a tokens file. Its errors give a line, and never repeat a token.
-func (a *app) loadTokens(path string) (map[string]ir.Restriction, error) {
+func (a *app) readTokens(path string) (*source, error) {
 	in, err := a.openFile(path)
 	if err != nil {
 		return nil, err
 	}
 	s, err := a.readAll(in, mostSchemaBytes)
-	var tokens map[string]ir.Restriction
-	if err == nil {
-		tokens, err = parseTokens(a.given.Schema(), s.text)
-	}
-	return tokens, a.fail(source{name: in.name}, err)
+	return &s, a.fail(source{name: in.name}, err)
 }
 
 func badToken(at *token.Token, text string) error {
 	return &ir.Error{Code: ir.CodeBadValue, Line: at.Position.Line, Column: at.Position.Column, Message: text, Hint: tokensHint}
 }
 
+// parseTokens reads a tokens file. Its errors give a line, and never repeat a token.
 func parseTokens(schema *ir.Schema, text string) (map[string]ir.Restriction, error) {
 	file, err := parser.ParseBytes([]byte(text), 0)
 	if mistake, ok := errors.AsType[yaml.Error](err); ok {

@@ -12,7 +12,9 @@ import (
 func TestAStoredTokensFileOpens(t *testing.T) {
 	a := &app{schema: "../../../../testdata/v2/schema.yaml"}
 	require.NoError(t, a.loadSchema())
-	tokens, err := a.loadTokens("../../../../testdata/v2/tokens.yaml")
+	file, err := a.readTokens("../../../../testdata/v2/tokens.yaml")
+	require.NoError(t, err)
+	tokens, err := parseTokens(a.given.Schema(), file.text)
 	require.NoError(t, err)
 	scopes := map[string]string{}
 	for token, scope := range tokens {

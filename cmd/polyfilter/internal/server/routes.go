@@ -42,7 +42,12 @@ func (c Config) routes() http.Handler {
 	options, _ := json.Marshal(gateway.FilterOptions(c.Translator.Schema())) // they are strings
 	fixed("GET /v3/assets/filter-options", options)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
-		if c.Ping(r.Context()) != nil {
+		err := c.Ping(r.Context())
+		if err == nil {
+			_, err = look(r.Context(), c.Store)
+		}
+		if err != nil {
+			c.Logger.ErrorContext(r.Context(), "the server is not healthy", "error", err)
 			gateway.WriteError(w, stores.ErrUnavailable)
 			return
 		}

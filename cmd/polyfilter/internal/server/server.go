@@ -18,18 +18,25 @@ import (
 	"github.com/polyfilter/polyfilter/stores"
 )
 
-// Config is what is served, and to whom.
+// Config is what is served, and how.
 type Config struct {
+	Site
+	// Reload returns the site for a database that has changed. It is nil if the schema is a file.
+	Reload func(context.Context) (Site, error)
+	// Ping fails while the store cannot be reached.
+	Ping      func(context.Context) error
+	QueryTime time.Duration
+	Logger    *slog.Logger
+}
+
+// Site is all that depends on the schema.
+type Site struct {
 	Translator *polyfilter.Translator
 	Store      stores.Store
-	// Ping fails while the store cannot be reached.
-	Ping func(context.Context) error
 	// Tokens holds each token's scope. If it is nil, the server is open, but only on loopback.
 	Tokens map[string]ir.Restriction
 	// Playground is served while the server is open.
 	Playground Playground
-	QueryTime  time.Duration
-	Logger     *slog.Logger
 }
 
 // Listen opens the address, if the configuration is safe there.
@@ -61,7 +68,7 @@ const (
 // Serve answers requests until the context ends, and then lets those under way finish.
 func (c Config) Serve(ctx context.Context, listener net.Listener) error {
 	s := &http.Server{
-		Handler: c.logged(c.guarded(c.routes())), ErrorLog: slog.NewLogLogger(c.Logger.Handler(), slog.LevelWarn), MaxHeaderBytes: 64 << 10,
+		Handler: c.logged(c.guarded(c.following(ctx))), ErrorLog: slog.NewLogLogger(c.Logger.Handler(), slog.LevelWarn), MaxHeaderBytes: 64 << 10,
 		ReadHeaderTimeout: headerTime, ReadTimeout: transferTime, WriteTimeout: c.QueryTime + 2*transferTime, IdleTimeout: idleTime,
 	}
 	failed := make(chan error, 1)

@@ -22,7 +22,7 @@ func testServer(t *testing.T, tokens map[string]ir.Restriction) (ask func(target
 	schema, err := polyfilter.ParseSchema([]byte("{key: id, fields: {id: int, tenant: {type: string, hidden: true}}}"))
 	require.NoError(t, err)
 	log = &strings.Builder{}
-	c := Config{Tokens: tokens, QueryTime: time.Minute, Ping: func(context.Context) error { return nil }, Logger: slog.New(slog.NewTextHandler(log, nil))}
+	c := Config{Site: Site{Tokens: tokens}, QueryTime: time.Minute, Ping: func(context.Context) error { return nil }, Logger: slog.New(slog.NewTextHandler(log, nil))}
 	c.Translator, err = polyfilter.New(schema)
 	require.NoError(t, err)
 	c.Store, err = memstore.Open(schema, []json.RawMessage{[]byte(`{"id":1,"tenant":"north"}`), []byte(`{"id":2,"tenant":"south"}`)})
