@@ -152,11 +152,8 @@ func inMongo(t testing.TB, columns []nativeColumn, rows int) existing {
 		require.NoError(t, err)
 		records[i] = fmt.Appendf(nil, `{"_id":%q,%s`, objectID(i+1), records[i][1:])
 	}
-	u, err := url.Parse(address(t, "mongod"))
-	require.NoError(t, err)
-	u.Path = db.Name()
 	return existing{
-		u.String(), "devices", records,
+		mongoURL(t, db), "devices", records,
 		func() (stores.Description, error) { return mongostore.Describe(t.Context(), db, "devices") },
 		func(schema *ir.Schema) (stores.Store, error) { return mongostore.Open(t.Context(), db, schema) },
 	}

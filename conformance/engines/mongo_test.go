@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"net/url"
 	"testing"
 
 	"github.com/google/uuid"
@@ -76,6 +77,13 @@ func mongoDatabase(t testing.TB) *mongodriver.Database {
 		require.NoError(t, client.Disconnect(context.Background()))
 	})
 	return db
+}
+
+func mongoURL(t testing.TB, db *mongodriver.Database) string {
+	u, err := url.Parse(address(t, "mongod"))
+	require.NoError(t, err)
+	u.Path = db.Name()
+	return u.String()
 }
 
 // mongod uses an index wherever it can, however small the collection.

@@ -29,6 +29,8 @@ type serving struct {
 	url     string
 	process *exec.Cmd
 	log     *os.File
+	// token is sent with each request.
+	token string
 }
 
 func serve(t testing.TB, args ...string) serving {
@@ -45,6 +47,7 @@ func (s serving) logged(t testing.TB) string {
 func (s serving) send(t testing.TB, path, body string) (status int, answer string) {
 	request, err := http.NewRequestWithContext(t.Context(), map[bool]string{true: "GET", false: "POST"}[body == ""], s.url+path, strings.NewReader(body))
 	require.NoError(t, err)
+	request.Header.Set("Authorization", s.token)
 	response, err := http.DefaultClient.Do(request)
 	require.NoError(t, err)
 	text, err := io.ReadAll(response.Body)
@@ -152,7 +155,7 @@ func started(t testing.TB, process *exec.Cmd) serving {
 	require.NoError(t, process.Start())
 	t.Cleanup(func() { _, _ = process.Wait(), log.Close() }) // the test's context kills it
 	line, err := bufio.NewReader(stdout).ReadString('\n')
-	s := serving{strings.TrimSpace(strings.TrimPrefix(line, "listening on ")), process, log}
+	s := serving{url: strings.TrimSpace(strings.TrimPrefix(line, "listening on ")), process: process, log: log}
 	require.NoError(t, err, s.logged(t))
 	return s
 }

@@ -118,7 +118,9 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 	w.seen = nil
 	if seen != nil && c == w.collection {
 		err = c.addNewest(ctx, seen)
-	} else {
+	}
+	// After a mismatch, the values that earlier looks saw may be gone.
+	if err == nil && (seen == nil || c != w.collection || inspect.Wrong(checker.Check(w.schema, seen, "")) != nil) {
 		seen, err = c.sample(ctx)
 	}
 	if err != nil {

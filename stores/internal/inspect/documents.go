@@ -62,8 +62,11 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 		default:
 			continue
 		}
-		if stored, _, why := seen.Field(""); finding.Mend == "" && why == "" {
+		stored, _, why := seen.Field("")
+		if finding.Mend == "" && why == "" {
 			finding.Mend = Mend(*f, stored, d.Engine)
+		} else if finding.Mend == "" && finding.Wrong {
+			finding.Mend = "give its values one type, or take it out of the schema"
 		}
 		findings = append(findings, finding)
 	}
