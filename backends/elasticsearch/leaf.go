@@ -1,6 +1,7 @@
 package elasticsearch
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -95,7 +96,9 @@ func (w *writer) exists(path *ir.Path) {
 	}
 	switch native, name := path.Field.Native.Elasticsearch, w.name(path); {
 	case path.Shape() == ir.ObjectList:
-		w.nested(name, func() { w.raw("match_all", "{}") })
+		// Only an element shows that the list is there, so one outside the scope must not.
+		anyElement := cmp.Or[ir.Expr](w.plan.ScopeOf(path.Root).InRecord, &ir.Const{Value: true})
+		w.some(&ir.Some{Path: *path, Filter: anyElement})
 	case native.Type == "_id":
 		w.raw("match_all", "{}")
 	case native.IgnoreAbove > 0 && native.Subfield == "":
