@@ -38,7 +38,7 @@ func call(ctx context.Context, method, url string, body []byte, result any) erro
 	if err := errors.Join(err, response.Body.Close()); err != nil {
 		return err
 	}
-	if response.StatusCode != http.StatusOK {
+	if response.StatusCode >= http.StatusMultipleChoices {
 		return fmt.Errorf("%s: %.400s, for %.2000s", response.Status, text, body)
 	}
 	if result == nil {
