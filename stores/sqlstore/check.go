@@ -139,8 +139,13 @@ func (c *checker) find(ctx context.Context, t *table, name, field string, mend f
 	if exists && !found.denied {
 		return found
 	}
-	if exists || c.engine.isDenied(ctx, c.db, t.name, name) {
-		c.wrong(field, "needs the column "+message.Quote(name)+" of "+t.name+", which the user may not read", grant(c.engine, t.name, name))
+	denied := "needs the column " + message.Quote(name) + " of " + t.name + ", which the user may not read"
+	if exists {
+		c.wrong(field, denied, grant(c.engine, t.name, name))
+		return nil
+	}
+	if c.engine.isDenied(ctx, c.db, t.name, name) { // the server gives that user the same error for both
+		c.wrong(field, denied+", or which does not exist", grant(c.engine, t.name, name))
 		return nil
 	}
 	var names []string

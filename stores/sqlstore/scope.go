@@ -29,8 +29,13 @@ func (c *checker) scope(ctx context.Context, t *table, relation *ir.Field, name 
 		if column == "" && (t.name == c.schema.Table() || name == path.Root.Name) { // the schema restricts it in another way
 			continue
 		}
-		if column == "" {
-			column = c.columnNamedLike(ctx, t, path.Root.Column)
+		if found := t.column(path.Root.Column); column == "" && found != nil {
+			column = found.Name
+		}
+		if column == "" && c.engine.isDenied(ctx, c.db, t.name, path.Root.Column) {
+			c.wrong(name, "may have a column for the scope's field "+message.Quote(field)+" that the user cannot see",
+				grant(c.engine, t.name, path.Root.Column)+"; if there is no such column, add shared: true")
+			continue
 		}
 		if column == "" {
 			c.note(name, "shows its rows to everyone, since "+t.name+" has no column for the scope's field "+message.Quote(field),
@@ -45,17 +50,6 @@ func (c *checker) scope(ctx context.Context, t *table, relation *ir.Field, name 
 
 func scopeLine(field, column string) string {
 	return "scope: {" + schemafile.Word(field) + ": " + schemafile.Word(column) + "}"
-}
-
-// columnNamedLike also finds a column that the catalogue hides from the user. It returns "" for none.
-func (c *checker) columnNamedLike(ctx context.Context, t *table, name string) string {
-	if found := t.column(name); found != nil {
-		return found.Name
-	}
-	if c.engine.isDenied(ctx, c.db, t.name, name) {
-		return name
-	}
-	return ""
 }
 
 // scopeColumn returns the field that tests a related column exactly for the values of a scope's field.
