@@ -1,6 +1,9 @@
 package ir
 
-import "unicode/utf8"
+import (
+	"reflect"
+	"unicode/utf8"
+)
 
 // Span is a range of bytes in the input that a node or an error came from.
 // The zero Span means that there is no such place.
@@ -11,16 +14,51 @@ type Span struct {
 // Where returns the span. It gives every node that embeds a Span its position.
 func (s Span) Where() Span { return s }
 
-// Expr is a condition on a record. The set of nodes is sealed: [*Const],
-// [*And], [*Or], [*Not], [*Exists], [*In], [*ContainsAll], [*Range], [*Match],
-// [*Partition] and [*Some], plus [*Search] and [*Lookup], which [Query.Plan] replaces
-// before a backend sees them.
+// Expr is a condition on a record. The set of nodes is sealed: each is a
+// [Connective] or a [Leaf]. A later release may add leaves, so a backend must
+// refuse one that it does not know.
+//
+//sumtype:decl
 type Expr interface {
 	// Where returns the node's place in the input.
 	Where() Span
 	// String returns the node as readable infix text.
 	String() string
 	sealed()
+}
+
+// Connective is a node of plain logic: [*Const], [*And], [*Or] or [*Not].
+type Connective interface {
+	Expr
+	connective()
+}
+
+// Leaf is a test on a path: [*Exists], [*In], [*ContainsAll], [*Range], [*Match],
+// [*Partition] or [*Some], or else [*Search] or [*Lookup], which [Query.Plan]
+// replaces before a backend sees them.
+type Leaf interface {
+	Expr
+	path() *Path
+}
+
+// PathOf returns the path that a [Leaf] tests, or nil for any other node.
+func PathOf(e Expr) *Path {
+	if leaf, ok := e.(Leaf); ok {
+		return leaf.path()
+	}
+	return nil
+}
+
+// OnPath returns a copy of a [Leaf] that tests another path. It returns any other node as it is.
+func OnPath(e Expr, path Path) Expr {
+	if PathOf(e) == nil {
+		return e
+	}
+	node := reflect.New(reflect.TypeOf(e).Elem())
+	node.Elem().Set(reflect.ValueOf(e).Elem())
+	moved, _ := reflect.TypeAssert[Leaf](node)
+	*moved.path() = path
+	return moved
 }
 
 // Const holds for every record or for none.
@@ -194,3 +232,18 @@ func (*Partition) sealed()   {}
 func (*Some) sealed()        {}
 func (*Search) sealed()      {}
 func (*Lookup) sealed()      {}
+
+func (*Const) connective() {}
+func (*And) connective()   {}
+func (*Or) connective()    {}
+func (*Not) connective()   {}
+
+func (e *Exists) path() *Path      { return &e.Path }
+func (e *In) path() *Path          { return &e.Path }
+func (e *ContainsAll) path() *Path { return &e.Path }
+func (e *Range) path() *Path       { return &e.Path }
+func (e *Match) path() *Path       { return &e.Path }
+func (e *Partition) path() *Path   { return &e.Path }
+func (e *Some) path() *Path        { return &e.Path }
+func (e *Search) path() *Path      { return &e.Path }
+func (e *Lookup) path() *Path      { return &e.Path }

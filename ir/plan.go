@@ -2,7 +2,6 @@ package ir
 
 import (
 	"cmp"
-	"reflect"
 	"slices"
 	"time"
 )
@@ -112,7 +111,7 @@ func (p *planner) leaf(leaf Expr) Expr {
 		p.missing = cmp.Or(p.missing, e)
 		return e
 	}
-	path := pathIn(leaf)
+	path := PathOf(leaf)
 	if path.Root.via != nil {
 		return p.leaf(stepInto(leaf))
 	}
@@ -140,15 +139,6 @@ func (p *planner) leaf(leaf Expr) Expr {
 
 // stepInto turns a test on a path through a relation into a Some.
 func stepInto(leaf Expr) Expr {
-	relation, rest, _ := pathIn(leaf).Through()
-	return &Some{leaf.Where(), relation, withPath(leaf, rest)}
-}
-
-// withPath returns a copy of a leaf that tests another path.
-func withPath(leaf Expr, path Path) Expr {
-	node := reflect.New(reflect.TypeOf(leaf).Elem())
-	node.Elem().Set(reflect.ValueOf(leaf).Elem())
-	moved, _ := reflect.TypeAssert[Expr](node)
-	*pathIn(moved) = path
-	return moved
+	relation, rest, _ := PathOf(leaf).Through()
+	return &Some{leaf.Where(), relation, OnPath(leaf, rest)}
 }

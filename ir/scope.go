@@ -52,7 +52,7 @@ func depends(e Expr, field Path, negated bool) bool {
 		}
 		return false
 	}
-	path := *pathIn(e)
+	path := *PathOf(e)
 	path.Reach = Whole
 	return !path.IsZero() && path.Equal(field) && !admitsEveryString(e)
 }

@@ -81,7 +81,7 @@ func (p *projection) project(e Expr, prefix string, negated bool) Expr {
 		if _, ok := leaf.(*Const); ok {
 			return leaf
 		}
-		path := pathIn(leaf)
+		path := PathOf(leaf)
 		for _, column := range p.columns {
 			if !path.IsZero() && prefix+path.Root.Name == column.field.Root.Name && slices.Equal(path.Keys, column.field.Keys) {
 				return p.move(leaf, column.path)
@@ -99,7 +99,7 @@ func (p *projection) move(leaf Expr, column Path) Expr {
 	if _, exists := leaf.(*Exists); !exists {
 		column = column.tested()
 	}
-	moved := withPath(leaf, column)
+	moved := OnPath(leaf, column)
 	if nodeProblem(moved, nil, 0) != "" {
 		p.unsuited = true
 	}
@@ -121,7 +121,7 @@ func (scopes relationScopes) restrict(e Expr) Expr {
 			}
 			return &restricted
 		}
-		path := pathIn(leaf)
+		path := PathOf(leaf)
 		if path == nil || !scopes.reach(*path, true) {
 			return leaf
 		}
@@ -134,7 +134,7 @@ func (scopes relationScopes) restrict(e Expr) Expr {
 
 // restrictRelation takes a test on a relation itself, and passes the filter of a Some to inner.
 func (scopes relationScopes) restrictRelation(leaf Expr, inner func(Expr) Expr) Expr {
-	path := pathIn(leaf)
+	path := PathOf(leaf)
 	inRecord := scopes.of(path.Root).InRecord
 	if some, ok := leaf.(*Some); ok {
 		return &Some{some.Span, some.Path, allOf(inRecord, inner(some.Filter))}
@@ -161,7 +161,7 @@ func (scopes relationScopes) reach(path Path, onlyInRecord bool) bool {
 // loosen. Under a NOT, and on the way to a scope's field, they see every row.
 func (scopes relationScopes) restrictOwn(e Expr, negated bool, schema *Schema) Expr {
 	return mapSigned(e, negated, func(leaf Expr, negated bool) Expr {
-		path := pathIn(leaf)
+		path := PathOf(leaf)
 		if path == nil || path.IsZero() || !scopes.reach(*path, false) {
 			return leaf
 		}
@@ -169,7 +169,7 @@ func (scopes relationScopes) restrictOwn(e Expr, negated bool, schema *Schema) E
 			return scopes.restrictOwn(stepInto(leaf), negated, schema)
 		}
 		if _, scoped := scopes[path.Root.fullName]; scoped && (negated || schema.leadsToScope(path.Root)) {
-			leaf = withPath(leaf, unscoped(*path))
+			leaf = OnPath(leaf, unscoped(*path))
 		}
 		return scopes.restrictRelation(leaf, func(inner Expr) Expr { return scopes.restrictOwn(inner, negated, schema) })
 	})
@@ -181,7 +181,7 @@ func (s *Schema) leadsToScope(relation *Field) bool {
 
 // withoutScope returns a leaf to whose relations no scope applies.
 func withoutScope(leaf Expr) Expr {
-	path := pathIn(leaf)
+	path := PathOf(leaf)
 	if path == nil {
 		return leaf
 	}
@@ -192,7 +192,7 @@ func withoutScope(leaf Expr) Expr {
 		return &Some{some.Span, unscoped(some.Path), MapLeaves(some.Filter, withoutScope)}
 	}
 	if path.Root.Table != "" {
-		return withPath(leaf, unscoped(*path))
+		return OnPath(leaf, unscoped(*path))
 	}
 	return leaf
 }

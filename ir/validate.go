@@ -96,7 +96,7 @@ func nodeProblem(e Expr, element *Schema, depth int) string {
 	case nil:
 	default:
 		if !reflect.ValueOf(e).IsNil() {
-			return leafProblem(e, pathIn(e), element, depth)
+			return leafProblem(e, PathOf(e), element, depth)
 		}
 	}
 	return "a node is nil"
@@ -214,30 +214,3 @@ func (p *Path) reachesValues() bool {
 }
 
 func (p *Path) sortable() bool { return p.reachesValues() && !p.Repeats() }
-
-// pathIn returns the path of a leaf, or nil for any other node.
-func pathIn(leaf Expr) *Path {
-
-	switch e := leaf.(type) {
-	case *Exists:
-		return &e.Path
-	case *In:
-		return &e.Path
-	case *ContainsAll:
-		return &e.Path
-	case *Range:
-		return &e.Path
-	case *Match:
-		return &e.Path
-	case *Partition:
-		return &e.Path
-	case *Some:
-		return &e.Path
-	case *Search:
-		return &e.Path
-	case *Lookup:
-		return &e.Path
-	default:
-		return nil
-	}
-}

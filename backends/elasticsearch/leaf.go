@@ -16,7 +16,7 @@ import (
 func (w *writer) leaf(e ir.Expr, path *ir.Path) {
 	typ := irtree.StoredType(path, irtree.TypeOf(e))
 	if typ.IsNumber() && path.InDocument() && path.Field.Type != ir.Decimal {
-		if e = w.onIndexedNumbers(e, path); irtree.PathIn(e) == nil {
+		if e = w.onIndexedNumbers(e, path); ir.PathOf(e) == nil {
 			w.condition(e)
 			return
 		}
@@ -45,7 +45,7 @@ func (w *writer) anyKeyCase(leaf ir.Expr, path ir.Path) {
 	keys = slices.DeleteFunc(keys, func(other string) bool { return !strings.EqualFold(other, key) })
 	w.anyOf(len(keys), func(i int) {
 		spelled := ir.Path{Root: path.Root, Field: path.Field, Keys: keys[i : i+1]}
-		w.leaf(irtree.OnPath(leaf, spelled), &spelled)
+		w.leaf(ir.OnPath(leaf, spelled), &spelled)
 	})
 }
 

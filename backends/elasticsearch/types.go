@@ -27,7 +27,7 @@ var integerBits = map[string]int{"byte": 8, "short": 16, "integer": 32, "long": 
 
 // fitted returns an equal test on only the values that the field's mapping takes.
 func (w *writer) fitted(leaf ir.Expr) ir.Expr {
-	path := irtree.PathIn(leaf)
+	path := ir.PathOf(leaf)
 	if irtree.TypeOf(leaf) == ir.Time {
 		leaf = ir.RoundTimes(leaf, precisionAt(*path))
 	}

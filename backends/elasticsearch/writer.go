@@ -155,10 +155,10 @@ func (w *writer) condition(e ir.Expr) {
 	case *ir.Some:
 		w.some(e)
 	default:
-		if e = w.fitted(e); irtree.PathIn(e) == nil {
+		if e = w.fitted(e); ir.PathOf(e) == nil {
 			w.condition(e)
 		} else {
-			w.leaf(e, irtree.PathIn(e))
+			w.leaf(e, ir.PathOf(e))
 		}
 	}
 }

@@ -92,7 +92,7 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		return doc(operator, expressions)
 	}
 	e = fitted(e)
-	path := irtree.PathIn(e)
+	path := ir.PathOf(e)
 	switch e := e.(type) {
 	case *ir.Const:
 		return e.Value

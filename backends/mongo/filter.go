@@ -75,10 +75,10 @@ func (b *builder) condition(e ir.Expr) bson.D {
 	default:
 		b.at = e.Where()
 		b.checkDepth(0)
-		if e = fitted(e); irtree.PathIn(e) == nil {
+		if e = fitted(e); ir.PathOf(e) == nil {
 			return b.condition(e)
 		}
-		return b.leaf(e, irtree.PathIn(e))
+		return b.leaf(e, ir.PathOf(e))
 	}
 }
 
@@ -175,7 +175,7 @@ func (b *builder) dotted(path *ir.Path) (name string, plain bool) {
 
 // opposite negates a simple test with its own operator, or returns nil.
 func (b *builder) opposite(e ir.Expr) bson.D {
-	path := irtree.PathIn(e)
+	path := ir.PathOf(e)
 	if path == nil || path.InDocument() || path.Field.Type == ir.Decimal {
 		return nil
 	}

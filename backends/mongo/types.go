@@ -32,7 +32,7 @@ func needsText(leaf ir.Expr, path *ir.Path) bool {
 const digitsInDecimal128 = 34
 
 func fitted(e ir.Expr) ir.Expr {
-	if path := irtree.PathIn(e); path != nil && path.Field.Type == ir.Decimal {
+	if path := ir.PathOf(e); path != nil && path.Field.Type == ir.Decimal {
 		return fit.Onto(e, fit.Floating(digitsInDecimal128))
 	}
 	return e

@@ -108,7 +108,7 @@ func (w *writer) leaf(e ir.Expr) { w.fittedLeaf(w.fitted(e)) }
 
 func (w *writer) fittedLeaf(e ir.Expr) {
 	w.at = e.Where()
-	path := irtree.PathIn(e)
+	path := ir.PathOf(e)
 	switch e := e.(type) {
 	case *ir.Const:
 		w.constant(e.Value)
@@ -134,7 +134,7 @@ func (w *writer) fittedLeaf(e ir.Expr) {
 		}
 	}
 	if path.Root.Table != "" {
-		w.within(*path, irtree.OnPath(e, childColumn(path.Root)))
+		w.within(*path, ir.OnPath(e, childColumn(path.Root)))
 		return
 	}
 	o := operand{path: path, typ: irtree.StoredType(path, irtree.TypeOf(e)), element: path.Reach != ir.Whole}

@@ -7,7 +7,7 @@ import (
 
 // not writes the complement of e, which keeps the rows where e is NULL.
 func (w *writer) not(e ir.Expr) {
-	if irtree.PathIn(e) == nil {
+	if ir.PathOf(e) == nil {
 		w.enclosed(e)
 		w.put(" IS NOT TRUE")
 		return
@@ -28,7 +28,7 @@ func (w *writer) not(e ir.Expr) {
 // opposite negates a simple test on a column with its opposite operator, which
 // an index can serve. It reports false for any other condition.
 func (w *writer) opposite(e ir.Expr) bool {
-	path := irtree.PathIn(e)
+	path := ir.PathOf(e)
 	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || path.Root.Shape > ir.List {
 		return false
 	}

@@ -47,7 +47,7 @@ func (postgres) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 	path, asText := irtree.PathOf(leaf), *f
 	asText.Native.Postgres = "citext"
 	path.Root, path.Field = &asText, &asText
-	return irtree.OnPath(leaf, path)
+	return ir.OnPath(leaf, path)
 }
 
 // textCast returns what makes a value compare as text, for the types that do not.

@@ -18,7 +18,7 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 	if _, isSome := leaf.(*ir.Some); isSome {
 		return leaf
 	}
-	path := irtree.PathIn(leaf)
+	path := ir.PathOf(leaf)
 	if path.Root.Table != "" { // it is fitted inside its subquery
 		return leaf
 	}
@@ -43,11 +43,11 @@ func (w *writer) holdsAsItIs(f *ir.Field, leaf ir.Expr) bool {
 
 func (w *writer) refitted(leaf ir.Expr, path *ir.Path) ir.Expr {
 	if !w.frame.base.IsZero() {
-		leaf = irtree.OnPath(leaf, w.located(*path))
-		path = irtree.PathIn(leaf)
+		leaf = ir.OnPath(leaf, w.located(*path))
+		path = ir.PathOf(leaf)
 	} else if path.Root.Shape > ir.JSON {
-		leaf = irtree.OnPath(leaf, w.asDocument(*path))
-		path = irtree.PathIn(leaf)
+		leaf = ir.OnPath(leaf, w.asDocument(*path))
+		path = ir.PathOf(leaf)
 	}
 	typ := irtree.TypeOf(leaf)
 	if w.at = leaf.Where(); w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL) {

@@ -77,38 +77,12 @@ func (b *Builder) Match(at ir.Span, path ir.Path, placement ir.Placement, text s
 	return &ir.Match{Span: at, Path: path, Placement: placement, Text: text, IgnoreCase: ignoreCase && casefold.Matters(text)}
 }
 
-// PathOf returns the path that a leaf tests.
+// PathOf is [ir.PathOf] with the zero Path in place of nil.
 func PathOf(leaf ir.Expr) ir.Path {
-	if path := PathIn(leaf); path != nil {
+	if path := ir.PathOf(leaf); path != nil {
 		return *path
 	}
 	return ir.Path{}
-}
-
-// PathIn is PathOf without the copy. It returns nil for a node that is no test.
-func PathIn(leaf ir.Expr) *ir.Path {
-	switch e := leaf.(type) {
-	case *ir.Exists:
-		return &e.Path
-	case *ir.In:
-		return &e.Path
-	case *ir.ContainsAll:
-		return &e.Path
-	case *ir.Range:
-		return &e.Path
-	case *ir.Match:
-		return &e.Path
-	case *ir.Partition:
-		return &e.Path
-	case *ir.Some:
-		return &e.Path
-	case *ir.Search:
-		return &e.Path
-	case *ir.Lookup:
-		return &e.Path
-	default:
-		return nil
-	}
 }
 
 // TypeOf returns the type of value that a leaf tests for, or Untyped if any will do.
@@ -181,28 +155,6 @@ func PartitionEndings(e *ir.Partition, quote func(rune) string) string {
 		return ""
 	}
 	return "[" + listed.String() + "]"
-}
-
-// OnPath returns a test on another path.
-func OnPath(leaf ir.Expr, path ir.Path) ir.Expr {
-	switch e := leaf.(type) {
-	case *ir.Exists:
-		return &ir.Exists{Span: e.Span, Path: path}
-	case *ir.In:
-		return &ir.In{Span: e.Span, Path: path, Values: e.Values, IgnoreCase: e.IgnoreCase}
-	case *ir.ContainsAll:
-		return &ir.ContainsAll{Span: e.Span, Path: path, Values: e.Values}
-	case *ir.Range:
-		return &ir.Range{Span: e.Span, Path: path, Lower: e.Lower, Upper: e.Upper}
-	case *ir.Match:
-		return &ir.Match{Span: e.Span, Path: path, Placement: e.Placement, Text: e.Text, IgnoreCase: e.IgnoreCase}
-	case *ir.Partition:
-		return &ir.Partition{Span: e.Span, Path: path, Index: e.Index, Count: e.Count}
-	case *ir.Some:
-		return &ir.Some{Span: e.Span, Path: path, Filter: e.Filter}
-	default:
-		return leaf
-	}
 }
 
 // EachTest visits the leaves of e, and those inside each Some.

@@ -34,7 +34,7 @@ func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
 	}
 	if j.Target.Nested {
 		if relation, rest, through := irtree.PathOf(e).Through(); through && irtree.MeaningOf(e) == nil {
-			return j.fit(&ir.Some{Span: e.Where(), Path: relation, Filter: irtree.OnPath(e, rest)}, false)
+			return j.fit(&ir.Some{Span: e.Where(), Path: relation, Filter: ir.OnPath(e, rest)}, false)
 		}
 		if some, ok := e.(*ir.Some); ok {
 			return j.fitSome(some)

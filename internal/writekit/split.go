@@ -66,7 +66,7 @@ func (r Request) Approximate() (Result, error) {
 
 func countTests(e ir.Expr) (n int) {
 	irtree.EachTest(e, func(leaf ir.Expr) {
-		if irtree.PathIn(leaf) != nil {
+		if ir.PathOf(leaf) != nil {
 			n++
 		}
 	})

@@ -77,7 +77,7 @@ func (s *store) withStoredKeys(ctx context.Context, filter ir.Expr) (_ ir.Expr, 
 		spellings := []ir.Expr{&ir.Const{}}
 		for key := range keys {
 			if strings.EqualFold(key, path.Keys[0]) {
-				spellings = append(spellings, irtree.OnPath(leaf, ir.Path{Root: path.Root, Field: path.Field, Keys: []string{key}}))
+				spellings = append(spellings, ir.OnPath(leaf, ir.Path{Root: path.Root, Field: path.Field, Keys: []string{key}}))
 			}
 		}
 		return new(irtree.Builder).Or(leaf.Where(), spellings...)

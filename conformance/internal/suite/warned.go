@@ -56,7 +56,7 @@ func onEachElement(e ir.Expr) ir.Expr {
 		case *ir.In, *ir.Range, *ir.Match:
 			if whole, element := irtree.PathOf(e), irtree.PathOf(e); whole.Shape() == ir.JSON {
 				whole.Reach, element.Reach = ir.Whole, ir.AnyElement
-				return &ir.Or{Operands: []ir.Expr{irtree.OnPath(e, whole), irtree.OnPath(e, element)}}
+				return &ir.Or{Operands: []ir.Expr{ir.OnPath(e, whole), ir.OnPath(e, element)}}
 			}
 		}
 		return leaf

@@ -38,7 +38,7 @@ type sample struct {
 func newSample(q *ir.Query) *sample {
 	s := &sample{keys: map[string]bool{}}
 	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
-		if path := irtree.PathIn(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampledTests {
+		if path := ir.PathOf(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampledTests {
 			s.unseen = append(s.unseen, path.Root)
 			if path.Root.Shape == ir.Single && path.Root.Type != ir.Untyped {
 				s.typed = append(s.typed, *path)
