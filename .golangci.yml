@@ -7,6 +7,7 @@ linters:
     - copyloopvar
     - errorlint
     - exhaustive
+    - gochecksumtype
     - gocritic
     - intrange
     - misspell
@@ -23,8 +24,12 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    # A new node or constant must be named in every switch, with or without a default.
     exhaustive:
-      default-signifies-exhaustive: true
+      default-signifies-exhaustive: false
+    gochecksumtype:
+      default-signifies-exhaustive: false
+      include-shared-interfaces: true
     misspell:
       ignore-rules: [nmae, doub] # the examples' typo, and how SQLite tells DOUBLE
     staticcheck:

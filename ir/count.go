@@ -81,9 +81,9 @@ func (c *Count) String() string {
 		return "COUNT DISTINCT " + c.Path.String()
 	case CountValues:
 		return "COUNT BY " + c.Path.String() + " LIMIT " + strconv.Itoa(c.Limit)
-	default:
-		return "COUNT"
+	case CountRecords:
 	}
+	return "COUNT"
 }
 
 // unpaged returns the query without the parts that a count leaves out.

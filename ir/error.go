@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -79,14 +80,11 @@ type Error struct {
 }
 
 // Unsupported reports whether the input is valid, and only cannot be translated.
-func (e *Error) Unsupported() bool {
-	switch e.Code {
-	case CodeUnsupportedOperator, CodeNeedsLookup, CodeInexpressible, CodeTargetLimit,
-		CodeFuzzySearch, CodeEmptyList, CodeIgnoredOption, CodeApproximated, CodeFlattened, CodeStoredValue:
-		return true
-	default:
-		return false
-	}
+func (e *Error) Unsupported() bool { return slices.Contains(unsupported, e.Code) }
+
+var unsupported = []Code{
+	CodeUnsupportedOperator, CodeNeedsLookup, CodeInexpressible, CodeTargetLimit,
+	CodeFuzzySearch, CodeEmptyList, CodeIgnoredOption, CodeApproximated, CodeFlattened, CodeStoredValue,
 }
 
 // Error returns the position, the message and the hint on one line.

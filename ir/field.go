@@ -148,7 +148,7 @@ func (f *Field) TypeName() string {
 		single = "uuid"
 	case ObjectID:
 		single = "objectid"
-	default:
+	case AnyText:
 	}
 	switch f.Shape {
 	case List:
@@ -161,7 +161,7 @@ func (f *Field) TypeName() string {
 		return "object"
 	case ObjectList:
 		return "list<object>"
-	default:
-		return single
+	case Single:
 	}
+	return single
 }

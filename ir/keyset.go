@@ -41,7 +41,7 @@ func (k OrderKey) present() Expr {
 		lowest = ValueOf("")
 	case Time:
 		lowest = Value{typ: Time, bits: -62135596800} // the year 1
-	default:
+	case Untyped, Int, Float, Decimal:
 		lowest = ValueOf(-math.MaxFloat64)
 	}
 	return &Range{Path: k.Path, Lower: Bound{lowest, true}}

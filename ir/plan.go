@@ -110,6 +110,7 @@ func (p *planner) leaf(leaf Expr) Expr {
 		}
 		p.missing = cmp.Or(p.missing, e)
 		return e
+	case *And, *Or, *Not, Leaf:
 	}
 	path := PathOf(leaf)
 	if path.Root.via != nil {
@@ -125,6 +126,7 @@ func (p *planner) leaf(leaf Expr) Expr {
 			return &Const{e.Span, true}
 		}
 		return e
+	case Connective, Leaf:
 	}
 	switch field := path.Field; {
 	case field.Members != nil:

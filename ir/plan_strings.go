@@ -44,9 +44,9 @@ func passes(leaf Expr, text string) bool {
 			text, part = strings.Map(leastCase, text), strings.Map(leastCase, part)
 		}
 		return [...]func(s, part string) bool{Prefix: strings.HasPrefix, Suffix: strings.HasSuffix, Substring: strings.Contains}[e.Placement](text, part)
-	default:
-		return false
+	case Connective, *Exists, *ContainsAll, *Some, *Search, *Lookup:
 	}
+	return false
 }
 
 func leastCase(r rune) rune {
@@ -130,6 +130,7 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 			lower = Bound{ValueOf(least[form]), true}
 		}
 		return &Range{e.Span, path, lower, upper}
+	case Connective, *Exists, *Partition, *Some, *Search, *Lookup:
 	}
 	return leaf
 }

@@ -86,6 +86,7 @@ func IgnoringCase(restriction Restriction) Restriction {
 			e.IgnoreCase = true
 		case *Some:
 			MapLeaves(e.Filter, fold)
+		case Connective, *Exists, *ContainsAll, *Range, *Partition, *Search, *Lookup:
 		}
 		return leaf
 	}

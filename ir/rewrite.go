@@ -25,9 +25,9 @@ func MapLeaves(e Expr, replace func(leaf Expr) Expr) Expr {
 			return &Not{e.Span, operand}
 		}
 		return e
-	default:
-		return replace(e)
+	case *Const, Leaf:
 	}
+	return replace(e)
 }
 
 // eachLeaf also says whether a leaf stands under an odd number of NOTs.
@@ -40,7 +40,7 @@ func eachLeaf(e Expr, negated bool, visit func(leaf Expr, negated bool)) {
 		operands = e.Operands
 	case *Not:
 		operands, negated = []Expr{e.Operand}, !negated
-	default:
+	case *Const, Leaf:
 		visit(e, negated)
 	}
 	for _, operand := range operands {
@@ -68,9 +68,9 @@ func mapSigned(e Expr, negated bool, replace func(leaf Expr, negated bool) Expr)
 			return &Const{Value: !constant.Value}
 		}
 		return &Not{e.Span, operand}
-	default:
-		return replace(e, negated)
+	case *Const, Leaf:
 	}
+	return replace(e, negated)
 }
 
 // mapOperands returns nil if no operand changes.
@@ -122,6 +122,7 @@ func roundTimes(leaf Expr, unit time.Duration) Expr {
 			rounded.Upper = Bound{ValueOf(e.Upper.Value.Time().Truncate(unit)), true}
 		}
 		return &rounded
+	case Connective, *Exists, *Match, *Partition, *Search, *Lookup:
 	}
 	return leaf
 }
@@ -138,7 +139,7 @@ func allOf(conditions ...Expr) Expr {
 			if !e.Value {
 				return e
 			}
-		default:
+		case *Or, *Not, Leaf:
 			operands = append(operands, e)
 		}
 	}
@@ -162,7 +163,7 @@ func anyOf(conditions ...Expr) Expr {
 			if e.Value {
 				return e
 			}
-		default:
+		case *And, *Not, Leaf:
 			operands = append(operands, e)
 		}
 	}

@@ -51,6 +51,7 @@ func depends(e Expr, field Path, negated bool) bool {
 			}
 		}
 		return false
+	case Leaf:
 	}
 	path := *PathOf(e)
 	path.Reach = Whole

@@ -92,9 +92,9 @@ func operandText(e Expr) string {
 	switch e := e.(type) {
 	case *And, *Or:
 		return "(" + e.String() + ")"
-	default:
-		return e.String()
+	case *Const, *Not, Leaf:
 	}
+	return e.String()
 }
 
 func groupText(operands []Expr, separator string) string {

@@ -94,7 +94,7 @@ func nodeProblem(e Expr, element *Schema, depth int) string {
 			return ""
 		}
 	case nil:
-	default:
+	case Leaf:
 		if !reflect.ValueOf(e).IsNil() {
 			return leafProblem(e, PathOf(e), element, depth)
 		}
@@ -129,6 +129,7 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 			return ""
 		}
 		return groupProblem([]Expr{e.Meaning}, element, depth)
+	case Connective, Leaf:
 	}
 	switch {
 	case !path.wellFormed():
@@ -156,6 +157,10 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 		ok = ok && e.Placement <= Substring && ValueOf(e.Text).suits(path.Field.Type)
 	case *Partition:
 		ok = isSingle(*path) && !path.InDocument() && (path.Field.Type == String || path.Field.Type == Int) && e.Index >= 0 && e.Index < e.Count
+	case Connective, *Search, *Lookup:
+		ok = false
+	default:
+		return fmt.Sprintf("a %T is no node of this package", leaf)
 	}
 	if !ok {
 		return fmt.Sprintf("a %T on %s, which is %s, lacks values or has values or a Reach that do not suit it", leaf, path.Root.Name, path.Field.TypeName())
@@ -208,9 +213,9 @@ func (p *Path) reachesValues() bool {
 		return shape == List || shape == JSON || shape == Single && p.Field.Type == Untyped
 	case AnyValue:
 		return shape == Map || shape == JSON && len(p.Keys) > 0
-	default:
-		return p.Root.Shape == Map && len(p.Keys) == 1
+	case AnyKeyCase:
 	}
+	return p.Root.Shape == Map && len(p.Keys) == 1
 }
 
 func (p *Path) sortable() bool { return p.reachesValues() && !p.Repeats() }

@@ -110,9 +110,9 @@ func (v Value) Float() float64 {
 	case Decimal:
 		nearest, _ := strconv.ParseFloat(v.text, 64) // out of range, it gives an infinity
 		return nearest
-	default:
-		return float64(v.Int())
+	case Untyped, String, Int, Bool, Time:
 	}
+	return float64(v.Int())
 }
 
 // Bool reports whether v is the boolean true.
@@ -139,9 +139,9 @@ func (v Value) Native() any {
 		return v.Bool()
 	case Time:
 		return v.Time()
-	default:
-		return nil
+	case Untyped:
 	}
+	return nil
 }
 
 // Compare orders v and other like [cmp.Compare]: strings by code point, an
@@ -193,7 +193,7 @@ func (v Value) String() string {
 		return strconv.FormatBool(v.Bool())
 	case Time:
 		return v.Time().Format(time.RFC3339Nano)
-	default:
-		return "null"
+	case Untyped:
 	}
+	return "null"
 }

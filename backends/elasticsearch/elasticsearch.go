@@ -142,7 +142,7 @@ func (w *writer) sortByScript(key ir.OrderKey) jsonx.Raw {
 		sortType, result = "string", "return v instanceof String ? '1' + v : "+map[bool]string{false: "'2'", true: "'0'"}[absentIsLeast]
 	case ir.Bool:
 		result = "return v instanceof Boolean ? (v ? 1.0 : 0.0) : " + absent
-	default:
+	case ir.Untyped, ir.Int, ir.Float, ir.Time, ir.Decimal:
 	}
 	return jsonx.Wrap("_script", jsonx.ObjectOf(
 		jsonx.M("type", jsonx.Quote(sortType)),

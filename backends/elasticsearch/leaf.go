@@ -125,7 +125,7 @@ func everyValue(path *ir.Path) ir.Expr {
 		least = ir.ValueOf(false)
 	case ir.Time:
 		least = ir.ValueOf(time.Time{})
-	default:
+	case ir.Untyped, ir.Int:
 	}
 	return &ir.Range{Lower: ir.Bound{Value: least, Inclusive: true}}
 }
@@ -157,7 +157,7 @@ func (w *writer) untyped(e ir.Expr, path *ir.Path, typ ir.Type) {
 		unless(w.field(path, typ), name+numberSubfield, w.booleansPassing(e))
 	case ir.Bool:
 		w.test(e, path, name)
-	default:
+	case ir.Untyped, ir.Int, ir.Float, ir.Time, ir.Decimal:
 		w.open(should)
 		w.test(e, path, name+numberSubfield)
 		unless(name, name+keywordSubfield, nil)
@@ -167,8 +167,9 @@ func (w *writer) untyped(e ir.Expr, path *ir.Path, typ ir.Type) {
 
 // booleansPassing returns the keywords of the booleans that would pass a test on strings.
 func (w *writer) booleansPassing(e ir.Expr) (passing []ir.Value) {
+	passes := eval.TestOf(e)
 	for _, word := range []string{"false", "true"} {
-		if !eval.TestOf(e)(ir.ValueOf(word)) {
+		if passes == nil || !passes(ir.ValueOf(word)) {
 			continue
 		}
 		if _, isSet := e.(*ir.In); isSet {
@@ -201,6 +202,10 @@ func (w *writer) test(leaf ir.Expr, path *ir.Path, field string) {
 		w.match(field, e)
 	case *ir.Partition:
 		w.partition(field, e)
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+		w.refuseNode(leaf)
+	default:
+		w.refuseNode(leaf)
 	}
 }
 
@@ -256,7 +261,7 @@ func (w *writer) value(path *ir.Path, v ir.Value) {
 		w.quote(v.Text())
 	case ir.Time:
 		w.quote(plainText(path, v))
-	default:
+	case ir.Untyped, ir.Int, ir.Float, ir.Bool, ir.Decimal:
 		w.buf = irtree.AppendPlain(w.buf, v)
 	}
 }

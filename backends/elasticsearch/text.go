@@ -162,6 +162,10 @@ func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
 	case *ir.Range:
 		start, end := map[bool]string{true: "[", false: "{"}, map[bool]string{true: "]", false: "}"}
 		over("query_string", jsonx.Quote(start[e.Lower.Inclusive]+w.rangeEnd(path, e.Lower, true)+" TO "+w.rangeEnd(path, e.Upper, false)+end[e.Upper.Inclusive]))
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+		w.refuseNode(leaf)
+	default:
+		w.refuseNode(leaf)
 	}
 }
 
@@ -204,9 +208,9 @@ func plainText(path *ir.Path, v ir.Value) string {
 			return v.Time().Format(nanosLayout)
 		}
 		return v.Time().Format(isotime.Millis)
-	default:
-		return v.String()
+	case ir.Untyped, ir.Int, ir.Float, ir.Bool, ir.Decimal:
 	}
+	return v.String()
 }
 
 var rangeEscapes = strings.NewReplacer(`\`, `\u005c`, `"`, `\u0022`)

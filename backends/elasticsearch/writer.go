@@ -51,6 +51,8 @@ func (w *writer) warn(code ir.Code, hint, format string, args ...any) {
 	}
 }
 
+func (w *writer) refuseNode(e ir.Expr) { w.refuse(ir.CodeInexpressible, "has no form for %s", e) }
+
 func (w *writer) put(text string)   { w.buf = append(w.buf, text...) }
 func (w *writer) quote(text string) { w.buf = jsonx.AppendQuoted(w.buf, text) }
 
@@ -154,11 +156,12 @@ func (w *writer) condition(e ir.Expr) {
 		w.all(irtree.Each(e).Operands)
 	case *ir.Some:
 		w.some(e)
-	default:
-		if e = w.fitted(e); ir.PathOf(e) == nil {
-			w.condition(e)
+	case ir.Leaf:
+		fitted := w.fitted(e)
+		if path := ir.PathOf(fitted); path != nil {
+			w.leaf(fitted, path)
 		} else {
-			w.leaf(e, ir.PathOf(e))
+			w.condition(fitted)
 		}
 	}
 }
@@ -169,7 +172,7 @@ func (w *writer) some(e *ir.Some) {
 	switch w.prefix = name + "."; {
 	case e.Path.Root.Shape == ir.ObjectList:
 		w.nested(name, func() { w.condition(e.Filter) })
-	case eval.Compile(e.Filter)(eval.Datum{}): // the filter alone would also hold where there is no object
+	case mayHoldOnNothing(e.Filter):
 		w.open(filter)
 		w.objectExists(e.Path, name)
 		w.condition(e.Filter)
@@ -177,6 +180,12 @@ func (w *writer) some(e *ir.Some) {
 	default:
 		w.condition(e.Filter)
 	}
+}
+
+// mayHoldOnNothing reports whether a filter alone could also hold where there is no object.
+func mayHoldOnNothing(filter ir.Expr) bool {
+	holds, err := eval.Compile(filter)
+	return err != nil || holds(eval.Datum{})
 }
 
 func (w *writer) nested(name string, query func()) {

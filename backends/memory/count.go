@@ -46,7 +46,7 @@ func (f *Filter) Count(records iter.Seq[[]byte]) (ir.Counts, error) {
 		return ir.Counts{Number: matches}, nil
 	case ir.CountDistinct:
 		return ir.Counts{Number: int64(len(tallies))}, nil
-	default:
+	case ir.CountValues:
 	}
 	var values []ir.ValueCount
 	for v, so := range tallies {

@@ -32,7 +32,11 @@ func Compile(q *ir.Query) (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Filter{plan, eval.Compile(plan.Where), irtree.Select(plan.Select, eval.Keys), eval.NewPruner(q.Schema, plan)}, nil
+	holds, err := eval.Compile(plan.Where)
+	if err != nil {
+		return nil, err
+	}
+	return &Filter{plan, holds, irtree.Select(plan.Select, eval.Keys), eval.NewPruner(q.Schema, plan)}, nil
 }
 
 // Match reports whether a decoded record meets the query's condition. It does

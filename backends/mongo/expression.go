@@ -115,6 +115,7 @@ func (b *builder) expression(e ir.Expr, object string) any {
 			return anyOf(b.reached(path, object), hasType(path, path.Field.Type))
 		}
 		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", b.valueAt(path, object)), bson.A{"missing", "null"}})})
+	case ir.Leaf:
 	}
 	test := anyOperators(current, b.tests(e, path))
 	if needsText(e, path) {

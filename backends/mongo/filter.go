@@ -72,14 +72,15 @@ func (b *builder) condition(e ir.Expr) bson.D {
 	case *ir.Some:
 		b.at = e.Span
 		return b.some(e)
-	default:
-		b.at = e.Where()
-		b.checkDepth(0)
-		if e = fitted(e); ir.PathOf(e) == nil {
-			return b.condition(e)
-		}
-		return b.leaf(e, ir.PathOf(e))
+	case ir.Leaf:
 	}
+	b.at = e.Where()
+	b.checkDepth(0)
+	e = fitted(e)
+	if path := ir.PathOf(e); path != nil {
+		return b.leaf(e, path)
+	}
+	return b.condition(e)
 }
 
 func (b *builder) asExpression(e ir.Expr) bson.D {
@@ -218,7 +219,7 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 			return b.condition(irtree.Each(e))
 		}
 		filter = doc(name, doc("$all", natives(path, e.Values)))
-	default:
+	case ir.Connective, ir.Leaf:
 		filter = b.anyTest(name, path, b.tests(e, path))
 	}
 	// A dotted name also leads through arrays, where a path does not.

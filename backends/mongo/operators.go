@@ -27,9 +27,10 @@ func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
 		return []bson.D{b.regex(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)}
 	case *ir.Partition:
 		return partition(e)
-	default:
-		return nil
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	b.refuse(ir.CodeInexpressible, "has no form for %s", leaf)
+	return nil
 }
 
 const fewSpellings = 4

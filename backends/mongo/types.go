@@ -24,9 +24,9 @@ func needsText(leaf ir.Expr, path *ir.Path) bool {
 	switch leaf.(type) {
 	case *ir.Match, *ir.Partition:
 		return storedForm(path) != ir.AnyText
-	default:
-		return false
+	case ir.Connective, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Range, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	return false
 }
 
 const digitsInDecimal128 = 34

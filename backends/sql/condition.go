@@ -20,7 +20,7 @@ func (w *writer) condition(e ir.Expr) {
 		w.chain(e.Operands, false)
 	case *ir.Not:
 		w.not(e.Operand)
-	default:
+	case ir.Leaf:
 		w.leaf(e)
 	}
 }
@@ -116,6 +116,7 @@ func (w *writer) fittedLeaf(e ir.Expr) {
 	case *ir.Some:
 		w.within(e.Path, e.Filter)
 		return
+	case *ir.And, *ir.Or, *ir.Not, ir.Leaf:
 	}
 	if path.Root.Table == "" && w.special(w, e, path) {
 		return
@@ -132,6 +133,7 @@ func (w *writer) fittedLeaf(e ir.Expr) {
 			w.exists(path)
 			return
 		}
+	case ir.Connective, ir.Leaf:
 	}
 	if path.Root.Table != "" {
 		w.within(*path, ir.OnPath(e, childColumn(path.Root)))
@@ -215,6 +217,10 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 		w.putInt(e.Count)
 		w.put(") = ")
 		w.putInt(e.Index)
+	case ir.Connective, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+		w.refuseNode(leaf)
+	default:
+		w.refuseNode(leaf)
 	}
 }
 

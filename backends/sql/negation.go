@@ -58,7 +58,7 @@ func (w *writer) opposite(e ir.Expr) bool {
 			w.putIf(!e.Lower.Value.IsZero() && !e.Upper.Value.IsZero(), " OR ")
 			w.compare(o, " >", ir.Bound{Value: e.Upper.Value, Inclusive: !e.Upper.Inclusive})
 		}
-	default:
+	case ir.Connective, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		return false
 	}
 	_, single := e.(*ir.In)

@@ -70,7 +70,7 @@ func (postgres) literal(w *writer, o operand, v ir.Value) {
 		w.putIf((undeclared || v.Int() != int64(int16(v.Int())) && !isJSON(w, o.path)) && w.style != inline, "::bigint")
 	case ir.Time:
 		w.putIf(undeclared, "::timestamptz")
-	default:
+	case ir.Untyped, ir.String, ir.Bool:
 	}
 }
 

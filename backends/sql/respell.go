@@ -36,9 +36,9 @@ func (w *writer) holdsAsItIs(f *ir.Field, leaf ir.Expr) bool {
 		return typ == f.Type
 	case ir.String:
 		return !w.lacksNUL || withoutNUL(leaf) == leaf
-	default:
-		return false
+	case ir.Untyped, ir.Time, ir.Decimal:
 	}
+	return false
 }
 
 func (w *writer) refitted(leaf ir.Expr, path *ir.Path) ir.Expr {
@@ -110,7 +110,7 @@ func withoutNUL(leaf ir.Expr) ir.Expr {
 			cut.Upper = ir.Bound{Value: ir.ValueOf(before), Inclusive: true}
 		}
 		return &cut
-	default:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		if slices.ContainsFunc(irtree.ValuesOf(e), hasNUL) {
 			return &ir.Const{}
 		}

@@ -89,6 +89,8 @@ func (w *writer) refuse(code ir.Code, format string, args ...any) {
 	}
 }
 
+func (w *writer) refuseNode(e ir.Expr) { w.refuse(ir.CodeInexpressible, "has no form for %s", e) }
+
 func (w *writer) put(text string) { w.buf = append(w.buf, text...) }
 
 func (w *writer) putInt(n int) { w.buf = strconv.AppendInt(w.buf, int64(n), 10) }
@@ -276,9 +278,9 @@ func around(placement ir.Placement, text, wildcard string) string {
 		return text + wildcard
 	case ir.Suffix:
 		return wildcard + text
-	default:
-		return wildcard + text + wildcard
+	case ir.Substring:
 	}
+	return wildcard + text + wildcard
 }
 
 // isWide reports whether a number may equal the float of another that it differs from.

@@ -5,7 +5,6 @@ package backend
 
 import (
 	"encoding/json"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -24,6 +23,9 @@ func Find(q *ir.Query, records []Record) ([]Record, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkNodes(q, plan.Where); err != nil {
+		return nil, err
+	}
 	found := slices.DeleteFunc(slices.Clone(records), func(r Record) bool { return !holds(plan.Where, r) })
 	slices.SortFunc(found, func(a, b Record) int { return compare(plan.Order, a, b) })
 	found = found[min(plan.Offset, len(found)):]
@@ -36,6 +38,19 @@ func Find(q *ir.Query, records []Record) ([]Record, error) {
 		}
 	}
 	return found, nil
+}
+
+// checkNodes refuses each leaf that holds does not know, such as one from a later release.
+func checkNodes(q *ir.Query, where ir.Expr) (err error) {
+	ir.MapLeaves(where, func(leaf ir.Expr) ir.Expr {
+		switch leaf.(type) {
+		case ir.Connective, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Range, *ir.Match, *ir.Partition:
+		case ir.Leaf:
+			err = q.Errorf(ir.CodeInexpressible, leaf.Where(), "this backend cannot test %s", leaf)
+		}
+		return leaf
+	})
+	return err
 }
 
 func holds(e ir.Expr, r Record) bool {
@@ -60,9 +75,9 @@ func holds(e ir.Expr, r Record) bool {
 		return slices.ContainsFunc(reached(e.Path, r), func(v ir.Value) bool { return matches(e, v) })
 	case *ir.Partition:
 		return slices.ContainsFunc(reached(e.Path, r), e.Contains)
-	default:
-		panic(fmt.Sprintf("a plan holds no %T", e))
+	case ir.Leaf: // checkNodes has refused it
 	}
+	return false
 }
 
 func among(values []ir.Value, v ir.Value, ignoreCase bool) bool {

@@ -110,6 +110,7 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 			return writekit.PushNot(&ir.Not{Operand: writekit.Join(false, e.Span, each)})
 		}
 		return writekit.Join(false, e.Span, each)
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil
 }
@@ -123,6 +124,7 @@ func (w writer) expression(e ir.Expr) jsonx.Raw {
 		return list(`"AND"`)
 	case *ir.Or:
 		return list(`"OR"`)
+	case *ir.Const, *ir.Not, ir.Leaf:
 	}
 	leaf, negated := irtree.Unwrap(e)
 	plain, opposite := w.predicateFor(leaf)
@@ -152,9 +154,12 @@ func (w writer) predicateFor(leaf ir.Expr) (plain, opposite string) {
 		return [...]string{ir.Prefix: "STARTS_WITH", ir.Suffix: "ENDS_WITH", ir.Substring: "CONTAINS"}[e.Placement], ""
 	case *ir.Range:
 		return w.comparison(e), ""
-	default:
+	case *ir.Exists:
 		return "IS_NOT_NULL", "IS_NULL"
+	case ir.Connective, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	w.RefuseNode(leaf)
+	return "", ""
 }
 
 func (w writer) comparison(e *ir.Range) string {

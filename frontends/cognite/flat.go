@@ -71,7 +71,7 @@ func (r *reader) flat(key string, test flatKey, n jsonx.Node) ir.Expr {
 		return r.labels(at, field(), n)
 	case geography:
 		r.unsupported(at, "a test on geography")
-	default:
+	case references, externalIDs, subtree:
 	}
 	question := r.question(key, test, n)
 	if test.kind == references && question.ExternalIDs == nil {

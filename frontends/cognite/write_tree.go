@@ -108,9 +108,9 @@ func (w *writer) node(e ir.Expr) jsonx.Raw {
 		return jsonx.Wrap("or", jsonx.ArrayOf(e.Operands, w.node))
 	case *ir.Not:
 		return jsonx.Wrap("not", w.node(e.Operand))
-	default:
-		return w.leaf(e)
+	case ir.Leaf:
 	}
+	return w.leaf(e)
 }
 
 // withRelations writes operands, with the two halves of a relation as one.
@@ -176,9 +176,12 @@ func (w *writer) leaf(e ir.Expr) jsonx.Raw {
 			w.RefuseSize(e.Span, "Cognite takes at most %d searches in a filter", mostSearches)
 		}
 		return write("search", jsonx.M("value", jsonx.Quote(e.Text)))
-	default:
+	case *ir.Exists:
 		return write("exists")
+	case ir.Connective, *ir.Partition, *ir.Lookup:
 	}
+	w.RefuseNode(e)
+	return ""
 }
 
 // valueAt writes a time as the vendor does: as text in a container, and elsewhere as a number.

@@ -126,9 +126,9 @@ func isList(e ir.Expr) bool {
 		switch item.(type) {
 		case *ir.In, *ir.Match:
 			return !irtree.PathOf(item).Equal(irtree.PathOf(items[0]))
-		default:
-			return true
+		case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		}
+		return true
 	})
 }
 
@@ -156,6 +156,7 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 		if !negated && e.Path.Reach == ir.Whole && len(irtree.ValuesOf(e)) == 2 && (!e.Lower.Inclusive || !e.Upper.Inclusive) {
 			return writekit.Sides(e)
 		}
+	case ir.Connective, *ir.Exists, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil
 }
@@ -238,9 +239,9 @@ func plain(v ir.Value) string {
 			return strconv.FormatInt(int64(v.Float()), 10) // its shortest digits would read as another integer
 		}
 		return strconv.FormatFloat(v.Float(), 'f', -1, 64)
-	default:
-		return string(irtree.JSON(v))
+	case ir.Untyped, ir.Int, ir.Bool, ir.Time, ir.Decimal:
 	}
+	return string(irtree.JSON(v))
 }
 
 // escape puts a backslash before the characters that evrythng.js does, and

@@ -93,6 +93,7 @@ func (r reader) meaning(n jsonx.Node) ir.Expr {
 		switch leaf.(type) {
 		case *ir.Search, *ir.Lookup:
 			r.Fail(ir.CodeBadValue, leaf.Where(), "a meaning cannot hold a search or a look-up")
+		case ir.Connective, ir.Leaf:
 		}
 		return leaf
 	})

@@ -113,9 +113,9 @@ func (w writer) key(alternatives []ir.Expr) string {
 		return "and"
 	case *ir.Or:
 		return "or"
-	default:
-		return "not"
+	case *ir.Const, *ir.Not, ir.Leaf:
 	}
+	return "not"
 }
 
 func (w writer) value(alternatives []ir.Expr, depth int) jsonx.Raw {
@@ -135,6 +135,7 @@ func (w writer) value(alternatives []ir.Expr, depth int) jsonx.Raw {
 		return w.block(e.Operands, true, depth)
 	case *ir.Or:
 		return w.block(e.Operands, false, depth)
+	case *ir.Const, *ir.Not, ir.Leaf:
 	}
 	return w.block(irtree.Members(w.Tree.Not(e.Where(), e), true), true, depth)
 }
@@ -160,6 +161,7 @@ func functionsOf(e ir.Expr) []jsonx.Member {
 		return one("between", jsonx.Quote(start[e.Lower.Inclusive]+timestamp(e.Lower.Value)+", "+timestamp(e.Upper.Value)+end[e.Upper.Inclusive]))
 	case *ir.Lookup:
 		values = e.IDs
+	case *ir.Const, *ir.And, *ir.Or, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search:
 	}
 	if len(values) == 1 {
 		return one("eq", literal(values[0]))

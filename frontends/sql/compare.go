@@ -169,7 +169,7 @@ func (r *reader) equalTo(col, v value) []readkit.Literal {
 		}
 	case jsonx.Object, jsonx.Array:
 		r.warnOfOtherTypes(col)
-	default:
+	case jsonx.Missing, jsonx.String, jsonx.Null:
 	}
 	return []readkit.Literal{l}
 }

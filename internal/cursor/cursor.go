@@ -84,7 +84,7 @@ func Encode(key []byte, q *ir.Query, values []ir.Value) string {
 			payload = binary.AppendVarint(payload, map[bool]int64{true: 1}[v.Bool()])
 		case ir.Time:
 			payload = binary.AppendVarint(binary.AppendVarint(payload, v.Time().Unix()), int64(v.Time().Nanosecond()))
-		default:
+		case ir.Untyped:
 		}
 	}
 	return Seal(key, q, payload)

@@ -17,48 +17,64 @@ type (
 	Test func(ir.Value) bool
 )
 
-// Compile takes the condition of a plan.
-func Compile(e ir.Expr) Condition {
+// Compile takes the condition of a plan. It fails for a node that it does not know.
+func Compile(e ir.Expr) (Condition, error) {
 	switch e := e.(type) {
 	case *ir.Const:
-		return func(Datum) bool { return e.Value }
+		return func(Datum) bool { return e.Value }, nil
 	case *ir.And:
-		return group(e.Operands, true)
+		return compileGroup(e.Operands, true)
 	case *ir.Or:
-		return group(e.Operands, false)
+		return compileGroup(e.Operands, false)
 	case *ir.Not:
-		operand := Compile(e.Operand)
-		return func(r Datum) bool { return !operand(r) }
+		operand, err := Compile(e.Operand)
+		return func(r Datum) bool { return !operand(r) }, err
 	case *ir.ContainsAll:
 		return Compile(irtree.Each(e))
 	case *ir.Some:
-		holds := Compile(e.Filter)
-		return func(r Datum) bool {
-			for element := range r.At(e.Path.Root.Path).Objects(e.Path.Root.Shape == ir.ObjectList) {
-				if holds(element) {
-					return true
-				}
-			}
-			return false
-		}
+		return compileSome(e)
 	case *ir.Exists:
-		if keys := Keys(e.Path); e.Path.Reach == ir.Whole {
-			return func(r Datum) bool { return r.At(keys).Present() }
+		keys := Keys(e.Path)
+		if e.Path.Reach == ir.Whole {
+			return func(r Datum) bool { return r.At(keys).Present() }, nil
 		}
+	case ir.Leaf:
 	}
-	path := irtree.PathOf(e)
-	keys, reach, reading, passes := Keys(path), path.Reach, ReadingFor(path, irtree.TypeOf(e)), TestOf(e)
-	if reach == ir.AnyKeyCase {
-		return func(r Datum) bool { return r.At(path.Root.Path).anyUnder(path.Keys[0], reading, passes) }
-	}
-	if reach == ir.Whole {
-		general := func(r Datum) bool { return passes(r.At(keys).Value(reading)) }
-		if len(keys) == 1 && reading < asDecimal {
-			return direct(e, keys[0], general)
+	return compileTest(e)
+}
+
+func compileSome(e *ir.Some) (Condition, error) {
+	holds, err := Compile(e.Filter)
+	return func(r Datum) bool {
+		for element := range r.At(e.Path.Root.Path).Objects(e.Path.Root.Shape == ir.ObjectList) {
+			if holds(element) {
+				return true
+			}
 		}
-		return general
+		return false
+	}, err
+}
+
+func compileTest(leaf ir.Expr) (Condition, error) {
+	passes := TestOf(leaf)
+	if passes == nil {
+		return nil, &ir.Error{Code: ir.CodeInexpressible, Span: leaf.Where(), Message: "there is no test in memory for " + leaf.String()}
 	}
-	return func(r Datum) bool { return r.At(keys).Any(reach, reading, passes) }
+	path := irtree.PathOf(leaf)
+	keys := Keys(path)
+	reading := ReadingFor(path, irtree.TypeOf(leaf))
+	switch path.Reach {
+	case ir.AnyKeyCase:
+		return func(r Datum) bool { return r.At(path.Root.Path).anyUnder(path.Keys[0], reading, passes) }, nil
+	case ir.AnyElement, ir.AnyValue:
+		return func(r Datum) bool { return r.At(keys).Any(path.Reach, reading, passes) }, nil
+	case ir.Whole:
+	}
+	general := func(r Datum) bool { return passes(r.At(keys).Value(reading)) }
+	if len(keys) == 1 && reading != asDecimal && reading != asIdentifier {
+		return direct(leaf, keys[0], general), nil
+	}
+	return general, nil
 }
 
 // direct answers the most common tests on a decoded record's own field without
@@ -106,10 +122,14 @@ func fewTexts(leaf ir.Expr) (texts []string) {
 	return texts
 }
 
-func group(operands []ir.Expr, all bool) Condition {
+func compileGroup(operands []ir.Expr, all bool) (Condition, error) {
 	conditions := make([]Condition, len(operands))
 	for i, operand := range operands {
-		conditions[i] = Compile(operand)
+		condition, err := Compile(operand)
+		if err != nil {
+			return nil, err
+		}
+		conditions[i] = condition
 	}
 	return func(r Datum) bool {
 		for _, holds := range conditions {
@@ -118,10 +138,10 @@ func group(operands []ir.Expr, all bool) Condition {
 			}
 		}
 		return all
-	}
+	}, nil
 }
 
-// TestOf returns the test of an In, a Range, a Match or a Partition.
+// TestOf returns the test that a leaf makes on one value, or nil if it makes none.
 func TestOf(leaf ir.Expr) Test {
 	switch e := leaf.(type) {
 	case *ir.Exists: // of a map's value, which has the map's type
@@ -146,9 +166,9 @@ func TestOf(leaf ir.Expr) Test {
 			}
 			return v.Type() == e.Path.Field.Type && e.Contains(v)
 		}
-	default:
-		panic("predicate: a plan holds no " + leaf.String())
+	case ir.Connective, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	return nil
 }
 
 func among(e *ir.In) Test {

@@ -32,7 +32,7 @@ func NewPruner(schema *ir.Schema, plan ir.Plan) *Pruner {
 		relation = cmp.Or(relation, &Pruner{})
 		relation.isList = path.Root.Shape == ir.ObjectList
 		if scope != nil {
-			relation.keep = Compile(scope)
+			relation.keep = CompileScope(scope)
 		}
 		root = root.with(path.Root.Path, relation)
 	}
@@ -82,4 +82,13 @@ func (p *Pruner) pruneObject(object jsonx.Node) jsonx.Raw {
 		members = append(members, jsonx.M(key.Text(), text))
 	}
 	return jsonx.ObjectOf(members...)
+}
+
+// CompileScope is Compile for a relation's scope. If that fails, no object is within it.
+func CompileScope(scope ir.Expr) Condition {
+	holds, err := Compile(scope)
+	if err != nil {
+		return func(Datum) bool { return false }
+	}
+	return holds
 }

@@ -250,7 +250,7 @@ func (d Datum) Any(reach ir.Reach, reading Reading, passes func(ir.Value) bool) 
 				return true
 			}
 		}
-	default:
+	case ir.Whole, ir.AnyKeyCase:
 		return passes(d.Value(reading))
 	}
 	return false
@@ -264,9 +264,9 @@ func valueOfNode(n jsonx.Node) ir.Value {
 		return number(n.Raw())
 	case jsonx.True, jsonx.False:
 		return ir.ValueOf(kind == jsonx.True)
-	default:
-		return ir.Value{}
+	case jsonx.Missing, jsonx.Object, jsonx.Array, jsonx.Null:
 	}
+	return ir.Value{}
 }
 
 func number(text string) ir.Value {
@@ -291,7 +291,7 @@ func instant(v ir.Value) ir.Value {
 		if reading, ok := isotime.Parse(v.Text()); ok {
 			return ir.ValueOf(reading.Time)
 		}
-	default:
+	case ir.Untyped, ir.Bool, ir.Decimal:
 	}
 	return ir.Value{}
 }

@@ -66,9 +66,9 @@ func (b *Builder) Not(at ir.Span, operand ir.Expr) ir.Expr {
 		return &ir.Const{Span: at, Value: !e.Value}
 	case *ir.Not:
 		return e.Operand
-	default:
-		return &ir.Not{Span: at, Operand: e}
+	case *ir.And, *ir.Or, ir.Leaf:
 	}
+	return &ir.Not{Span: at, Operand: operand}
 }
 
 // Some tests that one element of a relation passes the filter. A clause that was taken out stays out.
@@ -108,9 +108,9 @@ func Children(e ir.Expr) []ir.Expr {
 		return e.Operands
 	case *ir.Not:
 		return []ir.Expr{e.Operand}
-	default:
-		return nil
+	case *ir.Const, ir.Leaf:
 	}
+	return nil
 }
 
 // Unwrap returns the operand of a Not, or else e itself.

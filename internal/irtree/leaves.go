@@ -98,9 +98,9 @@ func TypeOf(leaf ir.Expr) ir.Type {
 		return ir.String
 	case *ir.Partition:
 		return e.Path.Field.Type
-	default:
-		return ir.Untyped
+	case ir.Connective, *ir.Exists, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	return ir.Untyped
 }
 
 // ValuesOf returns the literals of a leaf.
@@ -114,9 +114,9 @@ func ValuesOf(leaf ir.Expr) []ir.Value {
 		return slices.DeleteFunc([]ir.Value{e.Lower.Value, e.Upper.Value}, ir.Value.IsZero)
 	case *ir.Match:
 		return []ir.Value{ir.ValueOf(e.Text)}
-	default:
-		return nil
+	case ir.Connective, *ir.Exists, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	return nil
 }
 
 // Each returns one test for each value of e.
@@ -202,7 +202,7 @@ func MeaningOf(e ir.Expr) ir.Expr {
 		return e.Meaning
 	case *ir.Lookup:
 		return e.Meaning
-	default:
-		return nil
+	case ir.Connective, ir.Leaf:
 	}
+	return nil
 }

@@ -60,9 +60,9 @@ func JSON(v ir.Value) jsonx.Raw {
 		return jsonx.Quote(v.Text())
 	case ir.Time:
 		return jsonx.Raw(strconv.FormatInt(v.Time().UnixMilli(), 10))
-	default:
-		return jsonx.Raw(v.String())
+	case ir.Untyped, ir.Int, ir.Float, ir.Bool, ir.Decimal:
 	}
+	return jsonx.Raw(v.String())
 }
 
 // AppendPlain appends v.String() of a number or a boolean. For the common

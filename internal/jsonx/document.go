@@ -42,9 +42,9 @@ func (k Kind) String() string {
 		return "a boolean"
 	case Null:
 		return "null"
-	default:
-		return "nothing"
+	case Missing:
 	}
+	return "nothing"
 }
 
 type token struct {

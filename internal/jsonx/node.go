@@ -161,9 +161,9 @@ func (n Node) Decode() any {
 		return json.Number(n.Raw())
 	case True, False:
 		return n.Kind() == True
-	default:
-		return nil
+	case Missing, Null:
 	}
+	return nil
 }
 
 var pointerEscapes = strings.NewReplacer("~", "~0", "/", "~1")

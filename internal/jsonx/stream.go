@@ -31,7 +31,7 @@ func (s *Stream) Peek() Kind {
 		s.Step()
 	case '}', ']':
 		return Missing
-	default:
+	case Object, Array, String, Number, True, False, Null:
 	}
 	return kind
 }

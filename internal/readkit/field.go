@@ -101,7 +101,7 @@ func (p *Parser) Resolved(path ir.Path, found bool, name string, at ir.Span) Fie
 	case ir.Allow:
 		p.FailHint(ir.CodeUnknownField, at, "a field that the schema lacks needs a name of 1 to 63 bytes with no control character, outside any declared field",
 			"unknown field %s", message.Quote(name))
-	default:
+	case ir.Refuse:
 		p.FailHint(ir.CodeUnknownField, at, p.suggestField(name), "unknown field %s", message.Quote(name))
 	}
 	return Field{}

@@ -131,7 +131,7 @@ func (p *Parser) Literal(n jsonx.Node) Literal {
 		literal.Kind = Number
 	case jsonx.True, jsonx.False:
 		literal.Kind = Boolean
-	default:
+	case jsonx.Missing, jsonx.Object, jsonx.Array, jsonx.Null:
 		hint := ""
 		if n.Kind() == jsonx.Null {
 			hint = "to test for a missing value, use Akenza's IS_NULL, Cognite's exists under not, or Siemens' eq"

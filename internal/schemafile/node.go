@@ -105,7 +105,7 @@ func (t *jsonTree) convert(n jsonx.Node) *node {
 		for item := range n.Items() {
 			converted.values = append(converted.values, t.convert(item))
 		}
-	default:
+	case jsonx.Missing, jsonx.String, jsonx.Number, jsonx.True, jsonx.False:
 		converted.kind, converted.text = scalar, n.Text()
 	}
 	return converted

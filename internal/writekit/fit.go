@@ -31,13 +31,14 @@ func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
 	case *ir.And, *ir.Or:
 		_, all := e.(*ir.And)
 		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return j.fit(o, negated) }))
+	case ir.Leaf:
 	}
 	if j.Target.Nested {
 		if relation, rest, through := irtree.PathOf(e).Through(); through && irtree.MeaningOf(e) == nil {
-			return j.fit(&ir.Some{Span: e.Where(), Path: relation, Filter: ir.OnPath(e, rest)}, false)
+			return j.fit(&ir.Some{Span: e.Where(), Path: relation, Filter: ir.OnPath(e, rest)}, negated)
 		}
 		if some, ok := e.(*ir.Some); ok {
-			return j.fitSome(some)
+			return j.fitSome(some, negated)
 		}
 	}
 	leaf := j.respell(e)
@@ -54,14 +55,20 @@ func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
 	return j.Tree.Not(e.Where(), leaf)
 }
 
-// fitSome needs no case for a NOT, since each target that has Nested can put one anywhere.
-func (j *Job) fitSome(e *ir.Some) ir.Expr {
+func (j *Job) fitSome(e *ir.Some, negated bool) ir.Expr {
 	if !j.Target.CanName(j, e) {
 		return j.lacks(e, "name for "+e.Path.String())
 	}
+	if negated && j.Target.Negation == OnSets {
+		return j.lacks(e, "NOT around a test on a relation")
+	}
 	var filter ir.Expr
 	j.Inside(e.Path, func() { filter = j.fit(e.Filter, false) })
-	return j.Tree.Some(e.Span, e.Path, filter)
+	some := j.Tree.Some(e.Span, e.Path, filter)
+	if negated {
+		return j.Tree.Not(e.Span, some)
+	}
+	return some
 }
 
 func mapEach(operands []ir.Expr, change func(ir.Expr) ir.Expr) []ir.Expr {
@@ -96,6 +103,13 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 		return j.lacks(e, "partitions here")
 	case *ir.Some:
 		return j.lacks(e, "filter on one element of a relation")
+	case *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Range, *ir.Match: // every vendor has some form of these
+	case ir.Connective:
+		j.RefuseNode(leaf)
+		return nil
+	default:
+		j.RefuseNode(leaf)
+		return nil
 	}
 	in, isSet := leaf.(*ir.In)
 	caseless := t.Caseless != nil && t.Caseless(path)
@@ -130,6 +144,7 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 		return j.respellMatch(e)
 	case *ir.Range:
 		return j.respellRange(e)
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return leaf
 }
@@ -145,9 +160,9 @@ func ignoresCase(leaf ir.Expr) bool {
 		return e.IgnoreCase || !slices.ContainsFunc(e.Values, func(v ir.Value) bool { return casefold.Matters(v.Text()) })
 	case *ir.Match:
 		return e.IgnoreCase || !casefold.Matters(e.Text)
-	default:
-		return true // a range never ignores the case of values
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
+	return true // a range never ignores the case of values
 }
 
 func (j *Job) tooLong(v ir.Value) bool { return utf8.RuneCountInString(v.Text()) > j.Target.MostChars }
@@ -270,7 +285,7 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 			return nil
 		}
 		lower, upper = irtree.PrefixBounds(e.Text)
-	default:
+	case ir.Connective, *ir.Exists, *ir.In, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		return j.Tree.Not(at, leaf)
 	}
 	if path.Shape() == ir.JSON {

@@ -28,6 +28,9 @@ func (j *Job) Refuse(at ir.Span, format string, args ...any) {
 	j.refuse(ir.CodeInexpressible, at, format, args...)
 }
 
+// RefuseNode records that the target has nothing like a node.
+func (j *Job) RefuseNode(e ir.Expr) { j.Refuse(e.Where(), "%s has no form for %s", j.Target.Vendor, e) }
+
 // RefuseSize records that a clause is too large for the target.
 func (j *Job) RefuseSize(at ir.Span, format string, args ...any) {
 	j.refuse(ir.CodeTargetLimit, at, format, args...)
@@ -122,7 +125,7 @@ func (j *Job) SomeField() (path ir.Path, low, high ir.Value) {
 			return path, ir.ValueOf("-"), ir.ValueOf("_")
 		case ir.Int, ir.Float:
 			return path, ir.ValueOf(0), ir.ValueOf(1)
-		default:
+		case ir.Bool, ir.Time, ir.Decimal:
 		}
 	}
 	j.Refuse(j.Query.Filter.Where(), "the filter is constant, and %s can say that only with a string or number field", j.Target.Vendor)

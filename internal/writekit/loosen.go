@@ -28,6 +28,7 @@ func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
 	case *ir.And, *ir.Or:
 		_, all := e.(*ir.And)
 		return l.tree.Group(all, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return l.loosen(o, negated) }))
+	case ir.Leaf:
 	}
 	refusal := func(test ir.Expr) *ir.Error {
 		if negated {
@@ -94,6 +95,7 @@ func (l *loosener) standIns(leaf ir.Expr) []standIn {
 		if e.IgnoreCase {
 			spell()
 		}
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search:
 	}
 	whole := path
 	if whole.Reach = ir.Whole; path.Reach == ir.AnyKeyCase {

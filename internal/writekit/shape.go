@@ -60,6 +60,7 @@ func pushNot(e ir.Expr, negated bool) ir.Expr {
 	case *ir.And, *ir.Or:
 		_, all := e.(*ir.And)
 		return Join(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return pushNot(o, negated) }))
+	case *ir.Const, ir.Leaf:
 	}
 	if negated {
 		return &ir.Not{Span: e.Where(), Operand: e}

@@ -65,7 +65,8 @@ func appendValue(dst []byte, v bson.RawValue, marked bool) []byte {
 		if subtype, data := v.Binary(); subtype == bson.TypeBinaryUUID && len(data) == 16 {
 			return wrapped("$uuid", ir.ValueFrom([16]byte(data)))
 		}
-	default:
+	case bson.TypeRegex, bson.TypeDBPointer, bson.TypeJavaScript, bson.TypeSymbol, bson.TypeCodeWithScope,
+		bson.TypeTimestamp, bson.TypeMinKey, bson.TypeMaxKey:
 	}
 	return append(dst, v.String()...)
 }

@@ -44,7 +44,7 @@ func withoutMixedDecimals(fields []ir.Field, seen *inspect.Sample, notes *[]stri
 			values = values.Elements
 		case ir.Map:
 			values = values.Values()
-		default:
+		case ir.Single, ir.JSON, ir.Object:
 		}
 		f.Fields = withoutMixedDecimals(f.Fields, values, notes)
 		switch {

@@ -81,7 +81,7 @@ func (c *connection) send(ctx context.Context, statement string, args []any) (*r
 	}
 	columns, err := rows.Columns()
 	if err != nil {
-		return nil, errors.Join(err, rows.Close())
+		return nil, errors.Join(err, rows.Close()) //nolint:sqlclosecheck // otherwise the result closes them
 	}
 	r := &result{rows: rows, cells: make([]any, len(columns)), targets: make([]any, len(columns))}
 	for i := range r.cells {

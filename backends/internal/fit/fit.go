@@ -44,7 +44,7 @@ func Onto(leaf ir.Expr, nearest Nearest) ir.Expr {
 		}
 	case *ir.Range:
 		return &ir.Range{Span: e.Span, Path: e.Path, Lower: bound(e.Lower, 1), Upper: bound(e.Upper, -1)}
-	default:
+	case ir.Connective, *ir.Exists, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		return leaf
 	}
 	return &ir.Const{Span: leaf.Where()}

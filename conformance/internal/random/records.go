@@ -68,9 +68,9 @@ func (s Storage) field(t *rapid.T, f *ir.Field) any {
 		return s.object(t, f.Element())
 	case ir.ObjectList:
 		return several(t, func() any { return s.object(t, f.Element()) })
-	default:
-		return s.single(t, f)
+	case ir.Single:
 	}
+	return s.single(t, f)
 }
 
 func several(t *rapid.T, draw func() any) []any {
@@ -100,9 +100,9 @@ func (s Storage) single(t *rapid.T, f *ir.Field) any {
 			return instant.UnixMilli()
 		}
 		return text
-	default:
-		return s.word(t)
+	case ir.Untyped, ir.String:
 	}
+	return s.word(t)
 }
 
 // scalar draws a value for a json field.

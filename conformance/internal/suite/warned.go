@@ -58,6 +58,7 @@ func onEachElement(e ir.Expr) ir.Expr {
 				whole.Reach, element.Reach = ir.Whole, ir.AnyElement
 				return &ir.Or{Operands: []ir.Expr{ir.OnPath(e, whole), ir.OnPath(e, element)}}
 			}
+		case ir.Connective, *ir.Exists, *ir.Partition, *ir.Search, *ir.Lookup:
 		}
 		return leaf
 	})

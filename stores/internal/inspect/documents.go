@@ -39,7 +39,7 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 			whole, inner = Object, seen
 		case ir.JSON:
 			whole = seen.Kinds
-		default:
+		case ir.Single:
 		}
 		each := d.Allowed(f)
 		if f.Shape > ir.JSON {

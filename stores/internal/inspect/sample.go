@@ -138,9 +138,9 @@ func KindInJSON(n jsonx.Node) Kind {
 			return map[string]Kind{"$date": Date, "$oid": ObjectID, "$uuid": UUID}[inner.Key().Text()]
 		}
 		return Object
-	default:
-		return Boolean
+	case jsonx.Missing, jsonx.True, jsonx.False, jsonx.Null:
 	}
+	return Boolean
 }
 
 // At returns what was seen under some keys, which may be nothing.

@@ -187,7 +187,7 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 		used = view
 		warnings, err = view.Store.Find(ctx, q, counted)
 		if callersErr != nil {
-			return true, nil
+			return true, nil //nolint:nilerr // it is returned below, and is no sign of a change
 		}
 		return found > 0, err
 	})

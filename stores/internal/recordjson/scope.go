@@ -41,7 +41,7 @@ func (s Scopes) add(schema *ir.Schema, plan ir.Plan) {
 			continue
 		}
 		if scope := plan.ScopeOf(path.Root).InRecord; scope != nil {
-			s[path.Root] = objectScope{eval.Compile(scope), Whole(path.Root.Element())}
+			s[path.Root] = objectScope{eval.CompileScope(scope), Whole(path.Root.Element())}
 		}
 		s.add(path.Root.Element(), plan)
 	}

@@ -81,7 +81,7 @@ func indented(e ir.Expr, margin string) string {
 		title = "not"
 	case *ir.Some:
 		title, children = "one of "+e.Path.String()+" has", []ir.Expr{e.Filter}
-	default:
+	case *ir.Const, ir.Leaf:
 		return margin + e.String() + "\n"
 	}
 	lines := []string{margin + title + "\n"}

@@ -34,9 +34,9 @@ func canMatch(e ir.Expr) bool {
 		})
 	case *ir.And:
 		return !slices.ContainsFunc(e.Operands, func(operand ir.Expr) bool { return !canMatch(operand) || contradicted(operand, e.Operands) })
-	default:
-		return true
+	case *ir.Not, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Match, *ir.Partition, *ir.Search, *ir.Lookup:
 	}
+	return true
 }
 
 // Each operand is compared with all the others, for each of its values.
@@ -84,6 +84,7 @@ func admits(operands []ir.Expr, path ir.Path, value any) bool {
 			alone = alone && (isExists || irtree.ValuesOf(leaf) != nil) && other.Reach <= ir.AnyElement && other.Within(path) && path.Within(other)
 			return leaf
 		})
-		return alone && !eval.Compile(operand)(eval.Decoded(record))
+		holds, err := eval.Compile(operand)
+		return alone && err == nil && !holds(eval.Decoded(record))
 	})
 }

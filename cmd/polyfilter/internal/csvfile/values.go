@@ -42,9 +42,9 @@ func (r reading) read(text string) jsonx.Raw {
 		return map[string]jsonx.Raw{"true": "true", "false": "false"}[strings.ToLower(text)]
 	case withPoint, withComma:
 		return r.readNumber(text)
-	default:
-		return r.readTime(text)
+	case dayFirst, monthFirst, readings:
 	}
+	return r.readTime(text)
 }
 
 func (r reading) readNumber(text string) jsonx.Raw {
