@@ -69,6 +69,11 @@ func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (
 	if d.Writer != nil {
 		return writeWith(d.Writer, q)
 	}
+	if q.Filter == nil {
+		unfiltered := *q
+		unfiltered.Filter = &ir.Const{Value: true}
+		q = &unfiltered
+	}
 	request := writekit.Request{Config: t.config, Target: d.Target, Query: q, URL: options.URL}
 	result, err := [...]func() (writekit.Result, error){Exact: request.Exact, Approximate: request.Approximate, Split: request.Split}[options.Mode]()
 	return Output{Text: result.Text, Residual: result.Residual, Warnings: result.Warnings}, err

@@ -99,6 +99,12 @@ func TestALinkKeepsWhatARouterCutOff(t *testing.T) {
 	assert.Equal(t, `<http%3A%2F%2Fexample.com%2Fv1%2Fthngs%3FperPage%3D1%26cursor%3DC>; rel="next"`, anyCursor.ReplaceAllString(link, "${1}C"))
 }
 
+func TestALinkKeepsEscapesAndNamesThePageOnce(t *testing.T) {
+	h, _ := pumps(t, polyfilter.Siemens)
+	body := ask(t, h, "/a%2Fb/assets?p%61ge=1&size=1", "").Body.String()
+	assert.Contains(t, body, `"next":{"href":"http://example.com/a%2Fb/assets?size=1&page=2"}`)
+}
+
 func TestACallerLearnsNothingOfTheInside(t *testing.T) {
 	inside := errors.New(`SELECT tenant FROM pumps`)
 	for status, breakIt := range map[int][]func(*gateway.Handler, *watched){

@@ -84,16 +84,18 @@ func addWarnings(header http.Header, warnings []*ir.Error) {
 
 // movedURL leaves the caller's other parameters as they were sent, so that they mean the same.
 func movedURL(r *http.Request, name, value string) string {
-	moved := url.URL{Scheme: "http", Host: r.Host, Path: r.URL.Path}
+	moved := url.URL{Scheme: "http", Host: r.Host, Path: r.URL.Path, RawPath: r.URL.RawPath}
 	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
 		moved.Scheme = "https"
 	}
 	if sent, err := url.ParseRequestURI(r.RequestURI); err == nil { // a router may have cut the path short
-		moved.Path = sent.Path
+		moved.Path, moved.RawPath = sent.Path, sent.RawPath
 	}
 	for query := r.URL.RawQuery; query != ""; {
 		end := readkit.ParameterEnd(query)
-		if other, _, _ := strings.Cut(query[:end], "="); other != name && other != CursorParameter && end > 0 {
+		other, _, _ := strings.Cut(query[:end], "=")
+		other, _ = url.QueryUnescape(other) // Read has refused a bad escape
+		if other != name && other != CursorParameter && end > 0 {
 			moved.RawQuery += query[:end] + "&"
 		}
 		query = query[min(end+1, len(query)):]

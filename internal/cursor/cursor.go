@@ -6,6 +6,7 @@
 package cursor
 
 import (
+	"cmp"
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
@@ -44,7 +45,7 @@ func Order(q *ir.Query) []ir.OrderKey {
 
 func tag(key []byte, q *ir.Query, payload []byte) []byte {
 	// What a look-up stands for may change between two pages; the question does not.
-	filter := ir.MapLeaves(q.Filter, func(leaf ir.Expr) ir.Expr {
+	filter := ir.MapLeaves(cmp.Or[ir.Expr](q.Filter, &ir.Const{Value: true}), func(leaf ir.Expr) ir.Expr {
 		if lookup, ok := leaf.(*ir.Lookup); ok {
 			return &ir.Lookup{Name: lookup.Name, IDs: lookup.IDs, ExternalIDs: lookup.ExternalIDs}
 		}
