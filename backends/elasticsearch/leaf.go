@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
@@ -99,7 +100,7 @@ func (w *writer) exists(path *ir.Path) {
 		// Only an element shows that the list is there, so one outside the scope must not.
 		anyElement := cmp.Or[ir.Expr](w.plan.ScopeOf(path.Root).InRecord, &ir.Const{Value: true})
 		w.some(&ir.Some{Path: *path, Filter: anyElement})
-	case native.Type == "_id":
+	case coltype.Elasticsearch.TypeOf(path.Field).Base == "_id":
 		w.raw("match_all", "{}")
 	case native.IgnoreAbove > 0 && native.Subfield == "":
 		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent", *path, native.IgnoreAbove)

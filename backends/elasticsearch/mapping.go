@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -34,7 +35,7 @@ const keyword jsonx.Raw = `{"type":"keyword"}`
 func fieldType(f *ir.Field) string {
 	switch {
 	case f.Native.Elasticsearch.Type != "":
-		return f.Native.Elasticsearch.Type
+		return coltype.Elasticsearch.TypeOf(f).Base
 	case f.Stored == ir.AsMillis:
 		return "long"
 	}
@@ -116,6 +117,6 @@ func (m mapper) anyType() jsonx.Raw {
 }
 
 func selectionOf(schema *ir.Schema) []irtree.Selection {
-	own := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool { return path.Root.Native.Elasticsearch.Type == "_id" })
+	own := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool { return coltype.Elasticsearch.TypeOf(path.Root).Base == "_id" })
 	return irtree.Select(own, func(path ir.Path) []string { return slices.Concat(path.Root.ElasticsearchPath, path.Keys) })
 }

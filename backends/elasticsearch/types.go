@@ -17,7 +17,7 @@ import (
 const nanosLayout = "2006-01-02T15:04:05.000000000Z"
 
 func precisionAt(path ir.Path) time.Duration {
-	if path.Field.Native.Elasticsearch.Type == "date_nanos" {
+	if coltype.Elasticsearch.TypeOf(path.Field).Base == "date_nanos" {
 		return time.Nanosecond
 	}
 	return time.Millisecond
@@ -36,20 +36,20 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 		return leaf
 	}
 	w.checkNative(leaf, path)
-	switch {
-	case native.Type == "date_nanos":
+	switch base := coltype.Elasticsearch.TypeOf(path.Field).Base; {
+	case base == "date_nanos":
 		return fit.Onto(leaf, func(v ir.Value) (ir.Value, int) {
 			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}), ir.Value.Compare)[1]
 			return held, held.Compare(v)
 		})
-	case native.Type == "_id":
+	case base == "_id":
 		if in, ok := leaf.(*ir.In); ok { // no id is empty, and the server refuses to look for one
 			return new(irtree.Builder).In(in.Span, in.Path, slices.DeleteFunc(slices.Clone(in.Values), func(v ir.Value) bool { return v.Text() == "" }), false)
 		}
-	case native.Type == "float":
+	case base == "float":
 		return fit.Onto(leaf, fit.Real)
-	case integerBits[native.Type] > 0:
-		return fit.Onto(leaf, fit.Integer(integerBits[native.Type]))
+	case integerBits[base] > 0:
+		return fit.Onto(leaf, fit.Integer(integerBits[base]))
 	case path.Field.Type == ir.Decimal:
 		return fit.Onto(leaf, fit.Double)
 	}
@@ -69,7 +69,7 @@ func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 	ignoresCase := isSet && in.IgnoreCase || isMatch && match.IgnoreCase || (isSet || isMatch) && !slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool { return casefold.Matters(v.Text()) })
 	switch {
 	case exists:
-	case native.Type == "_id" && (!isSet || in.IgnoreCase):
+	case coltype.Elasticsearch.TypeOf(f).Base == "_id" && (!isSet || in.IgnoreCase):
 		w.refuseHint(ir.CodeInexpressible, "copy the id into a keyword field", "can test _id only for equality, and cannot sort or count by it")
 	case native.Lowercase && !ignoresCase:
 		w.refuseHint(ir.CodeInexpressible, "add a keyword subfield with no normalizer", "indexes %s in lower case, so it can only test it ignoring case", *path)
@@ -83,7 +83,7 @@ func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 // holdsFloats reports whether a field may hold -0.0, which the index keeps apart from 0.
 func holdsFloats(path *ir.Path) bool {
 	f := path.Field
-	return f.Type == ir.Float || f.Type == ir.Untyped || f.Type == ir.Decimal && f.Native.Elasticsearch.Type != "long"
+	return f.Type == ir.Float || f.Type == ir.Untyped || f.Type == ir.Decimal && coltype.Elasticsearch.TypeOf(f).Base != "long"
 }
 
 func isZero(path *ir.Path, v ir.Value) bool {

@@ -7,13 +7,14 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 
 	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 // storedForm returns the form of an identifier that has a BSON type of its own.
 func storedForm(path *ir.Path) ir.Form {
-	if path.Field.Native.Mongo == "string" {
+	if coltype.Mongo.TypeOf(path.Field).Base == "string" {
 		return ir.AnyText
 	}
 	return path.Field.Form

@@ -10,8 +10,8 @@ import (
 // engine is what one SQL dialect does in its own way.
 type engine struct {
 	spelling
-	name string
-	key  coltype.Engine
+	name  string
+	types *coltype.Engine
 	// numbered means $1, $2 for placeholders.
 	numbered bool
 	// nullsLargest means that nulls sort last when ascending. placesNulls means

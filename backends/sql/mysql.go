@@ -13,7 +13,7 @@ import (
 )
 
 var mysqlEngine = &engine{
-	spelling: mysql{}, name: "MySQL", key: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
+	spelling: mysql{}, name: "MySQL", types: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
 	// MySQL 8 turns EXISTS over JSON_TABLE into a semijoin that loses the outer row (its bug 114897).
 	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true,
 	mostArgs: math.MaxUint16, mostLevels: 150, mostInChain: 1 << 15, mostMembers: math.MaxInt, buildObject: "JSON_OBJECT",
@@ -65,7 +65,7 @@ func (m mysql) textMatch(w *writer, o operand, e *ir.Match) {
 // the range that MariaDB reads for LIKE 'a%' misses an a before a tab or an emoji,
 // so the prefix loses its last character, unless the collation is known to be safe.
 func (mysql) narrowPrefix(w *writer, o operand, prefix string) {
-	collation := coltype.Parse(o.path.Root.Native.MySQL).Collation
+	collation := coltype.MySQL.TypeOf(o.path.Root).Collation
 	safe := strings.HasSuffix(collation, "_general_ci") || collation == "latin1_swedish_ci"
 	narrowed := prefix
 	if !safe {
@@ -96,7 +96,7 @@ const (
 
 func (m mysql) sortTerms(w *writer, o operand) []func() {
 	f, whole := o.path.Root, func() { w.comparable(o) }
-	t := coltype.Parse(f.Native.MySQL)
+	t := coltype.MySQL.TypeOf(f)
 	isKey := slices.ContainsFunc(w.query.Schema.Key(), func(key ir.Path) bool { return key.Root == f })
 	isShort := o.isColumn() && (isKey || f.Form != ir.AnyText || f.Members != nil || t.Size > 0 && t.Size <= 255)
 	switch {
@@ -124,7 +124,7 @@ func (m mysql) sortTerms(w *writer, o operand) []func() {
 }
 
 func (mysql) counted(w *writer, o operand) {
-	if o.isColumn() && coltype.Parse(o.path.Root.Native.MySQL).Base == "float" { // which prints only six digits
+	if o.isColumn() && coltype.MySQL.TypeOf(o.path.Root).Base == "float" { // which prints only six digits
 		w.around("CAST(", o.path.Root, " AS DOUBLE)")
 	} else {
 		o.wide = o.typ == ir.Int || o.typ == ir.Decimal

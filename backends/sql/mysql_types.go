@@ -53,7 +53,7 @@ func isNarrow(t coltype.Type) bool { return t.Collation != "" && t.Charset() != 
 // surelyHolds reports whether a column can be compared with text as it is. With
 // a character that its character set lacks, the server fails the query.
 func surelyHolds(f *ir.Field, text string) bool {
-	t := coltype.Parse(f.Native.MySQL)
+	t := coltype.MySQL.TypeOf(f)
 	if holds := repertoires[t.Charset()]; holds != nil {
 		return !strings.ContainsFunc(text, func(r rune) bool { return !holds(r) })
 	}
@@ -62,12 +62,12 @@ func surelyHolds(f *ir.Field, text string) bool {
 
 // ordersItself reports whether a column's own order and equality are exact.
 func (mysql) ordersItself(o operand) bool {
-	t := coltype.Parse(o.path.Root.Native.MySQL)
+	t := coltype.MySQL.TypeOf(o.path.Root)
 	return o.isColumn() && (t.Base == "binary" || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
 }
 
 func (mysql) converted(w *writer, f *ir.Field) {
-	switch t := coltype.Parse(f.Native.MySQL); {
+	switch t := coltype.MySQL.TypeOf(f); {
 	case t.Base == "timestamp": // which would otherwise be in the connection's zone
 		w.around("UNIX_TIMESTAMP(", f, ")")
 	case t.Base == "uuid": // whose own order swaps its groups
@@ -82,7 +82,7 @@ func (mysql) converted(w *writer, f *ir.Field) {
 }
 
 func (mysql) literal(w *writer, o operand, v ir.Value) {
-	switch base := coltype.Parse(o.path.Root.Native.MySQL).Base; {
+	switch base := coltype.MySQL.TypeOf(o.path.Root).Base; {
 	case v.Type() == ir.Time && isJSON(w, o.path):
 		w.bind(timeText(v))
 	case base == "timestamp":
@@ -106,12 +106,12 @@ func (m mysql) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if irtree.TypeOf(leaf) != ir.Time || isJSON(w, path) || path.Root.Stored == ir.AsMillis {
 		return false
 	}
-	if coltype.Parse(path.Root.Native.MySQL).Base == "timestamp" {
+	if coltype.MySQL.TypeOf(path.Root).Base == "timestamp" {
 		m.narrowTimestamp(w, leaf, path.Root)
 	}
 	// A look-up in a datetime(3) index would cut a finer time short.
 	in, isSet := leaf.(*ir.In)
-	if !isSet || path.Root.Native.MySQL != "" || ir.RoundTimes(in, time.Millisecond) == leaf {
+	if !isSet || !coltype.MySQL.TypeOf(path.Root).IsPlain() || ir.RoundTimes(in, time.Millisecond) == leaf {
 		return false
 	}
 	w.around("", path.Root, " + INTERVAL 0 SECOND")
@@ -141,7 +141,7 @@ func ends(leaf ir.Expr) (first, last ir.Value) {
 }
 
 func (mysql) columnType(f *ir.Field, isKey bool) string {
-	switch t := coltype.Parse(f.Native.MySQL); {
+	switch t := coltype.MySQL.TypeOf(f); {
 	case f.Shape != ir.Single:
 		return "json"
 	case t.Base == "enum" || t.Size == 0 && (t.Base == "varchar" || t.Base == "char"):

@@ -14,7 +14,7 @@ import (
 )
 
 var postgresEngine = &engine{
-	spelling: postgres{}, name: "PostgreSQL", key: coltype.Postgres,
+	spelling: postgres{}, name: "PostgreSQL", types: coltype.Postgres,
 	hasArrays: true, casts: true, offsetAlone: true, indexOrdersText: true, anyElement: anyRow, keyCast: "::text",
 	numbered: true, nullsLargest: true, placesNulls: true, lacksNUL: true,
 	mostArgs: math.MaxUint16, mostLevels: 500, mostInChain: 1 << 15, mostMembers: 50, buildObject: "jsonb_build_object",

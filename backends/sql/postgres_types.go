@@ -28,7 +28,7 @@ func (postgres) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 		return fit.Onto(leaf, fit.Integer(16))
 	case t.Base == "integer":
 		return fit.Onto(leaf, fit.Integer(32))
-	case t.Base != "char":
+	case !t.IsPadded():
 		return leaf
 	}
 	// A char(n) value has no trailing spaces, and its own operators ignore those of a literal.
@@ -52,7 +52,7 @@ func (postgres) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 
 // textCast returns what makes a value compare as text, for the types that do not.
 func textCast(f *ir.Field) string {
-	switch f.Native.Postgres {
+	switch coltype.Postgres.TypeOf(f).Base {
 	case "enum", "citext":
 		return "::text"
 	case "nondeterministic":
@@ -63,28 +63,29 @@ func textCast(f *ir.Field) string {
 
 // isUUID reports whether a field's values have the type uuid.
 func isUUID(f *ir.Field) bool {
-	return f.Form == ir.UUID && f.Stored == ir.Native && (f.Native.Postgres == "" || f.Native.Postgres == "uuid")
+	t := coltype.Postgres.TypeOf(f)
+	return f.Form == ir.UUID && f.Stored == ir.Native && (t.IsPlain() || t.Base == "uuid")
 }
 
 // ordersItself reports whether an operand's own order is that of code points.
 func (postgres) ordersItself(w *writer, o operand) bool {
-	return !isJSON(w, o.path) && (isUUID(o.path.Root) || strings.HasSuffix(o.path.Root.Native.Postgres, " C"))
+	f := o.path.Root
+	byCodePoint := coltype.Postgres.TypeOf(f).Collation == "C" && textCast(f) == ""
+	return !isJSON(w, o.path) && (isUUID(f) || byCodePoint)
 }
 
 // asText writes a string operand for a function or for LIKE.
 func (postgres) asText(w *writer, o operand) {
 	w.operand(o)
 	f := o.path.Root
-	w.putIf(!isJSON(w, o.path) && (isUUID(f) || strings.HasPrefix(f.Native.Postgres, "char")), "::text")
+	w.putIf(!isJSON(w, o.path) && (isUUID(f) || coltype.Postgres.TypeOf(f).IsPadded()), "::text")
 }
 
 func (p postgres) converted(w *writer, f *ir.Field) {
 	switch {
 	case f.Stored == ir.AsCast:
 		p.cast(w, f)
-	case f.Native.Postgres == "":
-		w.columnOf(f)
-	case f.Native.Postgres == "json":
+	case coltype.Postgres.TypeOf(f).Base == "json":
 		w.around("", f, "::jsonb")
 	case f.Shape == ir.Single && textCast(f) != "":
 		w.around("(", f, textCast(f)+")")
@@ -109,7 +110,7 @@ var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 // array writes values for comparison with an array column.
 func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
-	if f := path.Root; f.Native.Postgres != "" || isUUID(f) || f.Type == ir.Decimal {
+	if f := path.Root; !coltype.Postgres.TypeOf(f).IsPlain() || isUUID(f) || f.Type == ir.Decimal {
 		// An array in quotes takes the column's type, whatever that is called.
 		elements := make([]string, len(values))
 		for i, v := range values {
@@ -138,7 +139,7 @@ func (postgres) columnType(f *ir.Field, _ bool) string {
 		return "jsonb"
 	}
 	name := [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double precision", ir.Bool: "boolean", ir.Time: "timestamptz", ir.Decimal: "numeric"}[f.Type]
-	switch base := coltype.Parse(f.Native.Postgres).Base; {
+	switch base := coltype.Postgres.TypeOf(f).Base; {
 	case isUUID(f):
 		name = "uuid"
 	case base == "char":

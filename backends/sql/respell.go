@@ -22,7 +22,7 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 	if path.Root.Table != "" { // it is fitted inside its subquery
 		return leaf
 	}
-	if f := path.Root; f.Shape == ir.Single && w.frame.base.IsZero() && *w.key.Name(f) == "" && w.holdsAsItIs(f, leaf) {
+	if f := path.Root; f.Shape == ir.Single && w.frame.base.IsZero() && w.types.TypeOf(f).IsPlain() && w.holdsAsItIs(f, leaf) {
 		w.at = leaf.Where()
 		return leaf
 	}
@@ -75,19 +75,15 @@ func (w *writer) precisionAt(path *ir.Path) time.Duration {
 	if isJSON(w, path) || path.Field.Stored == ir.AsMillis {
 		return time.Millisecond
 	}
-	return w.precision(coltype.Parse(*w.key.Name(path.Root)))
+	return w.precision(w.types.TypeOf(path.Root))
 }
 
 // nativeType refuses a type that it does not know, since it would compare it as a plain one.
 func (w *writer) nativeType(f *ir.Field) coltype.Type {
-	name := *w.key.Name(f)
-	if name == "" {
-		return coltype.Type{}
-	}
-	if problem := w.key.Problem(f); problem != "" && w.err == nil {
+	if problem := w.types.Problem(f); problem != "" && w.err == nil {
 		w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q: %s", f.Name, problem)}
 	}
-	return coltype.Parse(name)
+	return w.types.TypeOf(f)
 }
 
 func withoutNUL(leaf ir.Expr) ir.Expr {

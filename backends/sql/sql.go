@@ -30,14 +30,11 @@ const (
 	SQLite Dialect = "sqlite"
 )
 
+var engines = map[Dialect]*engine{Postgres: postgresEngine, MySQL: mysqlEngine, SQLite: sqliteEngine}
+
 func (d Dialect) engine() (*engine, error) {
-	switch d {
-	case Postgres:
-		return postgresEngine, nil
-	case MySQL:
-		return mysqlEngine, nil
-	case SQLite:
-		return sqliteEngine, nil
+	if e := engines[d]; e != nil {
+		return e, nil
 	}
 	return nil, fmt.Errorf("sql: unknown dialect %q", string(d))
 }

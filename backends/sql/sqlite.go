@@ -15,7 +15,7 @@ import (
 // Before 3.46 the parser's stack holds 100 entries, and a group takes three. An
 // expression may be 1,000 deep, and a chain is as deep as it is long.
 var sqliteEngine = &engine{
-	spelling: sqlite{}, name: "SQLite", key: coltype.SQLite, placesNulls: true,
+	spelling: sqlite{}, name: "SQLite", types: coltype.SQLite, placesNulls: true,
 	boolIsNumber: true, indexOrdersText: true, qualifiesIndex: true, anyElement: anyRow,
 	mostArgs: 32766, mostLevels: 18, mostInChain: 24, mostMembers: 63, buildObject: "json_object",
 }
@@ -142,7 +142,7 @@ func (s sqlite) document(w *writer, path *ir.Path) {
 }
 
 func (s sqlite) textIn(w *writer, o operand, values []ir.Value) {
-	if o.isColumn() && o.path.Root.Native.SQLite != "" { // the column's own equality is what its index knows
+	if o.isColumn() && !coltype.SQLite.TypeOf(o.path.Root).IsPlain() { // the column's own equality is what its index knows
 		w.columnOf(o.path.Root)
 		w.among(o, values, false)
 		w.put(" AND ")

@@ -11,7 +11,9 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-func (sqlite) precision(t coltype.Type) time.Duration { return t.Precision(time.Millisecond) }
+func (sqlite) precision(t coltype.Type) time.Duration {
+	return coltype.Type{Base: t.Base}.Precision(time.Millisecond) // each layout has its own, whatever size the name gives
+}
 
 func (sqlite) fit(leaf ir.Expr, f *ir.Field, _ coltype.Type) ir.Expr {
 	if f.Type == ir.Decimal {
@@ -34,7 +36,7 @@ var anyTime = strings.ReplaceAll(
 	"ZONE", `ltrim(substr(@, 20), '.0123456789 ')`)
 
 func (sqlite) converted(w *writer, f *ir.Field) {
-	switch f.Native.SQLite {
+	switch coltype.SQLite.TypeOf(f).Base {
 	case "text":
 		w.put(strings.ReplaceAll(anyTime, "@", w.capture(func() { w.columnOf(f) })))
 	case "numeric": // whose affinity would turn a literal such as '5' into a number
@@ -45,7 +47,7 @@ func (sqlite) converted(w *writer, f *ir.Field) {
 }
 
 func (sqlite) literal(w *writer, o operand, v ir.Value) {
-	switch native := o.path.Root.Native.SQLite; {
+	switch native := coltype.SQLite.TypeOf(o.path.Root).Base; {
 	case v.Type() == ir.Time && native == "seconds":
 		v = ir.ValueOf(v.Time().Unix())
 	case v.Type() == ir.Time:
@@ -60,7 +62,7 @@ func (sqlite) literal(w *writer, o operand, v ir.Value) {
 
 // special gives a time in any zone a looser test on its date, for the index.
 func (sqlite) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
-	if path.Root.Native.SQLite != "text" || irtree.TypeOf(leaf) != ir.Time {
+	if coltype.SQLite.TypeOf(path.Root).Base != "text" || irtree.TypeOf(leaf) != ir.Time {
 		return false
 	}
 	first, last := ends(leaf)
@@ -78,7 +80,7 @@ func (sqlite) columnType(f *ir.Field, _ bool) string {
 	switch {
 	case f.Shape != ir.Single:
 		return "TEXT"
-	case f.Stored == ir.AsMillis || f.Native.SQLite == "seconds":
+	case f.Stored == ir.AsMillis || coltype.SQLite.TypeOf(f).Base == "seconds":
 		return "INTEGER"
 	}
 	return [...]string{ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT", ir.Decimal: "NUMERIC"}[f.Type]

@@ -213,3 +213,17 @@ func TestAStoreStopsWithItsContext(t *testing.T) {
 		assert.ErrorIs(t, err, context.Canceled)
 	})
 }
+
+func TestACollationDoesNotMakeCitextExact(t *testing.T) {
+	e := plainPostgres(t)
+	execute(t, e.DB, "CREATE EXTENSION citext", `CREATE TABLE rigs (id integer, a citext COLLATE "C")`, "INSERT INTO rigs VALUES (1, 'x'), (2, 'X'), (3, 'a')")
+	tr := translatorFor(t, "{table: rigs, key: id, fields: {id: int, a: {type: string, postgres: citext C}}}")
+	for filter, want := range map[string]string{"a=x": "1", "!a=x": "2 3", "a=X*": "2", "a<a": "2"} {
+		q, err := tr.Parse(t.Context(), polyfilter.Evrythng, []byte(filter))
+		require.NoError(t, err)
+		q.Limit = 9
+		rows, err := e.Search(t.Context(), q)
+		require.NoError(t, err)
+		assert.Equal(t, want, idsIn(rows), filter)
+	}
+}

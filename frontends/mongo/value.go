@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
@@ -96,7 +97,10 @@ func (r *reader) binaryUUID(n jsonx.Node) string {
 // MongoDB finds no date or identifier by its text, so that is refused rather than read as one.
 func (r *reader) typed(f readkit.Field, n jsonx.Node) (readkit.Field, readkit.Literal) {
 	c, declared := r.constant(n), f.Path.Field
-	storedForm := map[bool]ir.Form{true: declared.Form}[declared.Native.Mongo != "string" && !f.Path.InDocument()]
+	storedForm := declared.Form
+	if isStoredAsText(declared) || f.Path.InDocument() {
+		storedForm = ir.AnyText
+	}
 	isDate := declared.Type == ir.Time && declared.Stored != ir.AsMillis && !f.Path.InDocument()
 	switch isGuess := declared.Type == ir.Untyped || declared.Names[readkit.Assumed] != ""; {
 	case isGuess && c.form != ir.AnyText && !f.Path.InDocument() && !irtree.IsRelated(f.Path):
@@ -110,3 +114,5 @@ func (r *reader) typed(f readkit.Field, n jsonx.Node) (readkit.Field, readkit.Li
 	}
 	return f, c.Literal
 }
+
+func isStoredAsText(f *ir.Field) bool { return coltype.Mongo.TypeOf(f).Base == "string" }

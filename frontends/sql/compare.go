@@ -3,6 +3,7 @@ package sql
 import (
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -122,7 +123,7 @@ func (r *reader) checkSingle(v value) {
 }
 
 func (r *reader) checkOrdered(f readkit.Field) {
-	if f.Path.Field.Members != nil && f.Path.Field.Native.Postgres != "" {
+	if f.Path.Field.Members != nil && !coltype.Postgres.TypeOf(f.Path.Field).IsPlain() {
 		r.unsupported(f.At, "the declared order of the enum "+r.Name(f))
 	}
 }
@@ -148,7 +149,7 @@ func (r *reader) literalFor(col, v value) readkit.Literal {
 	case f.Type == ir.Untyped && !col.loose():
 		v.literal.Verbatim = false // with no schema, only the literal can show that the column holds times
 	}
-	return r.as(v.literal, f.Type, f.Native.Postgres)
+	return r.as(v.literal, f.Type, coltype.Postgres.TypeOf(f).Base)
 }
 
 // equalTo returns the values that equal a constant. The text from ->> may be that of a number or a boolean.

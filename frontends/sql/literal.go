@@ -10,7 +10,6 @@ import (
 
 	"github.com/alecthomas/participle/v2/lexer"
 
-	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -113,7 +112,7 @@ func (r *reader) as(l readkit.Literal, typ ir.Type, name string) readkit.Literal
 	text := strings.TrimSpace(l.Text)
 	switch {
 	case l.Kind != readkit.Quoted || l.Instant || typ == ir.Untyped:
-	case typ == ir.String && coltype.Parse(name).Base == "char":
+	case typ == ir.String && name == "char":
 		l.Text = strings.TrimRight(l.Text, " ")
 	case typ == ir.Time:
 		l.Text, l.Instant = r.timeAs(text, name, l.Span), true
@@ -138,7 +137,7 @@ func (r *reader) timeAs(text, name string, at ir.Span) string {
 	switch {
 	case ok && name == "date":
 		return text[:len(time.DateOnly)]
-	case reading.HasZone && (name == "timestamp" || name == "timestamp without time zone" || strings.HasPrefix(name, "timestamp(")):
+	case reading.HasZone && (name == "timestamp" || name == "timestamp without time zone"):
 		if strings.Trim(zone.FindString(text), " zZ+-0:") != "" {
 			r.Warn(ir.CodeNoTimeZone, at, "write TIMESTAMPTZ before it to keep its offset", "a timestamp has no time zone, so PostgreSQL drops this one's offset, and it is read as UTC")
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
@@ -91,8 +92,9 @@ func asCompared(f *ir.Field, v ir.Value) (ir.Value, error) {
 	} else if v.Type() == ir.String {
 		same = ir.ValueOf(strings.TrimRight(v.Text(), " "))
 	}
-	switch native := f.Native; {
-	case native.Postgres == "real", native.MySQL == "float", native.Elasticsearch.Type == "float", strings.HasPrefix(native.Postgres, "char"):
+	isFloat32 := slices.ContainsFunc(coltype.Engines, func(e *coltype.Engine) bool { return e.TypeOf(f).IsFloat32() })
+	switch {
+	case isFloat32, coltype.Postgres.TypeOf(f).IsPadded():
 		return same, nil
 	case f.Stored == ir.AsCast && same != v:
 		return v, fmt.Errorf("the last record's %s may be a padded char(n) or a widened real; declare the column's type in place of stored: cast", f.Name)

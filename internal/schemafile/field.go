@@ -45,7 +45,7 @@ func (r *reader) field(f *ir.Field, n *node) {
 	}
 	for _, engine := range coltype.Engines {
 		if problem := engine.Problem(f); problem != "" {
-			r.fail(cmp.Or(given[string(engine)], n), "", "%s", problem)
+			r.fail(cmp.Or(given[engine.Key], n), "", "%s", problem)
 		}
 	}
 }
@@ -101,7 +101,7 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 	case "elasticsearch":
 		f.Native.Elasticsearch = r.elasticsearch(n)
 	default:
-		*coltype.Engine(key).Name(f) = r.text(n, key)
+		*coltype.Find(key).Name(f) = r.text(n, key)
 	}
 }
 

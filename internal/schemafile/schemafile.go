@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
@@ -57,10 +58,11 @@ func (r *reader) fail(n *node, hint, format string, args ...any) {
 // The keys of a schema file.
 var (
 	FileKeys  = []string{"$schema", "version", "extends", "table", "columns", "key", "order", "search", "scope", "unknownFields", "ignoreUnknownIn", "dialect", "keywordSubfields", "fields", "hierarchies"}
-	FieldKeys = []string{
-		"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath",
-		"members", "postgres", "mysql", "sqlite", "mongo", "elasticsearch", "table", "join", "scope", "shared", "fields",
-	}
+	FieldKeys = slices.Concat(
+		[]string{"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath", "members"},
+		coltype.Keys(),
+		[]string{"table", "join", "scope", "shared", "fields"},
+	)
 	ElasticsearchKeys = []string{"type", "subfield", "format", "ignoreAbove", "lowercase"}
 	Storages          = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
 	HierarchyKeys     = []string{"field", "parents", "ancestors", "externalIds"}

@@ -95,9 +95,9 @@ func entriesOf(f ir.Field) entries {
 	mapping.add(native.Lowercase, "lowercase", "true")
 	for _, engine := range coltype.Engines {
 		if name := *engine.Name(&f); engine == coltype.Elasticsearch && native != (ir.ElasticsearchType{Type: name}) {
-			keys.add(true, string(engine), mapping.String())
+			keys.add(true, engine.Key, mapping.String())
 		} else {
-			keys.add(name != "", string(engine), Word(name))
+			keys.add(name != "", engine.Key, Word(name))
 		}
 	}
 	keys.add(names != nil, "names", names.String())

@@ -95,7 +95,7 @@ func (c *checker) field(schema *ir.Schema, path ir.Path, at place) {
 	switch {
 	case isID && slices.ContainsFunc(schema.Key(), path.Equal):
 		c.add(at, true, "is the key, but Elasticsearch cannot sort by _id", "copy the id into a keyword field, and make that the key")
-	case isID && f.Native.Elasticsearch.Type != "_id":
+	case isID && coltype.Elasticsearch.TypeOf(f).Base != "_id":
 		c.add(at, true, "can only be tested for equality", "declare it as _id: {type: string, elasticsearch: _id}")
 	case isID:
 	case !c.keepsSource(at.dotted(), irtree.IsRelation(path)):
@@ -228,7 +228,7 @@ func (c *checker) compare(f *ir.Field, mapping jsonx.Node, at place) stores.Find
 	}
 	typ := irtree.StoredType(&ir.Path{Field: f}, f.Type)
 	holdsDecimals := stored.Type == ir.Float
-	if f.Native.Elasticsearch.Type == "long" {
+	if coltype.Elasticsearch.TypeOf(f).Base == "long" {
 		holdsDecimals = stored.Type == ir.Int
 	}
 	sameType := (typ == stored.Type || typ == ir.Decimal && holdsDecimals) && (declared.Type == actual.Type || typ == ir.Int)

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -66,7 +67,7 @@ func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw)
 
 func (s *store) appendHit(dst []byte, layout *recordjson.Layout, scopes recordjson.Scopes, hit jsonx.Node) []byte {
 	find := func(object jsonx.Node, f *ir.Field) jsonx.Node {
-		if f.Native.Elasticsearch.Type == "_id" {
+		if coltype.Elasticsearch.TypeOf(f).Base == "_id" {
 			return hit.Get("_id")
 		}
 		if formatted := hit.Get("fields").Get(s.dottedNames[f]); formatted.Given() {

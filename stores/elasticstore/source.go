@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -125,7 +126,7 @@ func parseValue(text jsonx.Raw) jsonx.Node {
 
 // indexed returns a value of the source as the index has it.
 func indexed(f *ir.Field, source jsonx.Node, v ir.Value) ir.Value {
-	switch native := f.Native.Elasticsearch.Type; {
+	switch native := coltype.Elasticsearch.TypeOf(f).Base; {
 	case f.Type == ir.String && v.Type() != ir.String:
 		return ir.ValueOf(source.Raw())
 	case f.Type == ir.Bool && v.Type() == ir.String && (v.Text() == "true" || v.Text() == "false" || v.Text() == ""):

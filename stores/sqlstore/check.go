@@ -183,16 +183,18 @@ func (c *checker) field(ctx context.Context, t *table, declared *ir.Field, name 
 	if stored == nil {
 		return nil
 	}
-	f, key := declared, c.engine.traits().key
+	f := declared
+	types := c.engine.traits().types
+	castServes := c.engine.traits().castServes
 	if f.Table != "" {
 		f = elementOf(f)
 	}
-	problem, mend := "is "+f.TypeName()+", and its column is "+stored.declared, inspect.Mend(*declared, stored.Field, key)
+	problem, mend := "is "+f.TypeName()+", and its column is "+stored.declared, inspect.Mend(*declared, stored.Field, types)
 	switch exact := c.isExact(f, stored); {
-	case key.Problem(f) != "":
-		c.wrong(name, "has a wrong type: "+key.Problem(f), mend)
+	case types.Problem(f) != "":
+		c.wrong(name, "has a wrong type: "+types.Problem(f), mend)
 		return nil
-	case f.Stored == ir.AsCast && c.engine.traits().casts && castServes(f, stored):
+	case f.Stored == ir.AsCast && castServes != nil && castServes(f, stored):
 		if stored.why == "" && stored.Stored != ir.AsCast {
 			c.note(name, "is cast, so no plain index serves it", mend)
 		}

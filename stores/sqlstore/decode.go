@@ -17,7 +17,7 @@ import (
 // decoder turns what drivers give into values. It keeps its first error and reads on.
 type decoder struct {
 	engine engine
-	key    coltype.Engine
+	types  *coltype.Engine
 	scopes recordjson.Scopes
 	// documents holds the parsed JSON of one row, and is used again for the next.
 	documents []*jsonx.Document
@@ -134,14 +134,14 @@ func (d *decoder) counted(path ir.Path, cell any) ir.Value {
 }
 
 func (d *decoder) value(f *ir.Field, cell any) ir.Value {
-	nativeName := *d.key.Name(f)
+	native := d.types.TypeOf(f)
 	switch cell := cell.(type) {
 	case string:
-		if f.Type == ir.String && nativeName == "" {
+		if f.Type == ir.String && native.IsPlain() {
 			return ir.ValueOf(cell)
 		}
 	case jsonx.Node:
-		if f.Type == ir.String && nativeName == "" {
+		if f.Type == ir.String && native.IsPlain() {
 			return ir.ValueOf(cell.Text())
 		}
 	case bool:
@@ -155,7 +155,7 @@ func (d *decoder) value(f *ir.Field, cell any) ir.Value {
 			return ir.ValueOf(time.UnixMilli(cell))
 		}
 	case float64:
-		if f.Type == ir.Float && nativeName == "" {
+		if f.Type == ir.Float && native.IsPlain() {
 			return ir.ValueOf(cell)
 		}
 	case time.Time:
@@ -164,7 +164,7 @@ func (d *decoder) value(f *ir.Field, cell any) ir.Value {
 		}
 		return ir.ValueOf(cell)
 	}
-	v, ok := parse(f, coltype.Parse(nativeName), textOf(cell))
+	v, ok := parse(f, native, textOf(cell))
 	if !ok {
 		d.fail(f)
 	}
@@ -178,7 +178,7 @@ func parse(f *ir.Field, native coltype.Type, text string) (ir.Value, bool) {
 	switch {
 	case f.Type == ir.String && native.Base == "binary" && len(text) == 16:
 		return ir.ValueFrom([16]byte([]byte(text))), true
-	case f.Type == ir.String && native.Base == "char":
+	case f.Type == ir.String && native.IsPadded():
 		return ir.ValueOf(strings.TrimRight(text, " ")), true
 	case f.Type == ir.String:
 		return ir.ValueOf(text), true
@@ -204,7 +204,7 @@ func parse(f *ir.Field, native coltype.Type, text string) (ir.Value, bool) {
 			nanos = -nanos
 		}
 		return ir.ValueOf(time.Unix(seconds, nanos)), err == nil
-	case native.Base == "real" || native.Base == "float":
+	case native.IsFloat32():
 		return ir.ValueFrom(float32(number.Float())), true
 	case f.Type == ir.Int:
 		whole, err := strconv.ParseInt(number.String(), 10, 64)
@@ -224,4 +224,4 @@ func parseTime(text string) (time.Time, bool) {
 	return reading.Time, ok
 }
 
-func newDecoder(e engine) decoder { return decoder{engine: e, key: e.traits().key} }
+func newDecoder(e engine) decoder { return decoder{engine: e, types: e.traits().types} }

@@ -36,11 +36,12 @@ type engine interface {
 }
 
 type traits struct {
-	key coltype.Engine
+	types *coltype.Engine
 	// numbersPlaceholders means $1, $2 in place of ?.
 	numbersPlaceholders bool
-	// untypedColumns means that a column takes any value, whatever its declared type.
-	untypedColumns bool
+	// columnHolding is set if a column takes any value, whatever its declared type.
+	// It returns what such a column would be if it held only one kind of value.
+	columnHolding func(stored *column, cell any) column
 	// fileQuery gives the path of the database's file, if it has one.
 	fileQuery string
 	// indexPlacesNulls means that an index has nulls where the default order wants them.
@@ -49,8 +50,10 @@ type traits struct {
 	looseNumbers bool
 	// wallClock means that a driver puts a stored time, which is UTC, into a zone of its own.
 	wallClock bool
-	// casts means that stored: cast has an effect, and hasArrays that a list need not be JSON.
-	casts, hasArrays bool
+	// castServes reports whether a cast of a column keeps its meaning. It is nil if stored: cast has no effect.
+	castServes func(f *ir.Field, stored *column) bool
+	// hasArrays means that a list need not be JSON.
+	hasArrays bool
 	// hasUUID means that a uuid field has a type of that name, unless it says otherwise.
 	hasUUID        bool
 	namesCountCase bool

@@ -16,7 +16,7 @@ import (
 type mysql struct{}
 
 var mysqlTraits = traits{
-	key: coltype.MySQL, looseNumbers: true, wallClock: true,
+	types: coltype.MySQL, looseNumbers: true, wallClock: true,
 	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
 }
 
@@ -27,7 +27,7 @@ func (mysql) traits() traits {
 func (mysql) quote(name string) string { return quoteWith("`", name) }
 
 func (mysql) cell(f *ir.Field, column string, inJSON bool) string {
-	switch base := coltype.Parse(f.Native.MySQL).Base; {
+	switch base := coltype.MySQL.TypeOf(f).Base; {
 	case base == "timestamp": // which would otherwise be in the connection's zone
 		return "UNIX_TIMESTAMP(" + column + ")"
 	case base == "float": // which prints only six digits
@@ -138,7 +138,7 @@ var (
 func mysqlColumn(row []string) column {
 	declared, base, collation := row[1], row[2], row[3]
 	sized, _, _ := strings.Cut(declared, " ")
-	c, as := column{declared: strings.TrimSpace(declared + " " + collation)}, func(typ ir.Type, name string) ir.Field { return native(typ, coltype.MySQL, name) }
+	c, as := column{declared: strings.TrimSpace(declared + " " + collation)}, func(typ ir.Type, name string) ir.Field { return coltype.MySQL.Field(typ, name) }
 	switch {
 	case base == "json":
 		c.Shape = ir.JSON

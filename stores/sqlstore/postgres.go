@@ -14,7 +14,7 @@ import (
 type postgres struct{}
 
 var postgresTraits = traits{
-	key: coltype.Postgres, numbersPlaceholders: true, indexPlacesNulls: true, casts: true, hasArrays: true, hasUUID: true, namesCountCase: true,
+	types: coltype.Postgres, numbersPlaceholders: true, indexPlacesNulls: true, castServes: castServes, hasArrays: true, hasUUID: true, namesCountCase: true,
 	plainNames: []string{"text", "bigint", "numeric", "timestamptz", "uuid"}, holdDecimals: []ir.Type{ir.Int},
 }
 
@@ -35,7 +35,7 @@ func (p postgres) cell(f *ir.Field, column string, inJSON bool) string {
 		return "to_json(" + column + ")"
 	case isCast || f.Form != ir.AnyText || f.Type == ir.Decimal:
 		return column + "::text"
-	case inJSON && f.Type == ir.Time && f.Stored == ir.Native && !strings.HasPrefix(f.Native.Postgres, "date"):
+	case inJSON && f.Type == ir.Time && f.Stored == ir.Native && coltype.Postgres.TypeOf(f).Base != "date":
 		return "extract(epoch FROM " + column + ")" // the zone of an old time has seconds
 	}
 	return column
@@ -105,20 +105,14 @@ func (p postgres) foreignKeys(ctx context.Context, db *connection, name string) 
 // isDenied is false, since the catalogue shows every column, with the user's privilege on it.
 func (postgres) isDenied(context.Context, *connection, string, string) bool { return false }
 
-func native(typ ir.Type, engine coltype.Engine, name string) ir.Field {
-	f := ir.Field{Type: typ}
-	*engine.Name(&f) = name
-	return f
-}
-
 var postgresTypes = map[string]ir.Field{
 	"text": {Type: ir.String}, "int8": {Type: ir.Int}, "float8": {Type: ir.Float}, "bool": {Type: ir.Bool}, "numeric": {Type: ir.Decimal},
 	"timestamptz": {Type: ir.Time}, "uuid": {Type: ir.String, Form: ir.UUID}, "jsonb": {Shape: ir.JSON},
 	"json":    {Shape: ir.JSON, Native: ir.NativeTypes{Postgres: "json"}},
-	"varchar": native(ir.String, coltype.Postgres, "varchar"), "bpchar": native(ir.String, coltype.Postgres, "char"),
-	"citext": native(ir.String, coltype.Postgres, "citext"), "int2": native(ir.Int, coltype.Postgres, "smallint"),
-	"int4": native(ir.Int, coltype.Postgres, "integer"), "float4": native(ir.Float, coltype.Postgres, "real"),
-	"date": native(ir.Time, coltype.Postgres, "date"), "timestamp": native(ir.Time, coltype.Postgres, "timestamp"),
+	"varchar": coltype.Postgres.Field(ir.String, "varchar"), "bpchar": coltype.Postgres.Field(ir.String, "char"),
+	"citext": coltype.Postgres.Field(ir.String, "citext"), "int2": coltype.Postgres.Field(ir.Int, "smallint"),
+	"int4": coltype.Postgres.Field(ir.Int, "integer"), "float4": coltype.Postgres.Field(ir.Float, "real"),
+	"date": coltype.Postgres.Field(ir.Time, "date"), "timestamp": coltype.Postgres.Field(ir.Time, "timestamp"),
 }
 
 // byCodePoint lists the collations that order as "C" does.
@@ -129,7 +123,7 @@ func postgresColumn(row []string) column {
 	f, known := postgresTypes[typeName]
 	switch {
 	case members != "":
-		f = native(ir.String, coltype.Postgres, "enum")
+		f = coltype.Postgres.Field(ir.String, "enum")
 		known = json.Unmarshal([]byte(members), &f.Members) == nil
 	case nondeterministic:
 		f.Native.Postgres = "nondeterministic"
@@ -148,4 +142,17 @@ func postgresColumn(row []string) column {
 		c.why = "no test is exact on the type " + c.declared
 	}
 	return c
+}
+
+// castServes reports whether PostgreSQL's cast of a column keeps its meaning.
+func castServes(f *ir.Field, stored *column) bool {
+	switch {
+	case (f.Shape >= ir.Map) != (stored.Shape == ir.JSON) || (f.Shape == ir.List) != (stored.Shape == ir.List):
+		return false
+	case f.Type == ir.Time: // the cast would put a time with a zone into the session's
+		return stored.Type == ir.Time && coltype.Postgres.TypeOf(&stored.Field).IsPlain() != (f.Shape == ir.Single)
+	case f.Type == ir.Float || f.Type == ir.Decimal:
+		return stored.Type.IsNumber()
+	}
+	return f.Type == ir.String || f.Type == ir.Untyped || f.Shape == ir.Map || f.Type == stored.Type
 }

@@ -132,7 +132,7 @@ func (s *scanner) cell(c *scannedColumn, cell any, report func(inspect.Odd)) {
 		if f.Required {
 			odd(false)
 		}
-	case s.engine.traits().untypedColumns && !s.suits(c, heldIn(cell)):
+	case s.engine.traits().columnHolding != nil && !s.suits(c, cell):
 		odd(false)
 	case isDocument(s.engine, f):
 		document := d.json(f, cell)
@@ -159,9 +159,10 @@ func (s *scanner) cell(c *scannedColumn, cell any, report func(inspect.Odd)) {
 }
 
 // suits reports whether a field would be exact on a column that held only one kind of value.
-func (s *scanner) suits(c *scannedColumn, kind held) bool {
+func (s *scanner) suits(c *scannedColumn, cell any) bool {
+	kind := heldIn(cell)
 	if !kind.within(c.suited) {
-		alone := sqliteColumn(strings.TrimSuffix(c.stored.declared, "untyped"), kind)
+		alone := s.engine.traits().columnHolding(c.stored, cell)
 		if alone.why == "" && s.isExact(c.field, &alone) {
 			c.suited |= kind
 		}

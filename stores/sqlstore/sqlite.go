@@ -3,21 +3,17 @@ package sqlstore
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
-	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 type sqlite struct{}
 
 var sqliteTraits = traits{
-	key: coltype.SQLite, looseNumbers: true, untypedColumns: true, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
+	types: coltype.SQLite, looseNumbers: true, columnHolding: sqliteColumnHolding, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
 	fileQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
 }
 
@@ -95,151 +91,3 @@ func (sqlite) foreignKeys(ctx context.Context, db *connection, name string) ([]l
 }
 
 func (sqlite) isDenied(context.Context, *connection, string, string) bool { return false }
-
-// heldIn returns what each column was seen to hold, or nil if the table is nil or has other columns.
-func (t *table) heldIn(columns [][]string) (seen []held) {
-	if t == nil || len(t.columns) != len(columns) {
-		return nil
-	}
-	for i, c := range t.columns {
-		if c.Name != columns[i][0] || c.declared != cmp.Or(columns[i][1], "untyped") {
-			return nil
-		}
-		seen = append(seen, c.held)
-	}
-	return seen
-}
-
-// held is a set of the kinds of value that a column was seen to hold.
-type held uint16
-
-const (
-	integers      held = 1 << iota
-	longIntegers       // beyond what a float holds exactly
-	largeIntegers      // too large for seconds since 1970
-	reals
-	blobs
-	plainTexts
-	documents
-	isoMillis
-	isoSeconds
-	datetimes
-	dates
-	otherTimes
-
-	anyInteger = integers | longIntegers | largeIntegers
-	anyTime    = isoMillis | isoSeconds | datetimes | dates | otherTimes
-	anyText    = plainTexts | documents | anyTime
-)
-
-func (h held) within(allowed held) bool { return h&^allowed == 0 }
-
-// sample reads both ends of the table, or if some kinds are known, only adds those of the newest rows.
-func (t *table) sample(ctx context.Context, db *connection, statement string, width int, known []held) ([]held, error) {
-	const newestFirst = " ORDER BY rowid DESC" // it fails on a view or a table WITHOUT ROWID
-	seen := make([]held, width)
-	copy(seen, known)
-	read := func(order string, rows int) error {
-		return db.query(ctx, fmt.Sprint(statement, order, " LIMIT ", rows), nil, func(cells []any) error {
-			for i, cell := range cells {
-				seen[i] |= heldIn(cell)
-			}
-			t.sampled++
-			return nil
-		})
-	}
-	if known != nil {
-		if read(newestFirst, newestRows) == nil {
-			return seen, nil
-		}
-		return seen, read("", newestRows)
-	}
-	err := read("", rowsAtEachEnd)
-	if err == nil && t.sampled == rowsAtEachEnd {
-		_ = read(newestFirst, rowsAtEachEnd) // without it, one end has to do
-	}
-	return seen, err
-}
-
-var timeForms = map[string]held{isotime.Millis: isoMillis, "2006-01-02T15:04:05Z": isoSeconds, time.DateTime: datetimes, time.DateOnly: dates}
-
-func heldIn(cell any) held {
-	switch cell := cell.(type) {
-	case nil:
-		return 0
-	case int64:
-		if cell >= 1<<53 || cell <= -1<<53 {
-			return longIntegers
-		} else if cell >= 1e11 {
-			return largeIntegers
-		}
-		return integers
-	case float64:
-		return reals
-	case string:
-		if t, isTime := parseTime(cell); isTime {
-			for layout, form := range timeForms {
-				if len(layout) == len(cell) && t.Format(layout) == cell {
-					return form
-				}
-			}
-			if len(cell) == len("2006-01-02 15:04") || len(cell) >= len(time.DateTime) && cell[16] == ':' && !strings.ContainsAny(cell[:min(20, len(cell))], "t,") {
-				return otherTimes
-			}
-		} else if strings.IndexAny(cell, "[{") == 0 && json.Valid([]byte(cell)) {
-			return documents
-		}
-		return plainTexts
-	default:
-		return blobs
-	}
-}
-
-func sqliteColumn(declared string, seen held) column {
-	says := func(words ...string) bool {
-		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(declared, word) })
-	}
-	as := func(typ ir.Type, name string) ir.Field { return native(typ, coltype.SQLite, name) }
-	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0, held: seen}, as(ir.String, "")
-	if declared != "" && !says("CHAR", "CLOB", "TEXT", "BLOB") {
-		text.Native.SQLite = "numeric"
-	}
-	millis, seconds := ir.Field{Type: ir.Time, Stored: ir.AsMillis}, as(ir.Time, "seconds")
-	if seen == 0 { // only the declared type is left to go by
-		for i, words := range [][]string{{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"}} {
-			if seen == 0 && says(words...) {
-				seen = []held{documents, integers, reals, otherTimes, plainTexts}[i]
-			}
-		}
-	}
-	switch {
-	case seen == 0:
-		c.why = "it holds no value so far, so its type is not known"
-	case seen.within(anyInteger) && says("BOOL"):
-		c.Type, c.alternatives = ir.Bool, []ir.Field{{Type: ir.Int}}
-	case seen == integers && says("DATE", "TIME"):
-		c.Field, c.alternatives = seconds, []ir.Field{{Type: ir.Int}}
-	case seen.within(anyInteger) && says("DATE", "TIME"):
-		c.Field, c.alternatives = millis, []ir.Field{{Type: ir.Int}}
-	case seen.within(anyInteger) && !says("NUM", "DEC"):
-		c.Type, c.alternatives = ir.Int, []ir.Field{seconds}
-	case seen.within(anyInteger|reals) && (seen&longIntegers != 0 || says("NUM", "DEC")):
-		c.Type, c.alternatives = ir.Decimal, []ir.Field{{Type: ir.Float}}
-	case seen.within(anyInteger | reals):
-		c.Type = ir.Float
-	case seen.within(anyTime):
-		form, single := map[held]string{isoMillis: "", isoSeconds: "rfc3339", datetimes: "datetime", dates: "date"}[seen]
-		if c.Field, c.alternatives = as(ir.Time, "text"), []ir.Field{text, as(ir.Time, "text")}; single {
-			c.Native.SQLite = form
-		}
-	case seen == documents:
-		c.Shape, c.alternatives = ir.JSON, []ir.Field{text}
-	case seen.within(anyText):
-		c.Field = text
-	case seen&blobs != 0:
-		c.why = "it holds blobs"
-	default:
-		c.why = "it holds both text and numbers"
-	}
-	return c
-}

@@ -3,7 +3,6 @@ package sqlstore
 import (
 	"slices"
 
-	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -18,28 +17,14 @@ func (c *checker) readsAlike(f, other *ir.Field) bool {
 	if f.TypeName() != other.TypeName() || f.Stored != other.Stored {
 		return false
 	}
-	key := c.engine.traits().key
-	isPadded := func(f *ir.Field) bool { return coltype.Parse(*key.Name(f)).Base == "char" }
-	return f.Type == ir.Int || f.Type == ir.Decimal || f.Type == ir.String && f.Form == ir.AnyText && isPadded(f) == isPadded(other)
-}
-
-// castServes reports whether PostgreSQL's cast of a column keeps its meaning.
-func castServes(f *ir.Field, stored *column) bool {
-	switch {
-	case (f.Shape >= ir.Map) != (stored.Shape == ir.JSON) || (f.Shape == ir.List) != (stored.Shape == ir.List):
-		return false
-	case f.Type == ir.Time: // the cast would put a time with a zone into the session's
-		return stored.Type == ir.Time && (stored.Native.Postgres != "") == (f.Shape == ir.Single)
-	case f.Type == ir.Float || f.Type == ir.Decimal:
-		return stored.Type.IsNumber()
-	}
-	return f.Type == ir.String || f.Type == ir.Untyped || f.Shape == ir.Map || f.Type == stored.Type
+	types := c.engine.traits().types
+	return f.Type == ir.Int || f.Type == ir.Decimal || f.Type == ir.String && f.Form == ir.AnyText && types.TypeOf(f).IsPadded() == types.TypeOf(other).IsPadded()
 }
 
 // serves reports whether a declared field is exact where another is known to be.
 func (c *checker) serves(f, exact *ir.Field) bool {
 	traits := c.engine.traits()
-	declared, stored := coltype.Parse(*traits.key.Name(f)), coltype.Parse(*traits.key.Name(exact))
+	declared, stored := traits.types.TypeOf(f), traits.types.TypeOf(exact)
 	typ, storedType := irtree.StoredType(&ir.Path{Field: f}, f.Type), irtree.StoredType(&ir.Path{Field: exact}, exact.Type)
 	isText := exact.Form == ir.AnyText && exact.Members == nil
 	switch {
@@ -59,5 +44,5 @@ func (c *checker) serves(f, exact *ir.Field) bool {
 	if declared.Collation == "" && stored.Collation == "C" { // which only makes the queries shorter
 		stored.Collation = ""
 	}
-	return declared == stored || stored.Base == "" && slices.Contains(traits.plainNames, *traits.key.Name(f))
+	return declared == stored || stored.Base == "" && slices.Contains(traits.plainNames, *traits.types.Name(f))
 }

@@ -12,7 +12,7 @@ import (
 
 // Documents checks a schema against sampled documents.
 type Documents struct {
-	Engine coltype.Engine
+	Engine *coltype.Engine
 	// PathOf returns a field's place in a document, and Allowed the kinds that one of its values may have.
 	PathOf  func(*ir.Field) []string
 	Allowed func(*ir.Field) Kind

@@ -38,7 +38,7 @@ func Wrong(findings []stores.Finding) (wrong []stores.Finding) {
 
 // Mend returns advice to declare a field as it is stored. It keeps the declared
 // field's own settings, and its native types in the other engines.
-func Mend(declared, stored ir.Field, engine coltype.Engine) string {
+func Mend(declared, stored ir.Field, engine *coltype.Engine) string {
 	if declared.TypeName() != stored.TypeName() {
 		declared.Native, declared.IgnoreCase = ir.NativeTypes{}, false
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -93,7 +94,7 @@ func (a *app) translator(d polyfilter.Dialect, input string) (t *polyfilter.Tran
 	return a.open[key], err
 }
 
-var engines = []string{"postgres", "mysql", "sqlite", "mongo", "elasticsearch"}
+var engines = coltype.Keys()
 
 func (a *app) schemaCommand() *cobra.Command {
 	command := &cobra.Command{

@@ -1,0 +1,27 @@
+package coltype
+
+import "github.com/polyfilter/polyfilter/ir"
+
+// Postgres has the types of PostgreSQL.
+var Postgres = &Engine{
+	Key:   "postgres",
+	Title: "PostgreSQL",
+	Name:  func(f *ir.Field) *string { return &f.Native.Postgres },
+	bases: map[string]string{
+		"string":   "text varchar char citext nondeterministic",
+		"enum":     "enum text varchar",
+		"uuid":     "uuid text varchar",
+		"objectid": "text varchar char",
+		"int":      "smallint integer bigint",
+		"float":    "real",
+		"decimal":  "numeric",
+		"time":     "date timestamp timestamptz",
+		"json":     "json jsonb",
+	},
+	problem: func(t Type) string {
+		if t.Collation != "" && t.Collation != "C" {
+			return "names a collation, and only C makes a difference"
+		}
+		return ""
+	},
+}

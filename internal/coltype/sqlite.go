@@ -1,0 +1,14 @@
+package coltype
+
+import "github.com/polyfilter/polyfilter/ir"
+
+// SQLite has the types of SQLite.
+var SQLite = &Engine{
+	Key:   "sqlite",
+	Title: "SQLite",
+	Name:  func(f *ir.Field) *string { return &f.Native.SQLite },
+	bases: map[string]string{
+		"string": "nocase numeric",
+		"time":   "datetime date rfc3339 seconds text",
+	},
+}
