@@ -7,9 +7,16 @@ import (
 	"slices"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/akenza"
+	"github.com/polyfilter/polyfilter/frontends/cognite"
+	"github.com/polyfilter/polyfilter/frontends/evrythng"
+	"github.com/polyfilter/polyfilter/frontends/irjson"
+	"github.com/polyfilter/polyfilter/frontends/mongo"
+	"github.com/polyfilter/polyfilter/frontends/siemens"
+	"github.com/polyfilter/polyfilter/frontends/sql"
 	"github.com/polyfilter/polyfilter/internal/dialect"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -50,22 +57,39 @@ const (
 	IR Dialect = "ir"
 )
 
-// Dialects returns the built-in dialects.
-func Dialects() (all []Dialect) {
-	for _, d := range registry.All {
-		all = append(all, Dialect(d.ID))
+// builtIn is the one list of dialects. The command line, the routes and the
+// playground derive from it. Where an input can be read in several, the earlier is preferred.
+var builtIn = append(cognite.Dialects(),
+	akenza.Dialect(),
+	siemens.Dialect(),
+	evrythng.Dialect(),
+	sql.Dialect(),
+	mongo.Dialect(),
+	irjson.Dialect(),
+)
+
+var builtInSpecs = func() (specs dialect.List) {
+	for _, d := range builtIn {
+		specs = append(specs, dialect.Of(d))
 	}
-	return all
+	return specs
+}()
+
+func namesOf(specs dialect.List) (names []Dialect) {
+	for _, d := range specs {
+		names = append(names, Dialect(d.ID))
+	}
+	return names
 }
+
+// Dialects returns the built-in dialects.
+func Dialects() (all []Dialect) { return namesOf(builtInSpecs) }
 
 // Detect returns the dialects that an input may be in, judged by its shape, the
 // likeliest first. A gateway should name its dialect instead.
 func Detect(input []byte) (candidates []Dialect) {
-	found, _ := registry.Detect(string(input))
-	for _, d := range found {
-		candidates = append(candidates, Dialect(d.ID))
-	}
-	return candidates
+	found, _ := builtInSpecs.Detect(string(input))
+	return namesOf(found)
 }
 
 // WithDialect adds a dialect of your own. Parse, Write and the gateway then take
@@ -78,18 +102,32 @@ func WithDialect(d frontends.Dialect) Option {
 		case t.dialects[Dialect(d.Name())] != nil:
 			return fmt.Errorf("there is a dialect called %q already", d.Name())
 		}
-		t.dialects[Dialect(d.Name())] = dialect.Of(d)
+		t.dialects[Dialect(d.Name())] = described(d)
 		return nil
 	}
 }
 
-// Frontend returns the dialect that the translator has under a name, or nil.
-func (t *Translator) Frontend(name Dialect) frontends.Dialect {
-	if d := t.dialects[name]; d != nil {
+// outside is a dialect from another module, with what polyfilter knows of it.
+type outside struct {
+	frontends.Dialect
+	*dialect.Spec
+}
+
+func described(d frontends.Dialect) frontends.Dialect {
+	if dialect.Of(d) != nil {
 		return d
 	}
-	return nil
+	read := func(s *readkit.Session) (ir.Expr, error) { return d.Read((*frontends.Reader)(s)) }
+	spec := &dialect.Spec{ID: d.Name(), Naming: d.Name(), Title: d.Name()}
+	spec.Parse = func(p *readkit.Parser, text readkit.Text) { p.Delegate(text, read) }
+	if writer, ok := d.(frontends.Writer); ok {
+		spec.Writer = writer.Write
+	}
+	return outside{d, spec}
 }
+
+// Frontend returns the dialect that the translator has under a name, or nil.
+func (t *Translator) Frontend(name Dialect) frontends.Dialect { return t.dialects[name] }
 
 func (t *Translator) unknownDialect(name Dialect) error {
 	var names []string
@@ -98,3 +136,5 @@ func (t *Translator) unknownDialect(name Dialect) error {
 	}
 	return &ir.Error{Code: ir.CodeUnknownDialect, Message: "unknown dialect " + message.Quote(string(name)), Hint: message.Choose(string(name), names)}
 }
+
+func (t *Translator) spec(name Dialect) *dialect.Spec { return dialect.Of(t.dialects[name]) }

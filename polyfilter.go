@@ -13,8 +13,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/polyfilter/polyfilter/frontends"
 	"github.com/polyfilter/polyfilter/internal/dialect"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -23,7 +23,7 @@ import (
 type Translator struct {
 	config    *readkit.Config
 	cursorKey []byte
-	dialects  map[Dialect]*dialect.Spec
+	dialects  map[Dialect]frontends.Dialect
 	// endpoint is the dialect that the schema names, or nil.
 	endpoint *dialect.Spec
 }
@@ -36,13 +36,13 @@ func New(schema *ir.Schema, options ...Option) (*Translator, error) {
 	if schema == nil {
 		return nil, errors.New("polyfilter: the schema is nil")
 	}
-	t := &Translator{config: readkit.NewConfig(schema), dialects: map[Dialect]*dialect.Spec{}}
+	t := &Translator{config: readkit.NewConfig(schema), dialects: map[Dialect]frontends.Dialect{}}
 	t.config.Resume = t.resume
-	for _, d := range registry.All {
-		t.dialects[Dialect(d.ID)] = d
+	for _, d := range builtIn {
+		t.dialects[Dialect(d.Name())] = d
 	}
 	named := Dialect(t.config.Endpoint)
-	if t.endpoint = t.dialects[named]; named != "" && t.endpoint == nil {
+	if t.endpoint = t.spec(named); named != "" && t.endpoint == nil {
 		return nil, t.unknownDialect(named)
 	}
 	for _, option := range options {
@@ -115,7 +115,7 @@ func (t *Translator) Limits() ir.Limits { return t.config.Limits }
 //
 // A fault in the input is an [*ir.Error]. Any other error is a resolver's.
 func (t *Translator) Parse(ctx context.Context, dialect Dialect, input []byte) (*ir.Query, error) {
-	d := t.dialects[dialect]
+	d := t.spec(dialect)
 	if d == nil {
 		return nil, t.unknownDialect(dialect)
 	}

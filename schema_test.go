@@ -26,7 +26,7 @@ func TestSchemaMistakesHaveTheirLine(t *testing.T) {
 		fields + "  name: int\n":                            `4:3: the schema is not valid YAML`,
 		fields + "key: serial\n":                            `4:1: key names "serial", which is not among the fields`,
 		fields + "search:\n  - name\n  - id\n":              `6:5: search needs strings`,
-		fields + "  a: {type: int, names: {azure: b}}\n":    `4:26: names has no key "azure"`,
+		fields + "  a: {type: int, names: {akensa: b}}\n":   `4:26: unknown dialect "akensa"; did you mean "akenza"?`,
 		fields + "  a: {type: int, required: yes}\n":        `4:28: required cannot be "yes"`,
 		fields + "version: 2\n":                             `4:10: the schema has version "2"`,
 		fields + "---\ntable: a\n":                          `5:`,
@@ -93,7 +93,6 @@ func TestJSONSchemaHasTheFilesKeys(t *testing.T) {
 	assert.ElementsMatch(t, schemafile.FileKeys, keys(published))
 	assert.ElementsMatch(t, schemafile.FieldKeys, keys(published.Defs["field"]))
 	assert.ElementsMatch(t, schemafile.HierarchyKeys, keys(published.Defs["hierarchy"]))
-	assert.ElementsMatch(t, schemafile.Namings(), keys(published.Defs["field"].Properties["names"]))
 	assert.ElementsMatch(t, polyfilter.Presets(), published.Properties["extends"].Enum)
 	assert.Len(t, published.Defs["type"].Enum, len(schemafile.Types()))
 	for _, typ := range published.Defs["type"].Enum {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/polyfilter/polyfilter/frontends"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -50,7 +49,7 @@ type Output struct {
 // [*ir.Error] for each. To store a query as IR, write it before Restrict: text
 // that names a hidden field cannot be parsed again.
 func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (Output, error) {
-	d := t.dialects[dialect]
+	d := t.spec(dialect)
 	switch {
 	case d == nil:
 		return Output{}, t.unknownDialect(dialect)
@@ -86,14 +85,14 @@ func (t *Translator) owns(q *ir.Query) error {
 	return q.Validate()
 }
 
-func writeWith(writer frontends.Writer, q *ir.Query) (Output, error) {
+func writeWith(write func(*ir.Query) (string, error), q *ir.Query) (Output, error) {
 	plan, err := q.Plan(time.Nanosecond)
 	if err != nil {
 		return Output{}, err
 	}
 	whole := *q
 	whole.Filter, whole.Scope, whole.After = plan.Where, nil, nil
-	text, err := writer.Write(&whole)
+	text, err := write(&whole)
 	if err != nil {
 		return Output{}, err
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/internal/cursor"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/schemafile"
 	"github.com/polyfilter/polyfilter/ir"
 	data "github.com/polyfilter/polyfilter/testdata/suite"
@@ -73,7 +73,10 @@ func fuzzDialects(f *testing.F, read ...polyfilter.Dialect) {
 			}
 		}
 	}
-	open := over(f, schemafile.Open(registry.Find(string(read[0])).Presets...))
+	spec := specOf(read[0])
+	schemaless, err := schemafile.NewFormat(dialect.List{spec}).Open(spec.Presets...)
+	require.NoError(f, err)
+	open := over(f, schemaless)
 	f.Fuzz(func(t *testing.T, input []byte) {
 		polyfilter.Detect(input)
 		for _, tr := range []*polyfilter.Translator{declared, open} {

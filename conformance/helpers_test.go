@@ -9,7 +9,7 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -54,4 +54,10 @@ func devices(t testing.TB, options ...polyfilter.Option) *polyfilter.Translator 
 }
 
 // writable lists the dialects that can be written as well as read.
-var writable = slices.DeleteFunc(polyfilter.Dialects(), func(d polyfilter.Dialect) bool { return registry.Find(string(d)).Target == nil })
+var writable = slices.DeleteFunc(polyfilter.Dialects(), func(d polyfilter.Dialect) bool { return specOf(d).Target == nil })
+
+func specOf(name polyfilter.Dialect) *dialect.Spec {
+	schema, _ := ir.NewSchema(ir.SchemaSpec{})
+	tr, _ := polyfilter.New(schema)
+	return dialect.Of(tr.Frontend(name))
+}

@@ -40,3 +40,11 @@ func Example_gateway() {
 	// weight > 40
 	// LIMIT 5
 }
+
+func Example_names() {
+	schema, _ := polyfilter.ParseSchema([]byte("fields: {weight: {type: float, names: {labels: kg}}}"))
+	t, _ := polyfilter.New(schema, polyfilter.WithDialect(labels.Dialect{}))
+	q, _ := t.Parse(context.Background(), "labels", []byte("kg>40"))
+	fmt.Println(q)
+	// Output: weight > 40
+}

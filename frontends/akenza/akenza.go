@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/writekit"
@@ -25,9 +26,10 @@ var bodyKeys = []string{"organizationId", "workspaceIds", "search", "expression"
 var presets embed.FS
 
 // Dialect returns the dialect "akenza", which every translator has.
-func Dialect() frontends.Dialect { return spec }
+func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
+	Title: "Akenza", Example: `{"field": "status", "predicate": "IN", "values": ["idle", "broken"]}`,
 	ID: "akenza", Naming: "akenza", Presets: []string{"akenza-assets"}, Files: presets, Parse: read, Recognize: recognize,
 	HTTP: overHTTP, Operators: predicatesFor,
 	Target: &writekit.Target{

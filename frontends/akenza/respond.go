@@ -8,6 +8,9 @@ import (
 
 var overHTTP = &dialect.HTTP{
 	Routes: []string{"POST /v3/assets/list"}, InBody: true, NeedsTotal: true, Answer: answer,
+	OptionsRoute: "GET /v3/assets/filter-options",
+	RecordsKey:   "content",
+	PagingKeys:   []string{"pageable", "totalElements", "totalPages", "numberOfElements", "number", "size", "sort", "first", "last", "empty"},
 	Failure: func(_ int, _ ir.Code, text string) []jsonx.Member {
 		return []jsonx.Member{jsonx.M("message", jsonx.Quote(text))}
 	},

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -41,11 +42,13 @@ var presets embed.FS
 func Dialects() []frontends.Dialect {
 	general := anyEndpoint.spec()
 	general.Files, general.Presets = presets, []string{"cognite-sequences", "cognite-assets", "cognite-events", "cognite-timeseries", "cognite-records"}
-	all := []frontends.Dialect{general}
+	general.Title, general.Example = "Cognite", `{"not": {"range": {"property": ["weight"], "gt": 40}}}`
+	all := []frontends.Dialect{builtin.Dialect(general)}
 	for _, e := range endpoints {
 		d := e.spec()
 		d.ID, d.General, d.Presets = naming+"-"+e.name, naming, []string{naming + "-" + e.name}
-		all = append(all, d)
+		d.Title = "Cognite " + e.name
+		all = append(all, builtin.Dialect(d))
 	}
 	return all
 }

@@ -20,6 +20,7 @@ var overHTTP = &dialect.HTTP{
 		"POST /api/v1/projects/{project}/models/instances/search",
 		"POST /api/v1/projects/{project}/streams/{stream}/records/filter",
 	},
+	RecordsKey: "items", PagingKeys: []string{"nextCursor", "typing"},
 	InBody: true, OwnCursor: true, Spelling: spelling, Answer: answer,
 	Failure: func(status int, _ ir.Code, text string) []jsonx.Member {
 		return []jsonx.Member{jsonx.M("error", jsonx.ObjectOf(jsonx.M("code", jsonx.Int(status)), jsonx.M("message", jsonx.Quote(text))))}

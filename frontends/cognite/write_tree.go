@@ -194,7 +194,7 @@ func valueAt(path ir.Path) func(ir.Value) jsonx.Raw {
 	}
 }
 
-func bounds(e *ir.Range) []jsonx.Member { return writekit.Bounds(e, valueAt(e.Path)) }
+func bounds(e *ir.Range) []jsonx.Member { return irtree.Bounds(e, valueAt(e.Path)) }
 
 func (w *writer) containerOf(path ir.Path) jsonx.Raw {
 	space := jsonx.M("space", jsonx.Quote(path.Keys[0]))

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/writekit"
@@ -33,9 +34,10 @@ var (
 var presets embed.FS
 
 // Dialect returns the dialect "evrythng", which every translator has.
-func Dialect() frontends.Dialect { return spec }
+func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
+	Title: "EVRYTHNG", Example: "name=Pump*&tags=outdoor&battery<60",
 	ID: "evrythng", Naming: "evrythng", Presets: []string{"evrythng-thngs", "evrythng-actions"}, Files: presets, Parse: read, Recognize: recognize,
 	HTTP: overHTTP,
 	Target: &writekit.Target{

@@ -3,6 +3,7 @@ package irjson
 
 import (
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/writekit"
@@ -15,19 +16,14 @@ const (
 	naming = "ir"
 )
 
-// The words of the format, indexed by what they stand for.
-var (
-	placements = []string{ir.Prefix: "prefix", ir.Suffix: "suffix", ir.Substring: "substring"}
-	reaches    = []string{ir.Whole: "whole", ir.AnyElement: "element", ir.AnyValue: "value", ir.AnyKeyCase: "anyKeyCase"}
-	counts     = []string{ir.CountRecords: "records", ir.CountDistinct: "distinct", ir.CountValues: "values"}
-	storages   = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
-)
+var counts = []string{ir.CountRecords: "records", ir.CountDistinct: "distinct", ir.CountValues: "values"}
 
 // Dialect returns the dialect "ir", which every translator has.
-func Dialect() frontends.Dialect { return spec }
+func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
-	ID: "ir", Naming: naming, Parse: read, Recognize: recognize,
+	Title: "IR JSON",
+	ID:    "ir", Naming: naming, Parse: read, Recognize: recognize,
 	Target: &writekit.Target{Vendor: "the IR", Naming: naming, Complete: true, Write: write},
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -87,7 +88,7 @@ func (r reader) field(n jsonx.Node) readkit.Field {
 	f, declared := r.path(r.Need(n, n.Get("path"), "path"))
 	reach := ir.Whole
 	if given := n.Get("reach"); given.Given() {
-		reach = ir.Reach(r.OneOf(given, "reach", reaches...))
+		reach = ir.Reach(r.OneOf(given, "reach", irtree.Reaches...))
 	}
 	if !declared {
 		r.describe(&f.Path, n, reach)
@@ -113,7 +114,7 @@ func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
 		f.Type = ir.String + ir.Type(r.OneOf(typ, "type", "string", "int", "float", "bool", "time", "decimal"))
 	}
 	if stored.Given() {
-		if f.Stored = ir.Storage(r.OneOf(stored, "stored", storages...)); f.Stored == ir.AsMillis && f.Shape != ir.JSON {
+		if f.Stored = ir.Storage(r.OneOf(stored, "stored", irtree.Storages...)); f.Stored == ir.AsMillis && f.Shape != ir.JSON {
 			f.Type = ir.Time
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -67,7 +68,7 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 	case "lookup":
 		return r.lookup(n, r.String(first(), "name"), m[1], m[2], m[3])
 	default:
-		return r.Match(at, r.field(n), ir.Placement(slices.Index(placements, op)), r.Literal(first()), r.Flag(m[1], "ignoreCase"))
+		return r.Match(at, r.field(n), ir.Placement(slices.Index(irtree.Placements, op)), r.Literal(first()), r.Flag(m[1], "ignoreCase"))
 	}
 }
 

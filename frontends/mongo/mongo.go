@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -16,9 +17,12 @@ import (
 )
 
 // Dialect returns the dialect "mongo", which every translator has.
-func Dialect() frontends.Dialect { return spec }
+func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
-var spec = &dialect.Spec{ID: "mongo", Naming: "mongo", Parse: read, Recognize: recognize}
+var spec = &dialect.Spec{
+	Title: "MongoDB", Example: `{name: /^valve/i, tags: {$all: ["wet", "critical"]}}`,
+	ID: "mongo", Naming: "mongo", Parse: read, Recognize: recognize,
+}
 
 var (
 	findKeys = []string{"filter", "sort", "skip", "limit", "projection", "pipeline", "count"}

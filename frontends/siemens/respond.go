@@ -11,6 +11,7 @@ import (
 
 var overHTTP = &dialect.HTTP{
 	Routes: []string{"GET /api/assetmanagement/v3/assets", "GET /api/eventmanagement/v3/events"}, NeedsTotal: true, Answer: answer,
+	RecordsKey: "_embedded", Embedded: true, PagingKeys: []string{"_links", "page"},
 	Failure: func(_ int, code ir.Code, text string) []jsonx.Member {
 		return []jsonx.Member{jsonx.M("errors", jsonx.List(jsonx.ObjectOf(jsonx.M("code", jsonx.Quote(string(code))), jsonx.M("message", jsonx.Quote(text)))))}
 	},

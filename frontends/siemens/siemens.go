@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
@@ -33,11 +34,13 @@ var (
 var presets embed.FS
 
 // Dialect returns the dialect "siemens", which every translator has.
-func Dialect() frontends.Dialect { return spec }
+func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
+	Title: "Siemens Insights Hub", Example: `{"name": {"contains": "Fan"}, "site.country": {"in": ["NO", "CH"]}}`,
 	ID: "siemens", Naming: "siemens", Presets: []string{"siemens-assets"}, Files: presets, Parse: read, Recognize: recognize,
-	HTTP: overHTTP, PresetAt: func(path string) string { return map[string]string{"events": "siemens-events"}[resourceAt(path)] },
+	TakesAnyObject: true,
+	HTTP:           overHTTP, PresetAt: func(path string) string { return map[string]string{"events": "siemens-events"}[resourceAt(path)] },
 	Target: &writekit.Target{
 		Vendor: "Siemens", Naming: "siemens",
 		Negation: writekit.Anywhere, Placements: []ir.Placement{ir.Prefix, ir.Suffix, ir.Substring}, StrictTimes: true,

@@ -151,7 +151,7 @@ func functionsOf(e ir.Expr) []jsonx.Member {
 	case *ir.Range:
 		switch {
 		case e.Type() != ir.Time:
-			return writekit.Bounds(e, literal)
+			return irtree.Bounds(e, literal)
 		case e.Upper.Value.IsZero():
 			return one("after", literal(e.Lower.Value))
 		case e.Lower.Value.IsZero():

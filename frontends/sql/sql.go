@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
@@ -16,9 +17,12 @@ import (
 )
 
 // Dialect returns the dialect "sql", which every translator has.
-func Dialect() frontends.Dialect { return spec }
+func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
-var spec = &dialect.Spec{ID: "sql", Naming: "sql", Parse: read, Recognize: recognize}
+var spec = &dialect.Spec{
+	Title: "SQL", Example: "NOT (weight > 40) AND name LIKE 'Pump%'",
+	ID: "sql", Naming: "sql", Parse: read, Recognize: recognize,
+}
 
 // marks matches what is usual in SQL, and at most an odd name or value in a filter such as name=Pump.
 var marks = regexp.MustCompile(`(?s)` + strings.Join([]string{

@@ -14,14 +14,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 	"unicode/utf8"
 
-	"github.com/polyfilter/polyfilter/frontends/irjson"
-	"github.com/polyfilter/polyfilter/internal/dialect"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
-	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -51,20 +48,13 @@ func tag(key []byte, q *ir.Query, payload []byte) []byte {
 		}
 		return leaf
 	})
-	text := fmt.Appendf(make([]byte, 0, 256), "%q %q %q", payload, q.Schema.Table(), irText(filter))
+	text := fmt.Appendf(make([]byte, 0, 256), "%q %q %q", payload, q.Schema.Table(), irtree.NodeJSON(filter))
 	for _, k := range Order(q) {
 		text = fmt.Appendf(text, " %q %q %t %t", k.Path.Root.Name, k.Path.Keys, k.Descending, k.AbsentFirst)
 	}
 	mac := hmac.New(sha256.New, key)
 	mac.Write(text)
 	return mac.Sum(nil)[:tagSize]
-}
-
-// irText returns a condition's node in IR JSON.
-func irText(filter ir.Expr) string {
-	whole := dialect.Of(irjson.Dialect()).Target.Write(&writekit.Job{Request: writekit.Request{Query: &ir.Query{Filter: filter}}})
-	_, node, _ := strings.Cut(whole, `"filter":`)
-	return strings.TrimSuffix(node, "}")
 }
 
 // Encode returns the cursor for the place after the given values.

@@ -5,16 +5,16 @@ package dialect
 import (
 	"io/fs"
 
-	"github.com/polyfilter/polyfilter/frontends"
-	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// Spec is a dialect with all that the built-in ones can do beyond [frontends.Dialect].
+// Spec is a dialect with all that the built-in ones can do beyond the public interface.
 type Spec struct {
 	ID string
+	// Title names the dialect to a reader, and Example is a filter in it on the playground's sample data.
+	Title, Example string
 	// Naming is the dialect's key in a field's names.
 	Naming string
 	// General names the dialect of which this one is a single endpoint, if any.
@@ -29,75 +29,25 @@ type Spec struct {
 	Parse func(*readkit.Parser, readkit.Text)
 	// Recognize tells how sure it is that a sample is in the dialect. It may be nil.
 	Recognize func(Sample) Confidence
+	// TakesAnyObject means that it claims each JSON object which has no mark of another dialect.
+	TakesAnyObject bool
 	// Target is nil for a dialect that is only read, or that writes by itself.
 	Target *writekit.Target
 	// Writer is set for a dialect from outside that can be written.
-	Writer frontends.Writer
+	Writer func(*ir.Query) (string, error)
 	// HTTP is nil for a dialect that has no requests of its own.
 	HTTP *HTTP
 	// Operators lists the operators that suit a field. It may be nil.
 	Operators func(ir.Path) []string
 }
 
-// Name implements [frontends.Dialect].
-func (s *Spec) Name() string { return s.ID }
+// Describe lets [Of] find the Spec inside a public dialect.
+func (s *Spec) Describe() *Spec { return s }
 
-// Read implements [frontends.Dialect].
-func (s *Spec) Read(r *frontends.Reader) (filter ir.Expr, err error) {
-	session := (*readkit.Session)(r)
-	err = session.Try(func(p *readkit.Parser) {
-		s.Parse(p, session.Input())
-		filter, p.Query.Filter = p.Query.Filter, nil
-	})
-	return filter, err
-}
-
-// Of returns the Spec of any dialect.
-func Of(d frontends.Dialect) *Spec {
-	if builtIn, ok := d.(*Spec); ok {
-		return builtIn
+// Of returns the Spec of a dialect that a translator has, or nil for any other.
+func Of(d interface{ Name() string }) *Spec {
+	if described, ok := d.(interface{ Describe() *Spec }); ok {
+		return described.Describe()
 	}
-	writer, _ := d.(frontends.Writer)
-	return &Spec{ID: d.Name(), Naming: d.Name(), Writer: writer, Parse: func(p *readkit.Parser, text readkit.Text) {
-		p.Delegate(text, func(s *readkit.Session) (ir.Expr, error) { return d.Read((*frontends.Reader)(s)) })
-	}}
-}
-
-// Sample is an input whose dialect is not known.
-type Sample struct {
-	// Text is the whole input, trimmed.
-	Text string
-	// URL is the input's URL or query string, if it starts with one.
-	URL readkit.URL
-	// JSON is the input's JSON, alone or after a URL, if it has any that is well-formed.
-	JSON jsonx.Node
-	// HasBody reports that something like JSON follows the URL.
-	HasBody bool
-}
-
-// Confidence is how sure a dialect is that a sample is its own.
-type Confidence uint8
-
-// The levels of confidence. Only the dialects at the highest level are candidates.
-const (
-	No Confidence = iota
-	// Possible means that the sample can be read in the dialect.
-	Possible
-	// Likely means that it is written as only this dialect usually is, though another could read it.
-	Likely
-	// Certain means that it has a mark of the dialect's own.
-	Certain
-	// Declared means that it says what it is.
-	Declared
-)
-
-// HasOnlyKeys reports whether n is an object with no keys but the given ones.
-func HasOnlyKeys(n jsonx.Node, keys ...string) bool {
-	known := 0
-	for _, key := range keys {
-		if n.Get(key).Kind() != jsonx.Missing {
-			known++
-		}
-	}
-	return n.Kind() == jsonx.Object && known == n.Len()
+	return nil
 }

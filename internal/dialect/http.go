@@ -11,6 +11,13 @@ type HTTP struct {
 	Routes []string
 	// Greetings holds, by pattern, the answers that the vendor's clients need before they send a filter.
 	Greetings map[string]jsonx.Raw
+	// OptionsRoute, unless "", lists the fields and their operators.
+	OptionsRoute string
+	// RecordsKey is the key of the records in a response, or "" if that is an array.
+	// If they are Embedded, it holds an object of arrays. PagingKeys may stand beside it.
+	RecordsKey string
+	Embedded   bool
+	PagingKeys []string
 	// InBody says that a request has a body after its URL.
 	InBody bool
 	// OwnCursor says that the dialect has a place of its own for a cursor.

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -63,9 +64,12 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 	case "column":
 		f.Column = r.text(n, key)
 	case "stored":
-		f.Stored = ir.Storage(r.choice(n, key, Storages...))
+		f.Stored = ir.Storage(r.choice(n, key, irtree.Storages...))
 	case "names":
-		f.Names = r.textMap(n, key, Namings())
+		f.Names = r.textMap(n, key)
+		for _, dialect := range n.keys {
+			r.checkDialect(dialect, dialect.text)
+		}
 	case "ignoreCase":
 		f.IgnoreCase = r.flag(n, key)
 	case "required":
@@ -90,10 +94,10 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 	case "table":
 		f.Table = r.text(n, key)
 	case "join":
-		f.Join = r.textMap(n, key, nil)
+		f.Join = r.textMap(n, key)
 	case "scope":
 		f.Scope = map[string]ir.Field{}
-		for field, column := range r.textMap(n, key, nil) {
+		for field, column := range r.textMap(n, key) {
 			f.Scope[field] = ir.Field{Column: column}
 		}
 	case "shared":

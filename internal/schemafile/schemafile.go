@@ -3,22 +3,24 @@ package schemafile
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 // Parse reads a schema file. A mistake is an *ir.Error with its line.
-func Parse(text string) (*ir.Schema, error) {
+func (f *Format) Parse(text string) (*ir.Schema, error) {
 	root, failure := parseTree(text)
 	if failure != nil {
 		return nil, failure
 	}
-	var r reader
+	r := reader{format: f, references: map[string]string{}}
 	r.file(root)
 	if r.failure != nil {
 		return nil, r.failure
@@ -27,24 +29,38 @@ func Parse(text string) (*ir.Schema, error) {
 	if mistake, ok := errors.AsType[*ir.Error](err); ok {
 		place := root.find(mistake.Pointer)
 		mistake.Line, mistake.Column = place.line, place.column
-		if _, name, named := strings.Cut(mistake.Message, `names "`); named && strings.HasSuffix(name, "among the fields") {
-			name, _, _ = strings.Cut(name, `"`)
-			mistake.Hint = message.Suggest(name, r.fieldNames())
-		}
+		mistake.Hint = r.suggestField(r.references[mistake.Pointer])
 	}
 	return schema, err
 }
 
 // reader keeps the first mistake that it finds, and reads on harmlessly.
 type reader struct {
+	format   *Format
 	spec     ir.SchemaSpec
 	failure  *ir.Error
 	declared int // fields so far
+	// references holds, by their JSON Pointers, the names that must be those of fields.
+	references map[string]string
 }
 
-func (r *reader) fieldNames() (names []string) {
+// suggestField returns a hint for a name that is no field's.
+func (r *reader) suggestField(name string) string {
+	var names []string
 	for _, f := range r.spec.Fields {
 		names = append(names, f.Name)
+	}
+	if name == "" || slices.Contains(names, name) {
+		return ""
+	}
+	return message.Suggest(name, names)
+}
+
+// fieldNames reads a key at the top that lists fields.
+func (r *reader) fieldNames(n *node, key string) []string {
+	names := r.texts(n, key)
+	for i, name := range names {
+		r.references[fmt.Sprint("/", key, "/", i)] = strings.TrimPrefix(name, "-")
 	}
 	return names
 }
@@ -64,7 +80,6 @@ var (
 		[]string{"table", "join", "scope", "shared", "fields"},
 	)
 	ElasticsearchKeys = []string{"type", "subfield", "format", "ignoreAbove", "lowercase"}
-	Storages          = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
 	HierarchyKeys     = []string{"field", "parents", "ancestors", "externalIds"}
 )
 
@@ -116,9 +131,9 @@ func (r *reader) texts(n *node, what string) (texts []string) {
 	return texts
 }
 
-func (r *reader) textMap(n *node, what string, known []string) map[string]string {
+func (r *reader) textMap(n *node, what string) map[string]string {
 	texts := map[string]string{}
-	r.members(n, what, known, func(key string, value *node) { texts[key] = r.text(value, "an entry of "+what) })
+	r.members(n, what, nil, func(key string, value *node) { texts[key] = r.text(value, "an entry of "+what) })
 	return texts
 }
 
@@ -155,47 +170,59 @@ func (r *reader) setting(key string, n *node) {
 			r.fail(n, "this polyfilter reads version 1", "the schema has version %s", message.Quote(n.text))
 		}
 	case "extends":
-		names := PresetNames()
-		r.spec = Preset(names[r.choice(n, key, names...)]).Spec()
+		r.choice(n, key, r.format.PresetNames()...)
+		if preset, err := r.format.Preset(n.text); err == nil {
+			r.spec = preset.Spec()
+		}
 	case "table":
 		r.spec.Table = r.text(n, key)
 	case "columns":
 		r.choice(n, key, "snake_case")
 	case "key":
-		r.spec.Key = r.texts(n, key)
+		r.spec.Key = r.fieldNames(n, key)
 	case "order":
-		r.spec.Order = r.texts(n, key)
+		r.spec.Order = r.fieldNames(n, key)
 	case "search":
-		r.spec.Search = r.texts(n, key)
+		r.spec.Search = r.fieldNames(n, key)
 	case "unknownFields":
 		r.spec.UnknownFields, r.spec.IgnoreUnknownIn = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow")), nil
 	case "ignoreUnknownIn":
 		r.spec.IgnoreUnknownIn = r.texts(n, key)
 		for _, name := range r.spec.IgnoreUnknownIn {
-			r.choice(&node{kind: scalar, text: name, line: n.line, column: n.column}, key, Namings()...)
+			r.checkDialect(n, name)
 		}
 	case "scope":
-		r.spec.Scope = r.texts(n, key)
+		r.spec.Scope = r.fieldNames(n, key)
 	case "dialect":
-		r.spec.Dialect = registry.Names()[r.choice(n, key, registry.Names()...)]
+		r.choice(n, key, r.format.dialects.Names()...)
+		r.spec.Dialect = n.text
 	case "keywordSubfields":
 		r.spec.KeywordSubfields = r.flag(n, key)
 	case "fields":
 		r.spec.Fields = r.fields(r.spec.Fields, n)
 	case "hierarchies":
 		r.spec.Hierarchies = map[string]ir.Hierarchy{}
-		r.members(n, key, nil, func(name string, value *node) { r.spec.Hierarchies[name] = r.hierarchy(value) })
+		r.members(n, key, nil, func(name string, value *node) {
+			h := r.hierarchy(value)
+			at := "/hierarchies" + jsonx.PointerStep(name)
+			r.references[at+"/field"], r.references[at+"/ancestors"] = h.Field, h.Ancestors
+			r.spec.Hierarchies[name] = h
+		})
 	}
 }
 
-// Namings lists the keys of a field's names.
-func Namings() (namings []string) {
-	for _, d := range registry.All {
-		if d.General == "" && d.Presets != nil {
-			namings = append(namings, d.Naming)
-		}
+// checkDialect refuses what looks like a slip for a built-in dialect. Any other name may be one from outside.
+func (r *reader) checkDialect(n *node, name string) {
+	general := r.format.dialects.General().Names()
+	if slices.Contains(general, name) {
+		return
 	}
-	return namings
+	if endpoint := r.format.dialects.Find(name); endpoint != nil {
+		r.fail(n, "write "+endpoint.General, "%s is one endpoint of a dialect", message.Quote(name))
+	}
+	if hint := message.Suggest(name, general); hint != "" && len(name) > len("sql") || name == readkit.Assumed {
+		r.fail(n, hint, "unknown dialect %s", message.Quote(name))
+	}
 }
 
 func (r *reader) hierarchy(n *node) (h ir.Hierarchy) {
@@ -204,11 +231,11 @@ func (r *reader) hierarchy(n *node) (h ir.Hierarchy) {
 		case "field":
 			h.Field = r.text(n, key)
 		case "parents":
-			h.Parents = r.textMap(n, key, nil)
+			h.Parents = r.textMap(n, key)
 		case "ancestors":
 			h.Ancestors = r.text(n, key)
 		case "externalIds":
-			h.ExternalIDs = r.textMap(n, key, nil)
+			h.ExternalIDs = r.textMap(n, key)
 		}
 	})
 	return h

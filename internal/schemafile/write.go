@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -86,7 +87,7 @@ func entriesOf(f ir.Field) entries {
 	keys.add(f.MongoPath != nil && !slices.Equal(f.MongoPath, f.Path), "mongoPath", Words(f.MongoPath))
 	keys.add(f.ElasticsearchPath != nil && !slices.Equal(f.ElasticsearchPath, f.Path), "elasticsearchPath", Words(f.ElasticsearchPath))
 	keys.add(f.Members != nil, "members", Words(f.Members))
-	keys.add(f.Stored != ir.Native, "stored", Storages[f.Stored])
+	keys.add(f.Stored != ir.Native, "stored", irtree.Storages[f.Stored])
 	native := f.Native.Elasticsearch
 	mapping.add(native.Type != "", "type", Word(native.Type))
 	mapping.add(native.Subfield != "", "subfield", Word(native.Subfield))

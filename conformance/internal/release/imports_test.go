@@ -15,9 +15,9 @@ import (
 var forbidden = map[string]string{
 	`^/ir$`:                        `.*`,
 	`^/backends/`:                  `^$|^/(backends/[^i]|frontends|stores|gateway|internal/(readkit|writekit|dialect))`,
-	`^/frontends`:                  `^$|^/(backends|stores|gateway|frontends/)`,
-	`^/internal/(readkit|irtree)$`: `^$|^/(backends|gateway|frontends|internal/writekit)`,
-	`^/internal/writekit$`:         `^$|^/(backends|gateway|frontends)`,
+	`^/frontends`:                  `^$|^/(backends|stores|gateway|frontends/(internal/builtin.|[^i]|ir))`,
+	`^/internal/`:                  `^$|^/(backends|frontends|stores|gateway)`,
+	`^/internal/(readkit|irtree)$`: `^/internal/writekit`,
 	`^$`:                           `^/(backends|stores|gateway|cmd|conformance)`,
 	`^/(gateway|stores)$`:          `^/(backends/[^m]|backends/mongo|stores/[^i]|cmd|conformance)`,
 }

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/polyfilter/polyfilter"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/internal/message"
 )
 
@@ -42,6 +42,9 @@ type app struct {
 	keyword, count, tree, all    bool
 	table, dates                 string
 	scope                        []string
+
+	// inPlayground words the advice for the page, which has no flags.
+	inPlayground bool
 
 	// given is the translator for --schema; without that flag, open has one for each list of presets.
 	given *polyfilter.Translator
@@ -142,12 +145,12 @@ func (a *app) filterCommand(command *cobra.Command) *cobra.Command {
 		case len(args) == 1 && a.file != "":
 			return errors.New("give the filter as an argument or with --file, not both")
 		case a.from != "":
-			return checkChoice("from", a.from, registry.Names())
+			return checkChoice("from", a.from, dialects.All.Names())
 		}
 		return nil
 	}
 	command.ValidArgsFunction = cobra.NoFileCompletions
-	choiceFlag(command, &a.from, "from", "the filter's `dialect`, detected if not given", registry.Names())
+	choiceFlag(command, &a.from, "from", "the filter's `dialect`, detected if not given", dialects.All.Names())
 	a.schemaFlag(command)
 	command.Flags().StringVarP(&a.file, "file", "f", "", "read the filter from this `file`")
 	command.Flags().BoolVar(&a.strict, "strict", false, "make every warning an error")

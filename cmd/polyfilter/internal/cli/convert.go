@@ -3,6 +3,7 @@ package cli
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -12,12 +13,13 @@ import (
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/backends/sql"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
 func (a *app) convertCommand() *cobra.Command {
-	targets := slices.Concat(engines, registry.Writable(), []string{"text"})
+	targets := slices.Concat(engines, dialects.All.Writable().Names(), []string{"text"})
 	command := a.filterCommand(&cobra.Command{
 		Use:   "convert --to TARGET [FILTER]",
 		Short: "Translate a filter for a database or another vendor",
@@ -34,8 +36,9 @@ func (a *app) convertCommand() *cobra.Command {
 				return errors.New("give --split or --approximate, not both")
 			case a.split && !isVendor:
 				return errors.New("--split needs a vendor's dialect as the target")
-			case a.url && (!isVendor || !registry.Find(a.to).Target.InURL):
-				return errors.New("--url needs --to siemens or --to evrythng, whose filters travel in a URL")
+			case a.url && (!isVendor || !dialects.All.Find(a.to).Target.InURL):
+				inURL := dialects.All.Writable().Where(func(d *dialect.Spec) bool { return d.Target.InURL })
+				return fmt.Errorf("--url needs --to %s, whose filters travel in a URL", strings.Join(inURL.Names(), " or --to "))
 			}
 			if err := a.loadSchema(); err != nil {
 				return err
@@ -57,7 +60,7 @@ func (a *app) convertCommand() *cobra.Command {
 }
 
 func (a *app) convert(r reading) (result, error) {
-	if slices.Contains(registry.Writable(), a.to) {
+	if slices.Contains(dialects.All.Writable().Names(), a.to) {
 		return a.toDialect(r)
 	}
 	q := r.Query
@@ -110,7 +113,7 @@ func (a *app) toDialect(r reading) (result, error) {
 		return result{}, err
 	}
 	out, err := r.translator.Write(polyfilter.Dialect(a.to), r.Query, options)
-	if a.lines && !a.asJSON && !a.split && a.to == string(polyfilter.Evrythng) && strings.ContainsAny(out.Text, "\r\n") {
+	if a.lines && !a.asJSON && !a.split && dialects.All.Find(a.to).Target.BareWords && strings.ContainsAny(out.Text, "\r\n") {
 		return result{}, &ir.Error{Code: ir.CodeInexpressible, Message: "a value holds a line break, so the filter does not fit on a line", Hint: "add --url or --json"}
 	}
 	if err != nil || !a.split {

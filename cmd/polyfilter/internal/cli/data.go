@@ -53,7 +53,11 @@ func (a *app) withData(ctx context.Context, options database.Options, use func(d
 		return a.dataFailed(err)
 	}
 	defer func() { _ = db.Close() }() // it was only read
-	return use(db)
+	err = use(db)
+	if errors.Is(err, noData) && a.table == "" && (a.given == nil || a.given.Schema().Table() == "") {
+		a.say("name one with --table")
+	}
+	return err
 }
 
 func (a *app) dataName() string {
@@ -74,7 +78,7 @@ func (a *app) dataFailed(err error) error {
 		}
 		return invalid
 	}
-	a.say("polyfilter: %s", strings.Replace(strings.Join(strings.Fields(err.Error()), " "), " is named; ", " is named, so add --table; ", 1))
+	a.say("polyfilter: %s", strings.Join(strings.Fields(err.Error()), " "))
 	return noData
 }
 

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
@@ -28,7 +29,7 @@ func (a *app) checkKnownFields(r reading, to polyfilter.Dialect) (refusal error)
 		switch {
 		case !known, theirs.Field.Type == ir.Untyped, theirs.Field.Type.ComparesWith(typ):
 		case theirs.Field.Type == ir.Time && typ != ir.Bool: // milliseconds, or ISO text
-		case theirs.Field.Type == ir.String && isSet && to == polyfilter.Evrythng: // its values have no quotes
+		case theirs.Field.Type == ir.String && isSet && dialects.All.Find(string(to)).Target.BareWords:
 		default:
 			fault := r.Errorf(ir.CodeInexpressible, leaf.Where(), "in %s, %s is %s, and this clause tests it as %s", to, message.Quote(name), theirs.Field.TypeName(), typ)
 			fault.Hint, refusal = "give a schema that says which of that vendor's fields is meant, under names", fault

@@ -9,8 +9,10 @@ import (
 	"unicode/utf16"
 
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/server"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
@@ -18,24 +20,36 @@ import (
 	"github.com/polyfilter/polyfilter/stores"
 )
 
-var (
-	playgroundTargets = []string{"postgres", "mysql", "sqlite", "mongo", "elasticsearch", "cognite", "akenza", "siemens", "evrythng", "ir"}
-	demoExamples      = []server.Example{
-		{Label: "EVRYTHNG", Input: "name=Pump*&tags=outdoor&battery<60"},
-		{Label: "Siemens", Input: `{"name": {"contains": "Fan"}, "site.country": {"in": ["NO", "CH"]}}`},
-		{Label: "Cognite", Input: `{"not": {"range": {"property": ["weight"], "gt": 40}}}`},
-		{Label: "Akenza", Input: `{"field": "status", "predicate": "IN", "values": ["idle", "broken"]}`},
-		{Label: "SQL", Input: "NOT (weight > 40) AND name LIKE 'Pump%'"},
-		{Label: "MongoDB", Input: `{name: /^valve/i, tags: {$all: ["wet", "critical"]}}`},
-		{Label: "A mistake", Input: "status=active&batery<20"},
+// playgroundTargets lists the engines, and then the dialects that can be written.
+func playgroundTargets() (targets []server.Target) {
+	for _, e := range coltype.Engines {
+		targets = append(targets, server.Target{Name: e.Key, Title: e.Title})
 	}
-)
+	for _, d := range dialects.All.General().Writable() {
+		targets = append(targets, server.Target{Name: d.ID, Title: d.Title})
+	}
+	return targets
+}
+
+func withExamples() dialect.List {
+	return dialects.All.Where(func(d *dialect.Spec) bool { return d.Example != "" })
+}
+
+func demoExamples() (examples []server.Example) {
+	for _, d := range withExamples() {
+		examples = append(examples, server.Example{Label: d.Title, Input: d.Example})
+	}
+	return append(examples, server.Example{Label: "A mistake", Input: "status=active&batery<20"})
+}
 
 const rowsShown = 20
 
 func (a *app) playground(ctx context.Context, store stores.Store) server.Playground {
 	schema := a.given.Schema()
-	setup := server.Setup{Table: schema.Table(), Dialects: registry.Names(), Examples: demoExamples}
+	setup := server.Setup{Table: schema.Table(), Examples: demoExamples()}
+	for _, d := range dialects.All {
+		setup.Dialects = append(setup.Dialects, server.Dialect{Name: d.ID, Title: d.Title})
+	}
 	for _, path := range schema.Fields() {
 		if !path.Root.Hidden && len(path.Keys) == 0 {
 			setup.Fields = append(setup.Fields, server.Field{Name: path.Root.Name, Type: path.Root.TypeName()})
@@ -46,7 +60,7 @@ func (a *app) playground(ctx context.Context, store stores.Store) server.Playgro
 	}
 	return server.Playground{Setup: setup, Explain: func(ctx context.Context, input, from string) server.Explanation {
 		own := *a // requests run at the same time
-		own.from = from
+		own.from, own.inPlayground = from, true
 		return own.explain(ctx, store, input)
 	}}
 }
@@ -66,9 +80,9 @@ func (a *app) examples(ctx context.Context, store stores.Store) (examples []serv
 			q, _ = ir.NewQuery(schema, equal)
 		}
 	}
-	for _, example := range demoExamples {
-		if out, err := a.given.Write(polyfilter.Dialect(strings.ToLower(example.Label)), q, polyfilter.WriteOptions{}); err == nil {
-			examples = append(examples, server.Example{Label: example.Label, Input: out.Text})
+	for _, d := range withExamples() {
+		if out, err := a.given.Write(polyfilter.Dialect(d.ID), q, polyfilter.WriteOptions{}); err == nil {
+			examples = append(examples, server.Example{Label: d.Title, Input: out.Text})
 		}
 	}
 	return examples
@@ -78,7 +92,7 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 	var r reading
 	var err error
 	if a.from != "" {
-		err = checkChoice("from", a.from, registry.Names())
+		err = checkChoice("from", a.from, dialects.All.Names())
 	}
 	if err == nil {
 		r, err = a.read(ctx, source{text: input})
@@ -87,8 +101,8 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 		return server.Explanation{Errors: faultsIn(input, err)}
 	}
 	shown := server.Explanation{Dialect: string(r.dialect), Meaning: r.String(), Warnings: marked(input, withVerdict(r.Query))}
-	for _, a.to = range playgroundTargets {
-		target := server.Target{Name: a.to}
+	for _, target := range playgroundTargets() {
+		a.to = target.Name
 		if done, err := a.convert(r); err != nil {
 			target.Errors = faultsIn(input, err)
 		} else {
@@ -133,13 +147,10 @@ func faultsIn(input string, err error) []server.Fault {
 	return []server.Fault{{Message: err.Error()}}
 }
 
-// flagAdvice matches the hints that name the flag which the page has a menu for.
-var flagAdvice = strings.NewReplacer("add --from ", "choose ", "use --from ", "choose ", " or --from ", " or ", "leave --from out", "let it be detected", "--from ", "choosing a dialect ")
-
 func marked(input string, faults []*ir.Error) (shown []server.Fault) {
 	units := func(offset int) int { return len(utf16.Encode([]rune(input[:max(0, min(offset, len(input)))]))) }
 	for _, e := range faults {
-		shown = append(shown, server.Fault{Message: e.Message, Hint: flagAdvice.Replace(e.Hint), Start: units(e.Span.Start), End: units(e.Span.End)})
+		shown = append(shown, server.Fault{Message: e.Message, Hint: e.Hint, Start: units(e.Span.Start), End: units(e.Span.End)})
 	}
 	return shown
 }

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/internal/dialect"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -41,13 +41,13 @@ func (a *app) detect(ctx context.Context, s source) (reading, error) {
 	if strings.HasPrefix(strings.TrimSpace(s.text), "curl ") {
 		return reading{}, &ir.Error{Code: ir.CodeSyntax, Message: "this is a curl command, not a filter", Hint: "give its URL or its body alone, or the URL on one line and the body on the next"}
 	}
-	found, confidence := registry.Detect(s.text)
+	found, confidence := dialects.All.Detect(s.text)
 	var candidates []polyfilter.Dialect
 	for _, d := range found {
 		candidates = append(candidates, polyfilter.Dialect(d.ID))
 	}
 	if a.from != "" {
-		return a.readNamed(ctx, s, candidates, confidence >= dialect.Certain && registry.Find(a.from).Recognize(registry.Sample(s.text)) < dialect.Certain)
+		return a.readNamed(ctx, s, candidates, confidence >= dialect.Certain && dialects.All.Find(a.from).Confidence(dialect.NewSample(s.text)) < dialect.Certain)
 	}
 	if candidates == nil {
 		return reading{}, a.undetected(ctx, s)
@@ -56,23 +56,23 @@ func (a *app) detect(ctx context.Context, s source) (reading, error) {
 	for _, d := range candidates[1:] {
 		switch other, otherErr := a.parse(ctx, s, d, d); {
 		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible && otherErr != nil && statusOf(message.Faults(otherErr)) == unsupported:
-			return reading{}, withHint(otherErr, "it was read as sql; if it is %s, add --from %[1]s", first.dialect)
+			return reading{}, a.readAs(otherErr, d, first.dialect)
 		case otherErr != nil:
 		case err != nil:
-			return reading{}, withHint(err, "it was read as %s; if it is %s, add --from %[2]s", candidates[0], d)
+			return reading{}, a.readAs(err, candidates[0], d)
 		case other.String() != first.String():
 			return reading{}, &ir.Error{
 				Code:    ir.CodeUnknownDialect,
 				Message: fmt.Sprintf("the input means one thing as %s and another as %s", first.dialect, d),
-				Hint:    fmt.Sprintf("add --from %s or --from %s", first.dialect, d),
+				Hint:    a.toChoose(first.dialect, d),
 			}
 		}
 	}
 	if err != nil && confidence == dialect.Likely {
 		return first, a.orElse(ctx, s, err, candidates)
 	}
-	if confidence == dialect.Possible && candidates[0] == polyfilter.Siemens {
-		return first, withHint(err, "it was read as siemens, having no mark of another dialect; --from names one")
+	if confidence == dialect.Possible && found[0].TakesAnyObject {
+		return first, withHint(err, "it was read as %s, having no mark of another dialect; %s names one", candidates[0], a.chooser())
 	}
 	return first, err
 }
@@ -87,12 +87,12 @@ func (a *app) parse(ctx context.Context, s source, d, fieldsOf polyfilter.Dialec
 	return reading{q, d, t}, err
 }
 
-func vendor(d polyfilter.Dialect) string { return registry.Find(string(d)).Naming }
+func vendor(d polyfilter.Dialect) string { return dialects.All.Find(string(d)).Naming }
 
 func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.Dialect, certain bool) (reading, error) {
 	named := polyfilter.Dialect(a.from)
 	fieldsOf := named
-	if len(candidates) > 0 && registry.Find(string(candidates[0])).General == a.from {
+	if len(candidates) > 0 && dialects.All.Find(string(candidates[0])).General == a.from {
 		fieldsOf = candidates[0]
 	}
 	r, err := a.parse(ctx, s, named, fieldsOf)
@@ -111,7 +111,32 @@ func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.D
 	if err == nil {
 		err = &ir.Error{Code: ir.CodeUnknownDialect, Message: "this is not a filter in the dialect " + a.from}
 	}
-	return reading{}, withHint(err, "the input looks like the dialect %s: use --from %[1]s, or leave --from out", other)
+	return reading{}, withHint(err, "the input looks like the dialect %s: %s, or let it be detected", other, a.toChoose(other))
+}
+
+// chooser names what picks a dialect.
+func (a *app) chooser() string {
+	if a.inPlayground {
+		return "the menu"
+	}
+	return "--from"
+}
+
+// toChoose says how to pick one of some dialects.
+func (a *app) toChoose(choices ...polyfilter.Dialect) string {
+	verb, flag := "add ", "--from "
+	if a.inPlayground {
+		verb, flag = "choose ", ""
+	}
+	var ways []string
+	for _, d := range choices {
+		ways = append(ways, flag+string(d))
+	}
+	return verb + strings.Join(ways, " or ")
+}
+
+func (a *app) readAs(err error, used, other polyfilter.Dialect) error {
+	return withHint(err, "it was read as %s; if it is %s, %s", used, other, a.toChoose(other))
 }
 
 func withHint(err error, format string, args ...any) error {
@@ -131,7 +156,7 @@ func (a *app) undetected(ctx context.Context, s source) error {
 	}
 	unknown := &ir.Error{
 		Code: ir.CodeUnknownDialect, Message: "this is not a filter in any dialect", Span: body.Where(),
-		Hint: "a filter is a JSON object, a URL, a SQL condition, or EVRYTHNG's text such as name=Pump*; --from gives that dialect's own error",
+		Hint: "a filter is a JSON object, a URL, a SQL condition, or EVRYTHNG's text such as name=Pump*; " + a.chooser() + " gives that dialect's own error",
 	}
 	return unknown.Locate(s.text)
 }
@@ -162,11 +187,11 @@ func looksLikeLines(text string) bool {
 
 // orElse names a dialect that could read the input too, though it is less likely meant.
 func (a *app) orElse(ctx context.Context, s source, err error, tried []polyfilter.Dialect) error {
-	sample := registry.Sample(s.text)
-	for _, d := range registry.All {
-		if name := polyfilter.Dialect(d.ID); !slices.Contains(tried, name) && d.Recognize(sample) == dialect.Possible {
+	sample := dialect.NewSample(s.text)
+	for _, d := range dialects.All {
+		if name := polyfilter.Dialect(d.ID); !slices.Contains(tried, name) && d.Confidence(sample) == dialect.Possible {
 			if _, otherErr := a.parse(ctx, s, name, name); otherErr == nil {
-				return withHint(err, "it was read as %s; if it is %s, add --from %[2]s", tried[0], name)
+				return a.readAs(err, tried[0], name)
 			}
 		}
 	}

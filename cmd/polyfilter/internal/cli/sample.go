@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/recordfile"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -96,7 +97,7 @@ func (s *sample) warning() *ir.Error {
 		if len(f.Path[0]) > 3 { // any two short names are near each other
 			warning.Hint = message.Suggest(f.Path[0], slices.Sorted(maps.Keys(s.keys)))
 		}
-		if s.wraps != "" && (s.records == 1 || s.wraps == "items" || s.wraps == "content") {
+		if s.wraps != "" && (s.records == 1 || recordfile.IsContainer(s.wraps)) {
 			warning.Hint = "if the records are under " + message.Quote(s.wraps) + ", pass that array alone"
 		}
 		if warning.Hint != "" {

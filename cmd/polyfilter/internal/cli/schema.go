@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,8 +21,8 @@ import (
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/internal/coltype"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/internal/schemafile"
@@ -36,7 +37,7 @@ func (a *app) loadSchema() error {
 	if a.schema == "" {
 		return nil
 	}
-	schema := schemafile.Preset(a.schema)
+	schema, _ := polyfilter.Preset(a.schema) // or else it is a file
 	if schema == nil {
 		in, err := a.openFile(a.schema)
 		if errors.Is(err, fs.ErrNotExist) {
@@ -48,6 +49,9 @@ func (a *app) loadSchema() error {
 		if err == nil {
 			schema, err = polyfilter.ParseSchema([]byte(s.text))
 		}
+		if err == nil {
+			err = checkDialects(schema.Spec().Fields)
+		}
 		if err != nil {
 			return a.fail(s, err)
 		}
@@ -56,6 +60,23 @@ func (a *app) loadSchema() error {
 	var err error
 	a.given, err = a.newTranslator(schema)
 	return err
+}
+
+// checkDialects refuses a name for a dialect from outside, which the command cannot have.
+func checkDialects(fields []ir.Field) error {
+	known := dialects.All.General().Names()
+	for _, f := range fields {
+		for _, name := range slices.Sorted(maps.Keys(f.Names)) {
+			if !slices.Contains(known, name) {
+				text := fmt.Sprintf("field %q has a name for the unknown dialect %s", f.Name, message.Quote(name))
+				return &ir.Error{Code: ir.CodeBadSchema, Message: text, Hint: message.Choose(name, known)}
+			}
+		}
+		if err := checkDialects(f.Fields); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func nearestSchema(name string) string {
@@ -82,16 +103,22 @@ func (a *app) translator(d polyfilter.Dialect, input string) (t *polyfilter.Tran
 	if a.given != nil {
 		return a.given, nil
 	}
-	spec := registry.Find(string(d))
+	spec := dialects.All.Find(string(d))
 	presets := spec.Presets
 	if url, isURL := readkit.CutURL(readkit.Text{S: input}.Trim()); isURL && spec.PresetAt != nil && spec.PresetAt(url.Path.S) != "" {
 		presets = []string{spec.PresetAt(url.Path.S)}
 	}
 	key := strings.Join(presets, " ")
 	if a.open[key] == nil {
-		a.open[key], err = a.newTranslator(schemafile.Open(presets...))
+		schema, err := schemafile.NewFormat(dialects.All).Open(presets...)
+		if err != nil {
+			return nil, err
+		}
+		if a.open[key], err = a.newTranslator(schema); err != nil {
+			return nil, err
+		}
 	}
-	return a.open[key], err
+	return a.open[key], nil
 }
 
 var engines = coltype.Keys()

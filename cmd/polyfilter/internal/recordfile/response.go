@@ -6,20 +6,32 @@ import (
 	"io"
 	"slices"
 
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/textfile"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-var (
-	// containers are the keys under which Cognite, Akenza and Siemens return records.
-	containers = []string{"items", "content", "_embedded"}
-	// pagingKeys may stand beside those.
-	pagingKeys = []string{
-		"nextCursor", "typing", "_links", "page", "pageable", "totalElements", "totalPages",
-		"numberOfElements", "number", "size", "sort", "first", "last", "empty",
+// containerAt returns the response that has its records under a key, or nil.
+func containerAt(key string) *dialect.HTTP {
+	for _, d := range served {
+		if key != "" && d.HTTP.RecordsKey == key {
+			return d.HTTP
+		}
 	}
-)
+	return nil
+}
+
+var served = dialects.All.Served()
+
+// isPagingKey reports whether some dialect has a key beside its records.
+func isPagingKey(key string) bool {
+	return slices.ContainsFunc(served, func(d *dialect.Spec) bool { return slices.Contains(d.HTTP.PagingKeys, key) })
+}
+
+// linksKey marks a response in HAL, which leaves out the records of an empty page.
+const linksKey = "_links"
 
 // isResponse reports whether the input starts with an object around records.
 // Such an object has a container and none of a record's own fields, and if it
@@ -41,19 +53,19 @@ func (r *Reader) inspect(head []byte) (found, familiar, alone bool) {
 	familiar, hasLinks := true, false
 	for stream.Step(); stream.Peek() != jsonx.Missing; {
 		key := stream.Step()
-		isContainer := slices.Contains(containers, key) && (stream.Peek() == jsonx.Array) != (key == "_embedded")
-		if r.isField(key) && !slices.Contains(pagingKeys, key) {
+		container := containerAt(key)
+		isContainer := container != nil && (stream.Peek() == jsonx.Array) != container.Embedded
+		if r.isField(key) && !isPagingKey(key) {
 			return false, false, false
 		}
 		if value, _ := stream.Value(); isContainer && len(value) > 1 {
 			first := bytes.TrimLeft(value[1:], " \t\r\n")[0]
-			isContainer = key == "_embedded" && value[0] == '{' || first == '{' || first == ']'
+			isContainer = container.Embedded && value[0] == '{' || first == '{' || first == ']'
 		}
-		found, hasLinks = found || isContainer, hasLinks || key == "_links"
-		familiar = familiar && (isContainer || slices.Contains(pagingKeys, key))
+		found, hasLinks = found || isContainer, hasLinks || key == linksKey
+		familiar = familiar && (isContainer || isPagingKey(key))
 	}
 	stream.Step()
-	// Siemens leaves _embedded out of an empty page.
 	return found || hasLinks && familiar, familiar, stream.Peek() == jsonx.Missing
 }
 
@@ -112,14 +124,15 @@ func (w *walker) array() {
 func (w *walker) response() {
 	isResponse, line := false, 0
 	for w.stream.Step(); w.more(); {
-		switch key := w.stream.Step(); {
-		case key == "_embedded" && w.stream.Peek() == jsonx.Object:
+		key := w.stream.Step()
+		switch container := containerAt(key); {
+		case container != nil && container.Embedded && w.stream.Peek() == jsonx.Object:
 			w.embedded()
-		case slices.Contains(containers, key) && w.stream.Peek() == jsonx.Array:
+		case container != nil && w.stream.Peek() == jsonx.Array:
 			w.array()
 		default:
 			_, offset := w.stream.Value()
-			if line, _ = w.counter.advance(offset); key != "_links" {
+			if line, _ = w.counter.advance(offset); key != linksKey {
 				continue
 			}
 		}
@@ -175,3 +188,6 @@ func (c *lineCounter) advance(offset int64) (line, column int) {
 	}
 	return c.line, int(offset-c.startOfThatLine) + 1
 }
+
+// IsContainer reports whether some dialect's response has its records under a key.
+func IsContainer(key string) bool { return containerAt(key) != nil }

@@ -24,8 +24,14 @@ type Playground struct {
 type Setup struct {
 	Table    string    `json:"table"`
 	Fields   []Field   `json:"fields"`
-	Dialects []string  `json:"dialects"`
+	Dialects []Dialect `json:"dialects"`
 	Examples []Example `json:"examples"`
+}
+
+// Dialect is an entry of the menu.
+type Dialect struct {
+	Name  string `json:"name"`
+	Title string `json:"title"`
 }
 
 // Field is a field that filters may test.
@@ -57,6 +63,7 @@ type Explanation struct {
 // Target is a filter's text for one target, or why it has none.
 type Target struct {
 	Name     string  `json:"name"`
+	Title    string  `json:"title"`
 	Text     string  `json:"text"`
 	Errors   []Fault `json:"errors"`
 	Warnings []Fault `json:"warnings"`

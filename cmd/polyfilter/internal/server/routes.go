@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/gateway"
-	"github.com/polyfilter/polyfilter/internal/dialect/registry"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 )
@@ -28,19 +28,18 @@ func (c Config) routes() http.Handler {
 			sendJSON(w, body)
 		})
 	}
-	for _, d := range registry.All {
-		if d.HTTP == nil || d.General != "" {
-			continue
-		}
+	for _, d := range dialects.All.Served() {
 		for _, pattern := range d.HTTP.Routes {
 			mux.Handle(pattern, gateway.Handler{Translator: c.Translator, Dialect: polyfilter.Dialect(d.ID), Store: c.Store, Scope: scope, Logger: c.Logger})
 		}
 		for pattern, body := range d.HTTP.Greetings {
 			fixed(pattern, []byte(body))
 		}
+		if d.HTTP.OptionsRoute != "" {
+			options, _ := json.Marshal(gateway.FilterOptions(c.Translator.Schema())) // they are strings
+			fixed(d.HTTP.OptionsRoute, options)
+		}
 	}
-	options, _ := json.Marshal(gateway.FilterOptions(c.Translator.Schema())) // they are strings
-	fixed("GET /v3/assets/filter-options", options)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
 		err := c.Ping(r.Context())
 		if err == nil {

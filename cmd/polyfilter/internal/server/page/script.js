@@ -2,15 +2,9 @@
 // Everything that comes from the user or from the data goes into the page as a text node.
 
 /** @typedef {{message: string, hint: string, start: number, end: number}} Fault */
-/** @typedef {{name: string, text: string, errors: Fault[] | null, warnings: Fault[] | null}} Target */
+/** @typedef {{name: string, title: string, text: string, errors: Fault[] | null, warnings: Fault[] | null}} Target */
 /** @typedef {{dialect: string, meaning: string, errors: Fault[] | null, warnings: Fault[] | null, targets: Target[] | null, rows: Record<string, string>[] | null, total: number, noRows: string}} Explanation */
-/** @typedef {{table: string, fields: {name: string, type: string}[], dialects: string[], examples: {label: string, input: string}[] | null}} Setup */
-
-/** @type {Record<string, string>} */
-const titles = {
-  postgres: "PostgreSQL", mysql: "MySQL and MariaDB", sqlite: "SQLite", mongo: "MongoDB", elasticsearch: "Elasticsearch",
-  cognite: "Cognite", akenza: "Akenza", siemens: "Siemens Insights Hub", evrythng: "EVRYTHNG", sql: "SQL", ir: "IR JSON",
-};
+/** @typedef {{table: string, fields: {name: string, type: string}[], dialects: {name: string, title: string}[], examples: {label: string, input: string}[] | null}} Setup */
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -56,7 +50,7 @@ const mark = (faults, tone) => {
 
 /** @type {(target: Target) => HTMLElement} */
 const card = (target) => {
-  const title = titles[target.name] ?? target.name;
+  const { title } = target;
   const head = element("div", "", element("h3", "", title));
   if (target.errors) return element("article", "", head, ...messages(target.errors.map((fault) => ({ ...fault, hint: "" })), "error"));
   const copy = copying(element("button", "", "Copy"), () => target.text);
@@ -73,6 +67,9 @@ const table = (rows) => {
   return element("table", "", element("thead", "", element("tr", "", ...names.map((name) => element("th", "", name)))), element("tbody", "", ...lines));
 };
 
+/** @type {(name: string) => {name: string, title: string} | undefined} */
+const findDialect = (name) => setup.dialects.find((dialect) => dialect.name === name);
+
 /** @type {(shown: Explanation) => void} */
 const show = (shown) => {
   input.ariaInvalid = String(Boolean(shown.errors));
@@ -81,7 +78,7 @@ const show = (shown) => {
   mark(shown.errors ?? shown.warnings ?? [], shown.errors ? "error" : "warning");
   if (shown.errors) return byId("verdict").replaceChildren(...messages(shown.errors, "error"));
 
-  const meaning = element("p", "", "Read as ", element("strong", "", titles[shown.dialect] ?? shown.dialect), ":", element("code", "", shown.meaning));
+  const meaning = element("p", "", "Read as ", element("strong", "", findDialect(shown.dialect)?.title ?? shown.dialect), ":", element("code", "", shown.meaning));
   const rows = shown.rows ?? [];
   const first = rows.length < shown.total ? `, ${rows.length} shown` : "";
   byId("verdict").replaceChildren(meaning, ...messages(shown.warnings, "warning"));
@@ -117,7 +114,7 @@ const update = async () => {
 /** @type {(filter: string, dialect: string) => Promise<void>} */
 const enter = (filter, dialect) => {
   input.value = filter;
-  from.value = setup.dialects.includes(dialect) ? dialect : "";
+  from.value = findDialect(dialect)?.name ?? "";
   return update();
 };
 
@@ -141,7 +138,7 @@ byId("theme").addEventListener("click", () => {
 
 /** @type {Setup} */
 const setup = await (await fetch("playground/setup")).json();
-from.append(...setup.dialects.map((name) => new Option(titles[name] ?? name, name)));
+from.append(...setup.dialects.map(({ name, title }) => new Option(title, name)));
 byId("table").textContent = `The fields of ${setup.table || "the records"}`;
 byId("fields").append(...setup.fields.map((field) => element("li", "", element("code", "", field.name), element("span", "hint", ` ${field.type}`))));
 for (const example of setup.examples ?? []) {
