@@ -4,14 +4,13 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/schemafile"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 )
@@ -41,14 +40,16 @@ func ReadPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.
 	oneMore := *q
 	oneMore.Limit, oneMore.Select = q.Limit+1, selectWithOrder(q)
 	page := Page{Records: make([]json.RawMessage, 0, min(q.Limit, 100))}
-	var last, following json.RawMessage
+	var last, following position
+	order := cursor.Order(q)
 	var kept []byte // one buffer holds many records
 	var err error
 	selected := recordjson.Selector(q)
-	page.Warnings, err = store.Find(ctx, &oneMore, func(record json.RawMessage) error {
+	page.Warnings, err = scan(ctx, store, &oneMore, func(found cursor.Record) error {
+		record := found.JSON
 		left := q.Limit - len(page.Records)
 		if left == 0 {
-			page.More, following = true, slices.Clone(record)
+			page.More, following = true, positionOf(found, order, q.Schema.Key())
 			return nil
 		}
 		if len(kept)+len(record) > cap(kept) {
@@ -56,8 +57,10 @@ func ReadPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.
 		}
 		start := len(kept)
 		kept = append(kept, record...)
-		last = slices.Clip(kept[start:])
-		page.Records = append(page.Records, selected(last))
+		page.Records = append(page.Records, selected(slices.Clip(kept[start:])))
+		if left == 1 {
+			last = positionOf(found, order, q.Schema.Key())
+		}
 		return nil
 	})
 	if err == nil && page.More && len(q.Schema.Key()) > 0 {
@@ -86,70 +89,31 @@ func selectWithOrder(q *ir.Query) []ir.Path {
 	return paths
 }
 
-func cursorBetween(t *polyfilter.Translator, q *ir.Query, lastText, followingText json.RawMessage) (string, error) {
-	last, lastErr := eval.Parse(new(jsonx.Document), string(lastText))
-	following, followingErr := eval.Parse(new(jsonx.Document), string(followingText))
-	if err := errors.Join(lastErr, followingErr); err != nil {
-		return "", errors.New("stores: reading a record: " + err.Error())
+// scan reads the values of a store from outside, which gives only JSON, back out of that.
+func scan(ctx context.Context, store Store, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	if scanner, ok := store.(cursor.Scanner); ok {
+		return scanner.Scan(ctx, q, each)
 	}
-	for _, key := range q.Schema.Key() {
-		if !fieldIn(last, key).Present() || !fieldIn(following, key).Present() {
-			return "", Finding{Field: key.Root.Name, Problem: "is the key, but a record lacks it", Mend: "choose a key that is never absent", Wrong: true}
-		}
-	}
-	var position []ir.Value
-	tied := true
-	for _, key := range q.Order() {
-		v, err := sortValue(last, key)
-		if err != nil {
-			return "", err
-		}
-		position = append(position, v)
-		tied = tied && v.Compare(fieldIn(following, key.Path).SortValue(key)) == 0
-	}
-	if tied {
-		return "", repeatedKey(q.Schema, last, following)
-	}
-	return t.CursorAt(q, position)
+	return store.Find(ctx, q, func(record json.RawMessage) error {
+		return each(cursor.Record{JSON: record, Values: valuesInJSON(record)})
+	})
 }
 
-func fieldIn(record eval.Datum, path ir.Path) eval.Datum {
-	return record.At(strings.Split(path.Root.Name, "."))
+type valuesInJSON json.RawMessage
+
+func (text valuesInJSON) SortValue(key ir.OrderKey) (v ir.Value, present bool) {
+	record, _ := eval.Parse(new(jsonx.Document), string(text)) // a bad record has no values
+	document := recordjson.Document{Object: record.Node()}
+	document.Find = underName
+	document.Stored = func(f *ir.Field, n jsonx.Node, v ir.Value) ir.Value {
+		if written, err := ir.ParseDecimal(n.Raw()); err == nil && f.Shape == ir.Single && f.Type == ir.Float && written.Compare(v) != 0 {
+			return written // no float holds it
+		}
+		return v
+	}
+	return document.SortValue(key)
 }
 
-// sortValue fails for a stored value that a cursor cannot hold exactly.
-func sortValue(record eval.Datum, key ir.OrderKey) (ir.Value, error) {
-	stored := fieldIn(record, key.Path)
-	v := eval.Canonical(stored.SortValue(key), key.Type)
-	if key.Path.InDocument() {
-		return v, nil
-	}
-	asDecimal := eval.ReadingFor(ir.Path{Root: key.Path.Root, Field: &ir.Field{Type: ir.Decimal}}, ir.Decimal)
-	rounded := v.Type() == ir.Float && v.Compare(stored.Value(asDecimal)) != 0
-	if key.Type == ir.Untyped || v.IsZero() == stored.Present() || rounded {
-		return v, fmt.Errorf("stores: the last record's %s is no %s, so no cursor can follow it", key.Path, key.Type)
-	}
-	return v, nil
-}
-
-// repeatedKey suggests a key that tells two records apart.
-func repeatedKey(schema *ir.Schema, a, b eval.Datum) Finding {
-	spec := schema.Spec()
-	key := spec.Key
-	finding := Finding{
-		Field: key[0], Problem: "is the key, but two records have the same, so a cursor would lose one",
-		Mend: "choose a key that is unique, such as a column that the schema lacks so far", Wrong: true,
-	}
-	for _, path := range schema.Fields() {
-		x, y := fieldIn(a, path).Node(), fieldIn(b, path).Node()
-		if !x.Given() || !y.Given() || x.Raw() == y.Raw() {
-			continue
-		}
-		spec.Key = append(slices.Clip(key), path.Field.Name)
-		if _, err := ir.NewSchema(spec); err == nil {
-			finding.Mend = "choose a key that is unique; these two would differ in key: " + schemafile.Words(spec.Key)
-			break
-		}
-	}
-	return finding
+func underName(record jsonx.Node, f *ir.Field) jsonx.Node {
+	return eval.Of(record).At(strings.Split(f.Name, ".")).Node()
 }

@@ -19,6 +19,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/backends/elasticsearch"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 	"github.com/polyfilter/polyfilter/stores/elasticstore"
@@ -175,6 +176,11 @@ func unlessScript(err error) error {
 
 func (s scriptless) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
 	warnings, err := s.Store.Find(ctx, q, each)
+	return warnings, unlessScript(err)
+}
+
+func (s scriptless) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	warnings, err := suite.Scan(ctx, s.Store, q, each)
 	return warnings, unlessScript(err)
 }
 

@@ -57,7 +57,7 @@ func TestAKeyThatRepeatsFailsThePage(t *testing.T) {
 			"CREATE VIEW fitted AS SELECT id, parts.part FROM rigs JOIN parts ON rig_id = id")
 		names := []string{"fitted"}
 		if d.name == "postgres" {
-			execute(t, d.DB, "CREATE TABLE old_rigs () INHERITS (rigs)", "INSERT INTO old_rigs VALUES (2, 5)")
+			execute(t, d.DB, "CREATE TABLE old_rigs () INHERITS (rigs)", "INSERT INTO rigs VALUES (3, 0)", "INSERT INTO old_rigs VALUES (3, 5)")
 			names = append(names, "rigs")
 		}
 		for _, name := range names {

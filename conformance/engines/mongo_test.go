@@ -17,6 +17,7 @@ import (
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -117,6 +118,10 @@ type pastedInMongo struct {
 
 func (p pastedInMongo) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
 	return suite.Agreeing(ctx, q, p.Store, p.Search, each)
+}
+
+func (p pastedInMongo) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	return suite.Scan(ctx, p.Store, q, each)
 }
 
 func (p pastedInMongo) Search(ctx context.Context, q *ir.Query) (rows []json.RawMessage, err error) {

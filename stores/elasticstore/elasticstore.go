@@ -7,11 +7,11 @@ package elasticstore
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -65,7 +65,13 @@ func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw)
 	return requests
 }
 
-func (s *store) appendHit(dst []byte, layout *recordjson.Layout, scopes recordjson.Scopes, hit jsonx.Node) []byte {
+// appendWhole writes a hit as the memory backend reads it.
+func (s *store) appendWhole(dst []byte, hit jsonx.Node) []byte {
+	document := s.document(hit, nil)
+	return document.Append(dst, s.whole, document.Object)
+}
+
+func (s *store) document(hit jsonx.Node, scopes recordjson.Scopes) *recordjson.Document {
 	find := func(object jsonx.Node, f *ir.Field) jsonx.Node {
 		if coltype.Elasticsearch.TypeOf(f).Base == "_id" {
 			return hit.Get("_id")
@@ -75,7 +81,8 @@ func (s *store) appendHit(dst []byte, layout *recordjson.Layout, scopes recordjs
 		}
 		return inSource(object, f)
 	}
-	return recordjson.Documents{LooseLists: true, Stored: indexed, Find: find, Scopes: scopes}.Append(dst, layout, hit.Get("_source"))
+	documents := recordjson.Documents{LooseLists: true, Stored: indexed, Find: find, Scopes: scopes}
+	return &recordjson.Document{Documents: documents, Object: hit.Get("_source")}
 }
 
 // resultWindow is as far as one search can page, by default.
@@ -83,7 +90,7 @@ const resultWindow = 10_000
 
 var errEnough = errors.New("the page is full")
 
-func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
 	scopes, err := recordjson.ScopesOf(q)
 	if err != nil {
 		return nil, err
@@ -108,8 +115,9 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 		} else if scrolls && q.Limit > 0 && seen > q.Offset+q.Limit {
 			return errEnough
 		}
-		record = s.appendHit(record[:0], s.visible, scopes, hit)
-		return each(selected(record))
+		document := s.document(hit, scopes)
+		record = document.Append(record[:0], s.visible, document.Object)
+		return each(cursor.Record{JSON: selected(record), Values: document})
 	}
 	if err = s.hits(ctx, with(p.Body, s.times), scrolls, emit); err != nil && !errors.Is(err, errEnough) {
 		return nil, err

@@ -106,7 +106,7 @@ func (s *store) candidates(ctx context.Context, q *ir.Query, p prepared) (record
 			if err := s.checkSortable(q, hit); err != nil {
 				return err
 			}
-			record = s.appendHit(record[:0], s.whole, nil, hit)
+			record = s.appendWhole(record[:0], hit)
 			if !yield(record) {
 				return errEnough
 			}

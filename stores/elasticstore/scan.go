@@ -22,7 +22,7 @@ func CheckAll(ctx context.Context, transport Transport, schema *ir.Schema, progr
 	var doc jsonx.Document
 	var text []byte
 	err = s.scroll(ctx, []byte(jsonx.ObjectOf(jsonx.M("sort", `["_doc"]`), s.times)), func(hit jsonx.Node) error {
-		text = s.appendHit(text[:0], s.whole, nil, hit)
+		text = s.appendWhole(text[:0], hit)
 		record, err := eval.Parse(&doc, string(text))
 		asRecords.Scan(scan, schema, record.Node())
 		return err

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -125,6 +126,10 @@ func (s *store) until(ctx context.Context) iter.Seq[[]byte] {
 }
 
 func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+	return cursor.Find(ctx, s, q, each)
+}
+
+func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
 	if err := inspect.ForFind(s.schema, q); err != nil {
 		return nil, err
 	}

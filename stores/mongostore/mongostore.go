@@ -4,7 +4,6 @@ package mongostore
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -13,6 +12,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/x/mongo/driver/topology"
 
 	"github.com/polyfilter/polyfilter/backends/mongo"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -44,12 +44,12 @@ func atMongoPath(object jsonx.Node, f *ir.Field) jsonx.Node {
 	return eval.Of(object).At(f.MongoPath).Node()
 }
 
-func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
 	scopes, err := recordjson.ScopesOf(q)
 	if err != nil {
 		return nil, err
 	}
-	documents := recordjson.Documents{Find: atMongoPath, Scopes: scopes}
+	document := &recordjson.Document{Documents: recordjson.Documents{Find: atMongoPath, Scopes: scopes}}
 	var doc jsonx.Document
 	var text, record []byte
 	whole, selected := *q, recordjson.Selector(q)
@@ -65,8 +65,9 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 			if found++; err != nil {
 				return errors.New("mongostore: reading a document: " + err.Error())
 			}
-			record = documents.Append(record[:0], s.layout, parsed.Node())
-			return each(selected(record))
+			document.Object = parsed.Node()
+			record = document.Append(record[:0], s.layout, document.Object)
+			return each(cursor.Record{JSON: selected(record), Values: document})
 		})
 		return found, err
 	})
@@ -120,17 +121,17 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 
 // run relies on the driver to pass the context's deadline to the server.
 func run(ctx context.Context, db *mongodriver.Database, command bson.D, each func(bson.Raw) error) error {
-	cursor, err := db.RunCommandCursor(ctx, command)
+	results, err := db.RunCommandCursor(ctx, command)
 	if err != nil {
 		return explained(ctx, err)
 	}
-	defer func() { _ = cursor.Close(context.WithoutCancel(ctx)) }() // the server also drops a cursor by itself
-	for cursor.Next(ctx) {
-		if err := cmp.Or(ctx.Err(), each(cursor.Current)); err != nil {
+	defer func() { _ = results.Close(context.WithoutCancel(ctx)) }() // the server also drops a cursor by itself
+	for results.Next(ctx) {
+		if err := cmp.Or(ctx.Err(), each(results.Current)); err != nil {
 			return err
 		}
 	}
-	return explained(ctx, cursor.Err())
+	return explained(ctx, results.Err())
 }
 
 func explained(ctx context.Context, err error) error {

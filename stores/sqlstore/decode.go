@@ -73,14 +73,14 @@ func (d *decoder) appendRecord(dst []byte, layout *recordjson.Layout, cells []an
 }
 
 func (d *decoder) appendField(dst []byte, layout *recordjson.Layout, f *ir.Field, cell any) []byte {
-	if n, ok := cell.(jsonx.Node); cell == nil || ok && !n.Given() {
+	if isNull(cell) {
 		return dst
 	}
 	switch {
 	case f.Shape == ir.Single:
 		return recordjson.AppendValue(dst, d.value(f, cell))
 	case f.Table == "" && isDocument(d.engine, f):
-		return recordjson.Documents{Find: recordjson.AtPath, Scopes: d.scopes}.AppendField(dst, layout, f, d.json(f, cell))
+		return d.documentsInColumns().AppendField(dst, layout, f, d.json(f, cell))
 	case f.Shape == ir.Object:
 		return d.appendRow(dst, layout.Element(f), f, cell)
 	}

@@ -5,10 +5,10 @@ package sqlstore
 import (
 	"context"
 	dbsql "database/sql"
-	"encoding/json"
 	"time"
 
 	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 	"github.com/polyfilter/polyfilter/stores/internal/live"
@@ -49,7 +49,7 @@ type store struct {
 	comment string
 }
 
-func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
 	layout := s.layout
 	if len(q.Select) > 0 {
 		layout = recordjson.Selected(q)
@@ -60,6 +60,7 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 		return nil, err
 	}
 	record := make([]byte, 0, 256)
+	values := &row{decoder: &d, layout: layout}
 	find := func(part *ir.Query) (found int, err error) {
 		statement, err := s.statement(part, layout)
 		if err != nil {
@@ -71,7 +72,8 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 				return d.err
 			}
 			found++
-			return each(selected(record))
+			values.cells = cells
+			return each(cursor.Record{JSON: selected(record), Values: values})
 		})
 		return found, err
 	}

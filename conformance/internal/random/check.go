@@ -1,6 +1,7 @@
 package random
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -13,7 +14,9 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores"
 )
 
 // Check is rapid.Check with a fixed seed and number of runs. POLYFILTER_SEED
@@ -95,7 +98,22 @@ func (s Storage) CompareOn(t *testing.T, table *suite.Table, seed, runs int, tal
 		if tally[outcome]++; outcome == suite.Wrong {
 			rt.Fatalf("DIFFERENT on the records of seed %d\n%s\n%s\n%v", Seed()+seed, input, q, err)
 		}
+		if outcome == suite.Exact && q.Limit > 0 && q.Count == nil && chance(rt, 3) {
+			checkCursor(t.Context(), rt, table, q)
+		}
 	})
+}
+
+// checkCursor compares the cursor from a store's own values with the one from its records' JSON.
+func checkCursor(ctx context.Context, t *rapid.T, table *suite.Table, q *ir.Query) {
+	if _, isBuiltIn := table.Store.(cursor.Scanner); !isBuiltIn {
+		return
+	}
+	own, ownErr := stores.ReadPage(ctx, table.Store, table.Translator, q)
+	fromJSON, jsonErr := stores.ReadPage(ctx, struct{ stores.Store }{table.Store}, table.Translator, q)
+	if own.Next != fromJSON.Next || (ownErr == nil) != (jsonErr == nil) {
+		t.Fatalf("%s: the cursor is %q (%v), but %q (%v) from %s", q, own.Next, ownErr, fromJSON.Next, jsonErr, fromJSON.Records)
+	}
 }
 
 func scoped(t *rapid.T, table *suite.Table, input []byte) (*ir.Query, error) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/backends/sql"
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -72,6 +73,10 @@ type compared struct {
 
 func (c compared) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
 	return suite.Agreeing(ctx, q, c.Store, c.Search, each)
+}
+
+func (c compared) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	return suite.Scan(ctx, c.Store, q, each)
 }
 
 // Search runs a query bound, pasted and through squirrel, which must agree. It

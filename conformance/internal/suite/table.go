@@ -14,6 +14,7 @@ import (
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/backends/memory"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -171,4 +172,13 @@ func Agreeing(ctx context.Context, q *ir.Query, store stores.Store, search Searc
 		return nil, fmt.Errorf("the backend's text, beside the store: %w", err)
 	}
 	return warnings, nil
+}
+
+// Scan lets a wrapper of a built-in store pass on the values that its cursors are made from.
+func Scan(ctx context.Context, store stores.Store, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	scanner, ok := store.(cursor.Scanner)
+	if !ok {
+		return nil, errors.New("the store is not a built-in one")
+	}
+	return scanner.Scan(ctx, q, each)
 }

@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sync/singleflight"
 
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -23,7 +24,7 @@ import (
 // View is what one look at a database found.
 type View struct {
 	// Store runs queries on the database as it then was.
-	Store    stores.Store
+	Store    Runner
 	Findings []stores.Finding
 	// Readable names the fields that can still be returned, though a finding about them is Wrong.
 	Readable map[string]bool
@@ -38,6 +39,12 @@ type View struct {
 
 	began time.Time
 	wrong []stores.Finding
+}
+
+// Runner runs queries that have been checked.
+type Runner interface {
+	cursor.Scanner
+	Count(context.Context, *ir.Query) (ir.Counts, []*ir.Error, error)
 }
 
 // ErrChanged is a store's error for a change that it noticed by itself.
@@ -171,13 +178,17 @@ func suggestsChange(ctx context.Context, err error) bool {
 	return err != nil && !known && ctx.Err() == nil
 }
 
-func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) (warnings []*ir.Error, err error) {
+func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+	return cursor.Find(ctx, s, q, each)
+}
+
+func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) (warnings []*ir.Error, err error) {
 	if err := inspect.ForFind(s.schema, q); err != nil {
 		return nil, err
 	}
 	var found int
 	var callersErr error
-	counted := func(record json.RawMessage) error {
+	counted := func(record cursor.Record) error {
 		found++
 		callersErr = each(record)
 		return callersErr
@@ -185,7 +196,7 @@ func (s *store) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage
 	var used *View
 	err = s.run(ctx, q, func(view *View) (delivered bool, err error) {
 		used = view
-		warnings, err = view.Store.Find(ctx, q, counted)
+		warnings, err = view.Store.Scan(ctx, q, counted)
 		if callersErr != nil {
 			return true, nil //nolint:nilerr // it is returned below, and is no sign of a change
 		}
@@ -213,7 +224,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, warni
 }
 
 // checkKeys fails if a record that the query selects lacks its key, since a cursor may have passed over it.
-func checkKeys(ctx context.Context, store stores.Store, q *ir.Query) error {
+func checkKeys(ctx context.Context, store Runner, q *ir.Query) error {
 	var b irtree.Builder
 	for _, key := range q.Schema.Key() {
 		optional := *key.Root

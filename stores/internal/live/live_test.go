@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 	"github.com/polyfilter/polyfilter/stores/internal/live"
@@ -57,11 +58,11 @@ type versioned struct {
 	version  int
 }
 
-func (v versioned) Find(ctx context.Context, q *ir.Query, each func(json.RawMessage) error) ([]*ir.Error, error) {
+func (v versioned) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
 	if v.database.strict && v.version != v.database.version {
 		return nil, errors.New("the statement is out of date")
 	}
-	return v.Store.Find(ctx, q, each)
+	return v.Store.(cursor.Scanner).Scan(ctx, q, each)
 }
 
 func (d *database) find(t *testing.T, input string) error {

@@ -66,14 +66,19 @@ func (d Documents) AppendField(dst []byte, l *Layout, f *ir.Field, n jsonx.Node)
 
 // appendSingle leaves a value of another type than its field's as it is.
 func (d Documents) appendSingle(dst []byte, f *ir.Field, n jsonx.Node) []byte {
-	v := eval.Of(n).Value(eval.ReadingFor(ir.Path{Root: &ir.Field{Shape: f.Shape}, Field: f}, f.Type))
-	if d.Stored != nil && !v.IsZero() {
-		v = d.Stored(f, n, v)
-	}
+	v := d.single(f, n)
 	if !v.Type().ComparesWith(f.Type) {
 		return AppendRaw(dst, n.Raw())
 	}
 	return AppendValue(dst, v)
+}
+
+func (d Documents) single(f *ir.Field, n jsonx.Node) ir.Value {
+	v := eval.Of(n).Value(eval.ReadingFor(ir.Path{Root: f, Field: f}, f.Type))
+	if d.Stored != nil && !v.IsZero() {
+		return d.Stored(f, n, v)
+	}
+	return v
 }
 
 // AppendRaw writes valid JSON without its white space.

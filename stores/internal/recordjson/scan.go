@@ -2,10 +2,10 @@ package recordjson
 
 import (
 	"cmp"
-	"encoding/json"
 	"iter"
 
 	"github.com/polyfilter/polyfilter/backends/memory"
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -13,7 +13,7 @@ import (
 
 // FindIn runs a query over records with each field at its Path. Failure says why
 // they ended early, if they did, in which case what was sorted is not passed on.
-func (l *Layout) FindIn(q *ir.Query, records iter.Seq[[]byte], failure func() error, each func(json.RawMessage) error) error {
+func (l *Layout) FindIn(q *ir.Query, records iter.Seq[[]byte], failure func() error, each func(cursor.Record) error) error {
 	whole := *q
 	whole.Select = nil
 	filter, err := memory.Compile(&whole)
@@ -23,13 +23,15 @@ func (l *Layout) FindIn(q *ir.Query, records iter.Seq[[]byte], failure func() er
 	var doc jsonx.Document
 	var record []byte
 	selected := Selector(q)
+	stored := &Document{Documents: Documents{Find: AtPath}}
 	for text, err := range filter.Run(records) {
 		if err = cmp.Or(err, failure()); err != nil {
 			return err
 		}
 		parsed, _ := eval.Parse(&doc, string(text)) // Run has read it
-		record = Documents{Find: AtPath}.Append(record[:0], l, parsed.Node())
-		if err := each(selected(record)); err != nil {
+		stored.Object = parsed.Node()
+		record = stored.Append(record[:0], l, stored.Object)
+		if err := each(cursor.Record{JSON: selected(record), Values: stored}); err != nil {
 			return err
 		}
 	}
