@@ -59,7 +59,7 @@ func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (
 		return Output{}, fmt.Errorf("polyfilter: the dialect %s can only be written exactly", dialect)
 	case options.URL && (d.Target == nil || !d.Target.InURL):
 		return Output{}, fmt.Errorf("polyfilter: a %s filter does not travel in a URL", dialect)
-	case options.Mode > Split:
+	case options.Mode != Exact && options.Mode != Approximate && options.Mode != Split:
 		return Output{}, errors.New("polyfilter: unknown mode")
 	}
 	if err := t.owns(q); err != nil {

@@ -20,6 +20,8 @@ const (
 	CountValues
 )
 
+func (k CountKind) isValid() bool { return k <= CountValues }
+
 // Count makes a query ask for numbers in place of records. The query's filter
 // and scope apply; its cursor, order, page and selection do not.
 type Count struct {

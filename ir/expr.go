@@ -154,6 +154,8 @@ const (
 	Substring
 )
 
+func (p Placement) isValid() bool { return p <= Substring }
+
 // Match holds if the path's value is a string with Text at the given place.
 // No character of Text is a wildcard.
 type Match struct {

@@ -20,6 +20,11 @@ const (
 	ObjectList
 )
 
+func (s Shape) isValid() bool      { return s <= ObjectList }
+func (s Shape) holdsValues() bool  { return s == Single || s == List }
+func (s Shape) holdsObjects() bool { return s == Object || s == ObjectList }
+func (s Shape) hasType() bool      { return s.holdsValues() || s == Map }
+
 // Form narrows the strings that a field holds.
 type Form uint8
 
@@ -33,6 +38,8 @@ const (
 	// ObjectID is MongoDB's identifier of 24 hexadecimal digits.
 	ObjectID
 )
+
+func (f Form) isValid() bool { return f <= ObjectID }
 
 // NativeTypes says what a field really is in each engine, where that is not
 // the engine's plain type for it. For a list it describes one element. The
@@ -71,6 +78,8 @@ const (
 	// real, date, varchar[] or json, which each test then casts.
 	AsCast
 )
+
+func (s Storage) isValid() bool { return s <= AsCast }
 
 // Field declares something that filters may test. A dotted Name that starts
 // with the name of a JSON field declares a path inside that field.

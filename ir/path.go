@@ -21,6 +21,8 @@ const (
 	AnyKeyCase
 )
 
+func (r Reach) isValid() bool { return r <= AnyKeyCase }
+
 // Path names a value in a record.
 type Path struct {
 	// Root is the top-level field: one column, or one key of a document. It may

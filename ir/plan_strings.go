@@ -77,7 +77,7 @@ func (f Form) validStart(text string) (n int) {
 
 // Holds reports whether text has the form, in either letter case.
 func (f Form) Holds(text string) bool {
-	return f == AnyText || f <= ObjectID && len(text) == len(least[f]) && f.validStart(strings.ToLower(text)) == len(text)
+	return f == AnyText || f.isValid() && len(text) == len(least[f]) && f.validStart(strings.ToLower(text)) == len(text)
 }
 
 // ceiling returns the least identifier that does not sort before text, or the zero Value.

@@ -161,7 +161,10 @@ func (q *Query) Approximate() *Query {
 		if !ok || lookup.Meaning != nil || len(lookup.ExternalIDs) > 0 || lookup.Path.IsZero() {
 			return leaf
 		}
-		effect := map[bool]string{false: "fewer", true: "more"}[slices.Contains(negated, leaf)]
+		effect := "fewer"
+		if slices.Contains(negated, leaf) {
+			effect = "more"
+		}
 		near.Warnings = append(near.Warnings, q.Errorf(CodeApproximated, lookup.Span,
 			"%s tests %s alone, so the filter now matches %s records", lookup.Name, lookup.Path, effect))
 		return &In{Span: lookup.Span, Path: lookup.Path, Values: lookup.IDs, IgnoreCase: lookup.Path.Field.IgnoreCase}

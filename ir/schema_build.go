@@ -84,11 +84,11 @@ func fieldProblem(f *Field) string {
 		return "has an empty part or a control character in its name"
 	case !areNames(slices.Concat([]string{cmp.Or(f.Column, f.Name)}, f.Path, f.MongoPath, f.ElasticsearchPath)...):
 		return "has an empty part or a control character in its column or path"
-	case f.Type > Decimal || f.Shape > ObjectList || f.Stored > AsCast || f.Form > ObjectID:
+	case !f.Type.isValid() || !f.Shape.isValid() || !f.Stored.isValid() || !f.Form.isValid():
 		return "has a type, shape or storage that does not exist"
-	case f.Shape >= JSON && f.Type != Untyped:
+	case !f.Shape.hasType() && f.Type != Untyped:
 		return "is " + f.TypeName() + ", which has no type of its own"
-	case f.Shape < JSON && f.Type == Untyped:
+	case f.Shape.hasType() && f.Type == Untyped:
 		return "has no type"
 	case f.Stored == AsMillis && f.Type != Time:
 		return "is stored as millis, which only a time can be"
@@ -116,7 +116,7 @@ func (s *Schema) place(f *Field) (Path, error) {
 			continue
 		case outer.Field.Shape != JSON:
 			return Path{}, schemaError(at, "field %q lies inside %q, which is not json", f.Name, outer.Field.Name)
-		case f.Shape >= Map:
+		case !f.Shape.holdsValues():
 			return Path{}, schemaError(at, "field %q lies inside a json field, so it must be a single value or a list", f.Name)
 		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil || f.Hidden || f.Required || f.Table != "" || f.Native != NativeTypes{}:
 			return Path{}, schemaError(at, "field %q lies inside %q, so it cannot be hidden, required or stored elsewhere", f.Name, outer.Field.Name)

@@ -18,7 +18,7 @@ func (s *Schema) checkHierarchies() error {
 func (s *Schema) checkHierarchy(name string, h Hierarchy) error {
 	at := func(keys ...string) []string { return append([]string{"hierarchies", name}, keys...) }
 	own, err := s.role(at("field"), h.Field, "a string or int field, or a list of them", func(p Path) bool {
-		return p.Shape() <= List && (p.Field.Type == String || p.Field.Type == Int)
+		return p.Shape().holdsValues() && (p.Field.Type == String || p.Field.Type == Int)
 	})
 	if err != nil {
 		return err

@@ -61,7 +61,7 @@ func (q *Query) problem() string {
 
 func (c *Count) problem() string {
 	switch {
-	case c.Kind > CountValues || c.Limit < 0 || (c.Kind == CountValues) != (c.Limit > 0):
+	case !c.Kind.isValid() || c.Limit < 0 || (c.Kind == CountValues) != (c.Limit > 0):
 		return "a count needs a kind, and a limit if and only if it counts each value"
 	case c.Kind == CountRecords && !c.Path.IsZero():
 		return "a count of records takes no field"
@@ -154,7 +154,7 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 		ok = ok && e.Type() != Bool && (e.Lower.Value.IsZero() || e.Lower.Value.suits(path.Field.Type)) &&
 			e.Type() != Untyped && (e.Upper.Value.IsZero() || e.Upper.Value.suits(path.Field.Type) && e.Upper.Value.typ.ComparesWith(e.Type()))
 	case *Match:
-		ok = ok && e.Placement <= Substring && ValueOf(e.Text).suits(path.Field.Type)
+		ok = ok && e.Placement.isValid() && ValueOf(e.Text).suits(path.Field.Type)
 	case *Partition:
 		ok = isSingle(*path) && !path.InDocument() && (path.Field.Type == String || path.Field.Type == Int) && e.Index >= 0 && e.Index < e.Count
 	case Connective, *Search, *Lookup:
@@ -197,8 +197,8 @@ func (v Value) suits(declared Type) bool {
 
 func (p *Path) wellFormed() bool {
 	root := p.Root
-	if root == nil || p.Field == nil || p.Reach > AnyKeyCase || p.Field.Type > Decimal || p.Field.Stored > AsCast ||
-		root.Column == "" || len(root.Path) == 0 || len(root.MongoPath) == 0 || len(root.ElasticsearchPath) == 0 || root.Shape > JSON && root.element == nil {
+	if root == nil || p.Field == nil || !p.Reach.isValid() || !p.Field.Type.isValid() || !p.Field.Stored.isValid() ||
+		root.Column == "" || len(root.Path) == 0 || len(root.MongoPath) == 0 || len(root.ElasticsearchPath) == 0 || root.Shape.holdsObjects() && root.element == nil {
 		return false
 	}
 	return len(p.Keys) == 0 || (root.Shape == JSON || root.Shape == Map && len(p.Keys) == 1) && !slices.ContainsFunc(p.Keys, func(key string) bool { return !utf8.ValidString(key) })

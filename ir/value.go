@@ -34,6 +34,8 @@ func (t Type) String() string {
 	return names[t]
 }
 
+func (t Type) isValid() bool { return t <= Decimal }
+
 // IsNumber reports whether t is Int, Float or Decimal.
 func (t Type) IsNumber() bool { return t == Int || t == Float || t == Decimal }
 

@@ -18,7 +18,7 @@ func (w *writer) count(c *ir.Count) {
 	}
 	path, typ := &c.Path, irtree.StoredType(&c.Path, c.Path.Field.Type)
 	scoped := irtree.InScope(w.plan, *path) != nil
-	if scoped || irtree.InList(*path) || path.Reach > ir.AnyElement || typ == ir.Untyped || precisionAt(*path) < time.Millisecond {
+	if scoped || irtree.InList(*path) || irtree.ReachesOverKeys(path.Reach) || typ == ir.Untyped || precisionAt(*path) < time.Millisecond {
 		w.refuseHint(ir.CodeInexpressible, "a store counts them from the matching records", "has no exact aggregation over the values of %s", *path)
 	}
 	w.checkNative(nil, path)

@@ -92,7 +92,10 @@ func (w *writer) sort(order []ir.OrderKey) {
 }
 
 func direction(descending bool) jsonx.Member {
-	return jsonx.M("order", map[bool]jsonx.Raw{false: `"asc"`, true: `"desc"`}[descending])
+	if descending {
+		return jsonx.M("order", `"desc"`)
+	}
+	return jsonx.M("order", `"asc"`)
 }
 
 func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
@@ -134,12 +137,14 @@ const valueScript = "def v = null; for (f in params.fields) { if (!doc.containsK
 func (w *writer) sortByScript(key ir.OrderKey) jsonx.Raw {
 	name := w.name(&key.Path)
 	fields := []string{name + numberSubfield, name + keywordSubfield, name}
-	absentIsLeast := key.AbsentFirst != key.Descending
-	absent := map[bool]string{false: "Double.POSITIVE_INFINITY", true: "Double.NEGATIVE_INFINITY"}[absentIsLeast]
+	absent, absentText := "Double.POSITIVE_INFINITY", "'2'"
+	if key.AbsentFirst != key.Descending {
+		absent, absentText = "Double.NEGATIVE_INFINITY", "'0'"
+	}
 	sortType, result := "number", "return v instanceof Number ? v.doubleValue() + 0.0 : "+absent
 	switch key.Type {
 	case ir.String:
-		sortType, result = "string", "return v instanceof String ? '1' + v : "+map[bool]string{false: "'2'", true: "'0'"}[absentIsLeast]
+		sortType, result = "string", "return v instanceof String ? '1' + v : "+absentText
 	case ir.Bool:
 		result = "return v instanceof Boolean ? (v ? 1.0 : 0.0) : " + absent
 	case ir.Untyped, ir.Int, ir.Float, ir.Time, ir.Decimal:
@@ -159,5 +164,8 @@ func missing(key ir.OrderKey, descending bool) jsonx.Member {
 	if key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond && key.AbsentFirst != descending {
 		return jsonx.M("missing", "0") // OpenSearch fails on its own least value, which lies before 1970
 	}
-	return jsonx.M("missing", map[bool]jsonx.Raw{false: `"_last"`, true: `"_first"`}[key.AbsentFirst])
+	if key.AbsentFirst {
+		return jsonx.M("missing", `"_first"`)
+	}
+	return jsonx.M("missing", `"_last"`)
 }

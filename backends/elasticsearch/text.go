@@ -160,8 +160,8 @@ func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
 	case *ir.Match:
 		matching(w.slashed(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix))
 	case *ir.Range:
-		start, end := map[bool]string{true: "[", false: "{"}, map[bool]string{true: "]", false: "}"}
-		over("query_string", jsonx.Quote(start[e.Lower.Inclusive]+w.rangeEnd(path, e.Lower, true)+" TO "+w.rangeEnd(path, e.Upper, false)+end[e.Upper.Inclusive]))
+		start, end := irtree.Brackets(e, "{", "}")
+		over("query_string", jsonx.Quote(start+w.rangeEnd(path, e.Lower, true)+" TO "+w.rangeEnd(path, e.Upper, false)+end))
 	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		w.refuseNode(leaf)
 	default:

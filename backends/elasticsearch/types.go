@@ -59,7 +59,7 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 // checkNative refuses or warns of what a mapping keeps a test from seeing. The leaf is nil for a sort or a count.
 func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 	f, native := path.Field, &path.Field.Native.Elasticsearch
-	if problem := coltype.Elasticsearch.Problem(f); problem != "" && f.Shape < ir.Map && w.err == nil {
+	if problem := coltype.Elasticsearch.Problem(f); problem != "" && irtree.HoldsValues(f.Shape) && w.err == nil {
 		w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q: %s", f.Name, problem)}
 	}
 	_, exists := leaf.(*ir.Exists)

@@ -145,7 +145,11 @@ func (w *writer) condition(e ir.Expr) {
 	w.at = e.Where()
 	switch e := e.(type) {
 	case *ir.Const:
-		w.raw(map[bool]string{true: "match_all", false: "match_none"}[e.Value], "{}")
+		kind := "match_none"
+		if e.Value {
+			kind = "match_all"
+		}
+		w.raw(kind, "{}")
 	case *ir.And:
 		w.all(e.Operands)
 	case *ir.Or:

@@ -196,7 +196,7 @@ func (b *builder) opposite(e ir.Expr) bson.D {
 
 func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	name, plain := b.dotted(path)
-	if !plain || path.Reach > ir.AnyElement || needsText(e, path) {
+	if !plain || irtree.ReachesOverKeys(path.Reach) || needsText(e, path) {
 		if slices.ContainsFunc(path.Keys, irtree.HasNUL) {
 			return never() // no BSON key holds one
 		}
@@ -211,7 +211,7 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 		if filter = doc(name, doc("$ne", nil)); path.Root.Shape != ir.Single { // $ne fails on an array that holds a null
 			filter = doc("$nor", bson.A{doc(name, bson.D{{Key: "$eq", Value: nil}, noArray()})})
 		}
-		if path.Root.Shape > ir.List {
+		if irtree.HoldsKeys(path.Root.Shape) {
 			filter = offIndex(name, filter)
 		}
 	case *ir.ContainsAll:

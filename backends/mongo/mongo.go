@@ -126,7 +126,11 @@ const mostSortKeys = 32
 func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 	by := func(name string, descending bool) {
 		if !slices.ContainsFunc(sort, func(e bson.E) bool { return e.Key == name }) {
-			sort = append(sort, bson.E{Key: name, Value: map[bool]int{false: 1, true: -1}[descending]})
+			direction := 1
+			if descending {
+				direction = -1
+			}
+			sort = append(sort, bson.E{Key: name, Value: direction})
 		}
 	}
 	compute := func(expression any) string {

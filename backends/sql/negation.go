@@ -29,7 +29,7 @@ func (w *writer) not(e ir.Expr) {
 // an index can serve. It reports false for any other condition.
 func (w *writer) opposite(e ir.Expr) bool {
 	path := ir.PathOf(e)
-	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || path.Root.Shape > ir.List {
+	if path == nil || path.Reach != ir.Whole || isJSON(w, path) || irtree.HoldsKeys(path.Root.Shape) {
 		return false
 	}
 	w.at = e.Where()

@@ -181,7 +181,7 @@ func (p postgres) lastCharacter(w *writer, o operand) {
 
 // special uses containment, which a GIN index serves.
 func (p postgres) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
-	if path.Reach > ir.AnyElement || path.Reach == ir.Whole && !path.InDocument() || textCast(path.Root) != "" && path.Root.Members == nil {
+	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && !path.InDocument() || textCast(path.Root) != "" && path.Root.Members == nil {
 		return false
 	}
 	_, all := leaf.(*ir.ContainsAll)

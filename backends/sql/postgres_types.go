@@ -135,7 +135,7 @@ func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
 }
 
 func (postgres) columnType(f *ir.Field, _ bool) string {
-	if f.Shape >= ir.Map || f.Stored == ir.AsJSON {
+	if irtree.HoldsKeys(f.Shape) || f.Stored == ir.AsJSON {
 		return "jsonb"
 	}
 	name := [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double precision", ir.Bool: "boolean", ir.Time: "timestamptz", ir.Decimal: "numeric"}[f.Type]
@@ -161,7 +161,7 @@ func (postgres) columnType(f *ir.Field, _ bool) string {
 func (p postgres) indexes(w *writer, path *ir.Path, _ bool) []index {
 	name := w.capture(func() { w.columnOf(path.Root) })
 	switch {
-	case path.Root.Shape >= ir.Map || isJSON(w, path):
+	case irtree.HoldsKeys(path.Root.Shape) || isJSON(w, path):
 		return []index{{"", "USING gin (" + name + " jsonb_path_ops)"}}
 	case path.Root.Shape == ir.List:
 		return []index{{"", "USING gin (" + name + ")"}}

@@ -45,7 +45,7 @@ func (w *writer) refitted(leaf ir.Expr, path *ir.Path) ir.Expr {
 	if !w.frame.base.IsZero() {
 		leaf = ir.OnPath(leaf, w.located(*path))
 		path = ir.PathOf(leaf)
-	} else if path.Root.Shape > ir.JSON {
+	} else if irtree.HoldsObjects(path.Root.Shape) {
 		leaf = ir.OnPath(leaf, w.asDocument(*path))
 		path = ir.PathOf(leaf)
 	}

@@ -160,7 +160,11 @@ func (s scriptless) Search(ctx context.Context, q *ir.Query) (rows []json.RawMes
 			}
 		}
 	}
-	err = call(ctx, "POST", s.index+"/_search"+map[bool]string{true: "?size=10000"}[q.Limit == 0], request.Body, &result)
+	size := ""
+	if q.Limit == 0 {
+		size = "?size=10000"
+	}
+	err = call(ctx, "POST", s.index+"/_search"+size, request.Body, &result)
 	for _, hit := range result.Hits.Hits {
 		rows = append(rows, hit.Source)
 	}

@@ -45,7 +45,11 @@ func (s serving) logged(t testing.TB) string {
 
 // send posts a body, or with none gets the path.
 func (s serving) send(t testing.TB, path, body string) (status int, answer string) {
-	request, err := http.NewRequestWithContext(t.Context(), map[bool]string{true: "GET", false: "POST"}[body == ""], s.url+path, strings.NewReader(body))
+	method := "POST"
+	if body == "" {
+		method = "GET"
+	}
+	request, err := http.NewRequestWithContext(t.Context(), method, s.url+path, strings.NewReader(body))
 	require.NoError(t, err)
 	request.Header.Set("Authorization", s.token)
 	response, err := http.DefaultClient.Do(request)
@@ -69,7 +73,10 @@ func TestACursorWalkThroughTheServerGivesEachRowOnce(t *testing.T) {
 			if q.After != nil {
 				position = cursor.Encode(nil, q, q.After) // the one that the server gave, which the walk has opened
 			}
-			order := map[bool]string{false: "asc", true: "desc"}[q.Sort[0].Descending]
+			order := "asc"
+			if q.Sort[0].Descending {
+				order = "desc"
+			}
 			status, answer := s.send(t, "/api/v1/projects/p/assets/list", fmt.Sprintf(`{"limit":3,"cursor":%q,"sort":[{"property":[%q],"order":%q}]}`, position, q.Sort[0].Path.Field.Name, order))
 			var page struct {
 				Items      []json.RawMessage

@@ -142,7 +142,11 @@ func (r *reader) container(reference jsonx.Node) readkit.Field {
 		}
 		texts = append(texts, text)
 	}
-	r.Choice(texts[0], r.At(m[0]), "type", map[bool]string{false: "container", true: "view"}[isView])
+	kind := "container"
+	if isView {
+		kind = "view"
+	}
+	r.Choice(texts[0], r.At(m[0]), "type", kind)
 	keys := []string{texts[1], strings.Join(texts[2:], "/")}
 	path, found := findInProperties(r.Config, keys...)
 	return r.Resolved(path, found, "properties."+strings.Join(keys, "."), r.At(reference))

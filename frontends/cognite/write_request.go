@@ -90,16 +90,22 @@ func (w *writer) lookup(name string) jsonx.Member {
 }
 
 func (w *writer) sortKey(key ir.SortKey) jsonx.Raw {
-	direction := map[bool]jsonx.Raw{false: `"ascending"`, true: `"descending"`}
+	direction, order := "ascending", "asc"
+	if key.Descending {
+		direction, order = "descending", "desc"
+	}
 	if w.endpoint == records {
-		return jsonx.ObjectOf(w.property(key.Path), jsonx.M("direction", direction[key.Descending]))
+		return jsonx.ObjectOf(w.property(key.Path), jsonx.M("direction", jsonx.Quote(direction)))
 	}
-	order := map[bool]jsonx.Raw{false: `"asc"`, true: `"desc"`}
 	var nulls jsonx.Raw
-	if key.AbsentFirst != key.Descending {
-		nulls = map[bool]jsonx.Raw{false: `"last"`, true: `"first"`}[key.AbsentFirst]
+	switch {
+	case key.AbsentFirst == key.Descending:
+	case key.AbsentFirst:
+		nulls = `"first"`
+	default:
+		nulls = `"last"`
 	}
-	return jsonx.ObjectOf(w.property(key.Path), jsonx.M("order", order[key.Descending]), jsonx.M("nulls", nulls))
+	return jsonx.ObjectOf(w.property(key.Path), jsonx.M("order", jsonx.Quote(order)), jsonx.M("nulls", nulls))
 }
 
 // streamLine returns the path of the request, if the query names a stream.

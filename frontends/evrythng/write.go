@@ -35,7 +35,11 @@ func write(j *writekit.Job) string {
 		query.Add("perPage", strconv.Itoa(j.Limit()))
 	}
 	for _, key := range j.Sort() {
-		query.Add("sortOrder", map[bool]string{false: "ASCENDING", true: "DESCENDING"}[key.Descending])
+		order := "ASCENDING"
+		if key.Descending {
+			order = "DESCENDING"
+		}
+		query.Add("sortOrder", order)
 	}
 	query.AddOptions(j)
 	return query.String()
@@ -191,16 +195,19 @@ func (w writer) clause(e ir.Expr) string {
 }
 
 func (w writer) comparison(e *ir.Range) string {
-	orEqual := map[bool]string{true: "="}
+	orEqual := ""
+	if e.Lower.Inclusive || e.Upper.Inclusive {
+		orEqual = "="
+	}
 	switch {
 	case e.Upper.Value.IsZero() && e.Lower == ir.Bound{Value: ir.ValueOf(""), Inclusive: true}:
 		return "=*"
 	case slices.Contains(irtree.ValuesOf(e), ir.ValueOf("")):
 		w.Refuse(e.Span, "EVRYTHNG cannot compare with the empty string")
 	case e.Upper.Value.IsZero():
-		return ">" + orEqual[e.Lower.Inclusive] + w.value(e.Path, e.Lower.Value)
+		return ">" + orEqual + w.value(e.Path, e.Lower.Value)
 	case e.Lower.Value.IsZero():
-		return "<" + orEqual[e.Upper.Inclusive] + w.value(e.Path, e.Upper.Value)
+		return "<" + orEqual + w.value(e.Path, e.Upper.Value)
 	}
 	closed, ok := writekit.Closed(e)
 	if !ok {

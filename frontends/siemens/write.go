@@ -51,7 +51,11 @@ func (w writer) block(operands []ir.Expr, all bool, depth int) jsonx.Raw {
 		taken[key], members = true, append(members, jsonx.M(key, w.value(alternatives, depth+1)))
 	}
 	if nested != nil {
-		members = append(members, jsonx.M(map[bool]string{true: "and", false: "or"}[all], w.block(nested, all, depth+1)))
+		operator := "or"
+		if all {
+			operator = "and"
+		}
+		members = append(members, jsonx.M(operator, w.block(nested, all, depth+1)))
 	}
 	return jsonx.ObjectOf(members...)
 }
@@ -157,8 +161,8 @@ func functionsOf(e ir.Expr) []jsonx.Member {
 		case e.Lower.Value.IsZero():
 			return one("before", literal(e.Upper.Value))
 		}
-		start, end := map[bool]string{true: "[", false: "("}, map[bool]string{true: "]", false: ")"}
-		return one("between", jsonx.Quote(start[e.Lower.Inclusive]+timestamp(e.Lower.Value)+", "+timestamp(e.Upper.Value)+end[e.Upper.Inclusive]))
+		start, end := irtree.Brackets(e, "(", ")")
+		return one("between", jsonx.Quote(start+timestamp(e.Lower.Value)+", "+timestamp(e.Upper.Value)+end))
 	case *ir.Lookup:
 		values = e.IDs
 	case *ir.Const, *ir.And, *ir.Or, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search:

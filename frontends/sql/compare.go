@@ -24,7 +24,11 @@ func (r *reader) test(at ir.Span, left value, t *test, want bool) ir.Expr {
 		return r.among(at, left, r.operands(t.In), want)
 	case t.Ends != nil:
 		ends := r.operands(t.Ends)
-		return r.join(at, map[bool]int{false: 1, true: 2}[t.Symmetric], false, want, func(low int) ir.Expr {
+		orders := 1
+		if t.Symmetric {
+			orders = 2
+		}
+		return r.join(at, orders, false, want, func(low int) ir.Expr {
 			return r.join(at, 2, true, want, func(i int) ir.Expr { return r.compare(at, left, []string{">=", "<="}[i], ends[(low+i)%2], want) })
 		})
 	case t.Like != "":

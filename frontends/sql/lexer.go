@@ -139,7 +139,8 @@ func unquote(token string) string {
 }
 
 func endsOperand(t lexer.Token) bool {
-	return t.Type >= tokenWord && t.Type <= tokenNumber || t.Value == ")" || t.Value == "]"
+	isAtom := t.Type == tokenWord || t.Type == tokenQuotedName || t.Type == tokenString || t.Type == tokenNumber
+	return isAtom || t.Value == ")" || t.Value == "]"
 }
 
 func (r *reader) spanOf(t lexer.Token) ir.Span {

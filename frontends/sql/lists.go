@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -48,7 +49,7 @@ func (r *reader) containment(at ir.Span, left value, operator string, right valu
 // isJSONFor tells '{"a": 1}' and '["a"]' from the array '{a}'.
 func isJSONFor(path ir.Path, v value) bool {
 	parsed, _ := new(jsonx.Document).Parse(v.literal.Text, jsonx.Options{MaxDepth: 1000})
-	return v.kind == constant && (parsed.Len() > 0 || parsed.Kind() == jsonx.Array || path.Shape() > ir.List)
+	return v.kind == constant && (parsed.Len() > 0 || parsed.Kind() == jsonx.Array || irtree.HoldsKeys(path.Shape()))
 }
 
 func (r *reader) containsItems(at ir.Span, list value, items []value, all bool) ir.Expr {

@@ -60,7 +60,11 @@ func plainNumber(text string) string {
 	digits, negative := strings.CutPrefix(strings.TrimPrefix(text, "+"), "-")
 	digits, exponent, _ := strings.Cut(strings.ToLower(digits), "e")
 	whole, fraction, _ := strings.Cut(digits, ".")
-	return map[bool]string{true: "-"}[negative] + cmp.Or(strings.TrimLeft(whole, "0"), "0") + strings.TrimSuffix("."+fraction, ".") + strings.TrimSuffix("e"+exponent, "e")
+	sign := ""
+	if negative {
+		sign = "-"
+	}
+	return sign + cmp.Or(strings.TrimLeft(whole, "0"), "0") + strings.TrimSuffix("."+fraction, ".") + strings.TrimSuffix("e"+exponent, "e")
 }
 
 // types holds what each type that may be cast to is here. JSON and identifiers are text until they meet a column.

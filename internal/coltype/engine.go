@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -76,7 +77,7 @@ func (e *Engine) Problem(f *ir.Field) string {
 
 func kindOf(f *ir.Field) string {
 	switch {
-	case f.Shape >= ir.Map && f.Table == "", f.Stored == ir.AsJSON:
+	case irtree.HoldsKeys(f.Shape) && f.Table == "", f.Stored == ir.AsJSON:
 		return "json"
 	case f.Stored == ir.AsMillis:
 		return "int"

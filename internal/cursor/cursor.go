@@ -72,7 +72,11 @@ func Encode(key []byte, q *ir.Query, values []ir.Value) string {
 		case ir.Float:
 			payload = binary.AppendVarint(payload, int64(math.Float64bits(v.Float())))
 		case ir.Bool:
-			payload = binary.AppendVarint(payload, map[bool]int64{true: 1}[v.Bool()])
+			bit := int64(0)
+			if v.Bool() {
+				bit = 1
+			}
+			payload = binary.AppendVarint(payload, bit)
 		case ir.Time:
 			payload = binary.AppendVarint(binary.AppendVarint(payload, v.Time().Unix()), int64(v.Time().Nanosecond()))
 		case ir.Untyped:

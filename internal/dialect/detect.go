@@ -35,6 +35,9 @@ const (
 	Declared
 )
 
+// IsSure reports whether no other dialect is meant, unless it is as sure.
+func (c Confidence) IsSure() bool { return c == Certain || c == Declared }
+
 // HasOnlyKeys reports whether n is an object with no keys but the given ones.
 func HasOnlyKeys(n jsonx.Node, keys ...string) bool {
 	known := 0

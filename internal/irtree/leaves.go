@@ -206,3 +206,14 @@ func MeaningOf(e ir.Expr) ir.Expr {
 	}
 	return nil
 }
+
+// Brackets returns a square bracket for each end that a range includes, and the given ones for the others.
+func Brackets(e *ir.Range, start, end string) (string, string) {
+	if e.Lower.Inclusive {
+		start = "["
+	}
+	if e.Upper.Inclusive {
+		end = "]"
+	}
+	return start, end
+}

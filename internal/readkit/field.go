@@ -167,7 +167,7 @@ func (p *Parser) tested(f *Field) ir.Path {
 		path.Reach = ir.AnyElement
 	case shape == ir.Map && path.Reach != ir.AnyValue, shape == ir.JSON && len(path.Keys) == 0:
 		p.Unsuited(*f, "name a key inside it", "a single value")
-	case shape > ir.JSON:
+	case irtree.HoldsObjects(shape):
 		p.Unsuited(*f, "name a field inside it", "a single value")
 	}
 	if path.Root.Table != "" || irtree.IsRelated(path) {

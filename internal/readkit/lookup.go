@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -40,7 +41,7 @@ func (p *Parser) Lookup(at ir.Span, q Question) *ir.Lookup {
 	if found && path.Shape() == ir.List {
 		path.Reach = ir.AnyElement
 	}
-	if found = found && path.Shape() <= ir.List; !found {
+	if found = found && irtree.HoldsValues(path.Shape()); !found {
 		path, f.Path = ir.Path{}, undeclared([]string{q.Field})
 	}
 	lookup := &ir.Lookup{Span: at, Name: q.Name, Path: path, ExternalIDs: q.ExternalIDs}

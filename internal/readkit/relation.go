@@ -11,7 +11,7 @@ func (p *Parser) cross(at ir.Span, path ir.Path) {
 		p.used.relations++
 		path = rest
 	}
-	if path.Root.Table != "" || path.Root.Shape > ir.JSON {
+	if path.Root.Table != "" || irtree.HoldsObjects(path.Root.Shape) {
 		p.used.relations++
 	}
 	if p.used.relations > p.Limits.Relations {

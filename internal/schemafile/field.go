@@ -144,8 +144,8 @@ func (r *reader) fieldType(f *ir.Field, n *node) {
 
 // Types returns a field of each type.
 func Types() (types []ir.Field) {
-	for shape := range ir.JSON {
-		for typ := ir.String; typ <= ir.Decimal; typ++ {
+	for _, shape := range []ir.Shape{ir.Single, ir.List, ir.Map} {
+		for _, typ := range []ir.Type{ir.String, ir.Int, ir.Float, ir.Bool, ir.Time, ir.Decimal} {
 			types = append(types, ir.Field{Type: typ, Shape: shape})
 		}
 		types = append(types, ir.Field{Type: ir.String, Shape: shape, Form: ir.UUID}, ir.Field{Type: ir.String, Shape: shape, Form: ir.ObjectID})

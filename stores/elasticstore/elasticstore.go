@@ -12,6 +12,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/cursor"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -57,7 +58,7 @@ func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw)
 		switch f, name := path.Root, prefix+strings.Join(path.Root.ElasticsearchPath, "."); {
 		case f.Shape == ir.Object:
 			requests = append(requests, s.timesIn(f.Element(), name+".")...)
-		case f.Type == ir.Time && f.Shape <= ir.List && f.Stored != ir.AsMillis && !strings.Contains(name, "*"):
+		case f.Type == ir.Time && irtree.HoldsValues(f.Shape) && f.Stored != ir.AsMillis && !strings.Contains(name, "*"):
 			s.dottedNames[f] = name
 			requests = append(requests, jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(name)), jsonx.M("format", `"strict_date_optional_time_nanos"`)))
 		}

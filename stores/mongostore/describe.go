@@ -8,6 +8,7 @@ import (
 
 	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
@@ -53,7 +54,7 @@ func withoutMixedDecimals(fields []ir.Field, seen *inspect.Sample, notes *[]stri
 		case f.Type == ir.Decimal && values.Kinds&inspect.Fraction != 0:
 			*notes = append(*notes, inspect.LeftOut(f.Name, "it holds both doubles and decimals"))
 			continue
-		case f.Shape > ir.JSON && f.Fields == nil:
+		case irtree.HoldsObjects(f.Shape) && f.Fields == nil:
 			continue
 		}
 		kept = append(kept, f)

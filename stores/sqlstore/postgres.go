@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -147,7 +148,7 @@ func postgresColumn(row []string) column {
 // castServes reports whether PostgreSQL's cast of a column keeps its meaning.
 func castServes(f *ir.Field, stored *column) bool {
 	switch {
-	case (f.Shape >= ir.Map) != (stored.Shape == ir.JSON) || (f.Shape == ir.List) != (stored.Shape == ir.List):
+	case (irtree.HoldsKeys(f.Shape)) != (stored.Shape == ir.JSON) || (f.Shape == ir.List) != (stored.Shape == ir.List):
 		return false
 	case f.Type == ir.Time: // the cast would put a time with a zone into the session's
 		return stored.Type == ir.Time && coltype.Postgres.TypeOf(&stored.Field).IsPlain() != (f.Shape == ir.Single)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 )
@@ -114,5 +115,5 @@ func elementOf(list *ir.Field) *ir.Field {
 
 // isDocument reports whether a field's column holds JSON.
 func isDocument(e engine, f *ir.Field) bool {
-	return f.Shape >= ir.Map || f.Shape == ir.List && (f.Stored == ir.AsJSON || !e.traits().hasArrays)
+	return irtree.HoldsKeys(f.Shape) || f.Shape == ir.List && (f.Stored == ir.AsJSON || !e.traits().hasArrays)
 }

@@ -95,7 +95,7 @@ func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
 	}
 	segments, reach, f := slices.Concat([]string{path.Root.Name}, path.Keys), "", *path.Field
 	switch shape := path.Shape(); {
-	case shape == ir.Single, shape > ir.JSON, chance(t, 12):
+	case shape == ir.Single, irtree.HoldsObjects(shape), chance(t, 12):
 	case shape == ir.List:
 		reach = "element"
 	case shape == ir.Map && chance(t, 4):
@@ -205,7 +205,11 @@ func near(t *rapid.T, v ir.Value) any {
 	case v.Type() == ir.String && moved:
 		return pick(t, []string{strings.ToUpper(v.Text()), strings.ToLower(v.Text()), v.Text() + " ", v.Text() + "😀", v.Text() + "Ł"})
 	case v.Type().IsNumber() && moved && !strings.Contains(text, "e"):
-		return json.Number(text + map[bool]string{false: "."}[strings.Contains(text, ".")] + pick(t, []string{"5", "0000001", "0000000000000000000000000000000000001"}))
+		point := "."
+		if strings.Contains(text, ".") {
+			point = ""
+		}
+		return json.Number(text + point + pick(t, []string{"5", "0000001", "0000000000000000000000000000000000001"}))
 	case v.Type().IsNumber():
 		return json.Number(text)
 	}

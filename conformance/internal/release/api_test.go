@@ -80,7 +80,11 @@ func TestAPI(t *testing.T) {
 
 func describe(object types.Object) (lines []string) {
 	qualify := func(other *types.Package) string {
-		return map[bool]string{true: other.Name()}[other != object.Pkg()]
+		qualifier := ""
+		if other != object.Pkg() {
+			qualifier = other.Name()
+		}
+		return qualifier
 	}
 	if c, ok := object.(*types.Const); ok {
 		return []string{fmt.Sprint(types.ObjectString(c, qualify), " = ", constant.Val(c.Val()))}

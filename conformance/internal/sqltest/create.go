@@ -105,7 +105,10 @@ func (l *loader) insert(ctx context.Context, table string, rows []row) error {
 		maps.Copy(all, r)
 	}
 	columns := slices.Sorted(maps.Keys(all))
-	mark := map[bool]string{true: `"`, false: "`"}[l.Dialect == sql.Postgres]
+	mark := "`"
+	if l.Dialect == sql.Postgres {
+		mark = `"`
+	}
 	var names, tuples []string
 	var args []any
 	for _, column := range columns {
@@ -115,7 +118,11 @@ func (l *loader) insert(ctx context.Context, table string, rows []row) error {
 		var places []string
 		for _, column := range columns {
 			args = append(args, r[column])
-			places = append(places, map[bool]string{true: fmt.Sprint("$", len(args)), false: "?"}[l.Dialect == sql.Postgres])
+			place := "?"
+			if l.Dialect == sql.Postgres {
+				place = fmt.Sprint("$", len(args))
+			}
+			places = append(places, place)
 		}
 		tuples = append(tuples, "("+strings.Join(places, ", ")+")")
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
@@ -42,7 +43,7 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 		case ir.Single:
 		}
 		each := d.Allowed(f)
-		if f.Shape > ir.JSON {
+		if irtree.HoldsObjects(f.Shape) {
 			each = Object
 			findings = append(findings, d.Check(f.Element(), inner, finding.Field+".")...)
 		} else if f.Shape == ir.Map && seen.Values().Kinds&each == 0 { // a map may hold other values beside its own

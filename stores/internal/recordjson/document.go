@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -32,7 +33,7 @@ func (d Documents) Append(dst []byte, l *Layout, object jsonx.Node) []byte {
 func (d Documents) AppendField(dst []byte, l *Layout, f *ir.Field, n jsonx.Node) []byte {
 	one := func(dst []byte, n jsonx.Node) []byte {
 		switch {
-		case f.Shape < ir.JSON:
+		case irtree.HasType(f.Shape):
 			return d.appendSingle(dst, f, n)
 		case n.Kind() == jsonx.Object:
 			return d.Append(dst, l.Element(f), n)

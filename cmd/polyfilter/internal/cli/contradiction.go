@@ -81,7 +81,7 @@ func admits(operands []ir.Expr, path ir.Path, value any) bool {
 		ir.MapLeaves(operand, func(leaf ir.Expr) ir.Expr {
 			_, isExists := leaf.(*ir.Exists)
 			other := irtree.PathOf(leaf)
-			alone = alone && (isExists || irtree.ValuesOf(leaf) != nil) && other.Reach <= ir.AnyElement && other.Within(path) && path.Within(other)
+			alone = alone && (isExists || irtree.ValuesOf(leaf) != nil) && !irtree.ReachesOverKeys(other.Reach) && other.Within(path) && path.Within(other)
 			return leaf
 		})
 		holds, err := eval.Compile(operand)

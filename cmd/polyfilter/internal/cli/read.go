@@ -47,7 +47,8 @@ func (a *app) detect(ctx context.Context, s source) (reading, error) {
 		candidates = append(candidates, polyfilter.Dialect(d.ID))
 	}
 	if a.from != "" {
-		return a.readNamed(ctx, s, candidates, confidence >= dialect.Certain && dialects.All.Find(a.from).Confidence(dialect.NewSample(s.text)) < dialect.Certain)
+		named := dialects.All.Find(a.from).Confidence(dialect.NewSample(s.text))
+		return a.readNamed(ctx, s, candidates, confidence.IsSure() && !named.IsSure())
 	}
 	if candidates == nil {
 		return reading{}, a.undetected(ctx, s)

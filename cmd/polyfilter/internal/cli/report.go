@@ -70,7 +70,10 @@ func compact(value any) string {
 // report writes each fault as a compiler would. A hint and a code that several share come once, after the last.
 func (a *app) report(s source, label string, faults []*ir.Error) {
 	if a.asJSON && len(faults) > 0 {
-		key := map[bool]string{true: "errors", false: "warnings"}[label == ""]
+		key := "warnings"
+		if label == "" {
+			key = "errors"
+		}
 		_, _ = fmt.Fprintln(a.stderr, compact(map[string][]message.Detail{key: s.details(faults)})) // as in say
 		return
 	}

@@ -122,7 +122,7 @@ func (s *sample) unlike(record eval.Datum, leaf ir.Expr) string {
 	}
 	if !value.Present() || slices.ContainsFunc(s.untyped, func(other ir.Expr) bool {
 		typ, reach := irtree.TypeOf(other), irtree.PathOf(other).Reach
-		suits := reach == ir.AnyElement && value.Node().Kind() == jsonx.Array || reach > ir.AnyElement || value.Value(eval.ReadingFor(path, typ)).Type().ComparesWith(typ)
+		suits := reach == ir.AnyElement && value.Node().Kind() == jsonx.Array || irtree.ReachesOverKeys(reach) || value.Value(eval.ReadingFor(path, typ)).Type().ComparesWith(typ)
 		return suits && slices.Equal(eval.Keys(irtree.PathOf(other)), keys)
 	}) {
 		return ""

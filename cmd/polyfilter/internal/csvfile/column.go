@@ -70,7 +70,7 @@ func (c *column) observe(text string, line int) {
 		if c.misfit[r].line > 0 {
 			continue
 		}
-		if values[r] = r.read(text); values[r] == "" || r >= withPoint && r <= withComma && isCode.MatchString(text) && c.path.IsZero() {
+		if values[r] = r.read(text); values[r] == "" || (r == withPoint || r == withComma) && isCode.MatchString(text) && c.path.IsZero() {
 			c.misfit[r] = cell{text, line}
 		}
 	}
@@ -120,7 +120,11 @@ func (t *Table) settle(order DateOrder) {
 		// Alone, a point is a decimal mark, and so is a comma where it is not the delimiter.
 		files, known := number, numberKnown
 		if hasComma := strings.Contains(c.numberDiffers.text, ","); !known && hasComma == (t.format.delimiter == ';') {
-			files, known = map[bool]reading{false: withPoint, true: withComma}[hasComma], true
+			mark := withPoint
+			if hasComma {
+				mark = withComma
+			}
+			files, known = mark, true
 		}
 		var sureOfNumber, sureOfDate bool
 		c.number, sureOfNumber = c.choose(withPoint, withComma, files, known, c.numberDiffers)
@@ -181,7 +185,10 @@ func (c *column) json(text string) (value jsonx.Raw, ok bool) {
 	case shape == ir.JSON && !json.Valid([]byte(text)):
 		return jsonx.Quote(text), len(c.path.Keys) > 0
 	case shape != ir.Single:
-		opens := map[bool]byte{true: '[', false: '{'}[shape == ir.List || shape == ir.ObjectList]
+		opens := byte('{')
+		if shape == ir.List || shape == ir.ObjectList {
+			opens = '['
+		}
 		return jsonx.Raw(trimmed), json.Valid([]byte(text)) && (shape == ir.JSON || trimmed[0] == opens)
 	case c.typ == ir.Bool:
 		value = cmp.Or(asBoolean.read(trimmed), map[string]jsonx.Raw{"1": "true", "yes": "true", "0": "false", "no": "false"}[strings.ToLower(trimmed)])

@@ -56,7 +56,10 @@ func (r reading) readNumber(text string) jsonx.Raw {
 		return ""
 	}
 	whole := strings.Join(strings.FieldsFunc(m[2], func(c rune) bool { return c < '0' || c > '9' }), "")
-	sign := map[bool]string{true: "-"}[m[1] == "-" || m[1] == "−"]
+	sign := ""
+	if m[1] == "-" || m[1] == "−" {
+		sign = "-"
+	}
 	return jsonx.Raw(sign + cmp.Or(strings.TrimLeft(whole, "0"), "0") + strings.TrimSuffix("."+m[3], ".") + m[4])
 }
 
@@ -97,7 +100,10 @@ func (r reading) asISO(text string) string {
 	}
 	hour, _ := strconv.Atoi(m[5]) // it is digits
 	if m[7] != "" && hour <= 12 {
-		hour = hour%12 + map[bool]int{true: 12}[strings.EqualFold(m[7], "pm")]
+		hour %= 12
+		if strings.EqualFold(m[7], "pm") {
+			hour += 12
+		}
 	}
 	clock := m[6]
 	if clock[0] == '.' {
