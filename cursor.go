@@ -69,8 +69,8 @@ func (t *Translator) Resume(q *ir.Query, cursor string) (*ir.Query, error) {
 }
 
 func (t *Translator) resume(q *ir.Query, text string) *ir.Error {
-	if most := t.config.Limits.InputBytes; len(text) > most {
-		return readkit.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", most)
+	if maximum := t.config.Limits.InputBytes; len(text) > maximum {
+		return readkit.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", maximum)
 	}
 	values, err := cursor.Decode(t.cursorKey, q, text)
 	if err == nil {

@@ -37,7 +37,7 @@ func TestChangedAndForeignCursorsAreRefused(t *testing.T) {
 	refused := func(tr *polyfilter.Translator, request, cursor string) {
 		t.Helper()
 		_, err := tr.Resume(parse(t, tr, polyfilter.Cognite, request), cursor)
-		assert.Equal(t, ir.CodeBadCursor, fault(t, err).Code)
+		assert.Equal(t, ir.CodeBadCursor, inputErr(t, err).Code)
 	}
 	for i := range cursor {
 		changed := []byte(cursor)

@@ -40,8 +40,8 @@ func Example() {
 func ExampleTranslator_Parse_error() {
 	t := mustTranslator(`fields: {name: string}`)
 	_, err := t.Parse(context.Background(), polyfilter.Siemens, []byte(`{"nmae": "Pump"}`))
-	if fault, ok := errors.AsType[*ir.Error](err); ok {
-		fmt.Println(fault.Code, fault.Line, fault.Column, fault.Hint)
+	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+		fmt.Println(inputErr.Code, inputErr.Line, inputErr.Column, inputErr.Hint)
 	}
 	// Output: unknown-field 1 2 did you mean "name"?
 }

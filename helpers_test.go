@@ -34,7 +34,7 @@ func parse(t testing.TB, tr *polyfilter.Translator, dialect polyfilter.Dialect, 
 	return q
 }
 
-func fault(t require.TestingT, err error) *ir.Error {
+func inputErr(t require.TestingT, err error) *ir.Error {
 	typed, ok := errors.AsType[*ir.Error](err)
 	require.True(t, ok, "want an *ir.Error, got %v", err)
 	return typed

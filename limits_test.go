@@ -73,7 +73,7 @@ func TestLimitsRefuseByNameAndCheaply(t *testing.T) {
 			var err error
 			input := []byte(o.input)
 			assert.Less(t, allocated(func() { _, err = tr.Parse(t.Context(), o.dialect, input) }), uint64(64<<20))
-			assert.Equal(t, ir.CodeLimit, fault(t, err).Code)
+			assert.Equal(t, ir.CodeLimit, inputErr(t, err).Code)
 			assert.ErrorContains(t, err, "Limits."+o.limit)
 			assert.NotContains(t, err.Error(), secret)
 		})
@@ -108,7 +108,7 @@ func TestRewritesAreBounded(t *testing.T) {
 		}), uint64(64<<20), dialect)
 	}
 	_, err := tr.Write(polyfilter.Evrythng, q, polyfilter.WriteOptions{})
-	assert.Equal(t, ir.CodeTargetLimit, fault(t, err).Code)
+	assert.Equal(t, ir.CodeTargetLimit, inputErr(t, err).Code)
 }
 
 func BenchmarkRefusal(b *testing.B) {

@@ -73,14 +73,14 @@ func WithStrict() Option {
 	}
 }
 
-const shortestCursorKey = 16
+const minCursorKeyBytes = 16
 
 // WithCursorKey signs cursors with a secret of at least 16 bytes. Without one a
 // changed cursor is still refused, but a caller can make a cursor of their own.
 func WithCursorKey(key []byte) Option {
 	return func(t *Translator) error {
-		if len(key) < shortestCursorKey {
-			return fmt.Errorf("a cursor key needs at least %d bytes", shortestCursorKey)
+		if len(key) < minCursorKeyBytes {
+			return fmt.Errorf("a cursor key needs at least %d bytes", minCursorKeyBytes)
 		}
 		t.cursorKey = slices.Clone(key)
 		return nil

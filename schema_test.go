@@ -39,7 +39,7 @@ func TestSchemaMistakesHaveTheirLine(t *testing.T) {
 	} {
 		_, err := polyfilter.ParseSchema([]byte(text))
 		if assert.ErrorContains(t, err, want, text) {
-			assert.Equal(t, ir.CodeBadSchema, fault(t, err).Code)
+			assert.Equal(t, ir.CodeBadSchema, inputErr(t, err).Code)
 		}
 	}
 }

@@ -24,7 +24,7 @@ import (
 // translatesEverywhere requires every target to answer, or to refuse with a typed error.
 func translatesEverywhere(t *testing.T, tr *polyfilter.Translator, q *ir.Query) {
 	answered := func(err error) bool {
-		require.True(t, err == nil || fault(t, err).Unsupported(), "%v", err)
+		require.True(t, err == nil || inputErr(t, err).Unsupported(), "%v", err)
 		return err == nil
 	}
 	for _, d := range []sql.Dialect{sql.Postgres, sql.MySQL, sql.SQLite} {
@@ -46,8 +46,8 @@ func translatesEverywhere(t *testing.T, tr *polyfilter.Translator, q *ir.Query) 
 	}
 	for _, dialect := range writable {
 		if out, err := tr.Write(dialect, q, polyfilter.WriteOptions{}); answered(err) {
-			if _, err := tr.Parse(t.Context(), dialect, []byte(out.Text)); err != nil && (q.Count == nil || !fault(t, err).Unsupported()) { // a count needs a type, which only IR carries
-				require.Equal(t, ir.CodeLimit, fault(t, err).Code, "%s does not read back as %s: %v", out.Text, dialect, err)
+			if _, err := tr.Parse(t.Context(), dialect, []byte(out.Text)); err != nil && (q.Count == nil || !inputErr(t, err).Unsupported()) { // a count needs a type, which only IR carries
+				require.Equal(t, ir.CodeLimit, inputErr(t, err).Code, "%s does not read back as %s: %v", out.Text, dialect, err)
 			}
 		}
 		_, err := tr.Write(dialect, q, polyfilter.WriteOptions{Mode: polyfilter.Approximate})
@@ -82,7 +82,7 @@ func fuzzDialects(f *testing.F, read ...polyfilter.Dialect) {
 		for _, tr := range []*polyfilter.Translator{declared, open} {
 			for _, dialect := range read {
 				if q, err := tr.Parse(t.Context(), dialect, input); err != nil {
-					require.LessOrEqual(t, fault(t, err).Span.End, len(input))
+					require.LessOrEqual(t, inputErr(t, err).Span.End, len(input))
 				} else {
 					translatesEverywhere(t, tr, q)
 				}
@@ -109,7 +109,7 @@ func FuzzSchema(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		schema, err := polyfilter.ParseSchema(text)
 		if err != nil {
-			require.NotEmpty(t, fault(t, err).Message)
+			require.NotEmpty(t, inputErr(t, err).Message)
 			return
 		}
 		mapping, err := elasticsearch.Mapping(schema)
@@ -139,7 +139,7 @@ func FuzzCursor(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input []byte) {
 		for _, text := range []string{string(input), cursor.Seal(nil, q, input)} {
 			if resumed, err := tr.Resume(q, text); err != nil {
-				require.Contains(t, []ir.Code{ir.CodeBadCursor, ir.CodeLimit}, fault(t, err).Code)
+				require.Contains(t, []ir.Code{ir.CodeBadCursor, ir.CodeLimit}, inputErr(t, err).Code)
 			} else {
 				translatesEverywhere(t, tr, resumed)
 			}

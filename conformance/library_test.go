@@ -44,7 +44,7 @@ func TestEveryInvalidCaseHasAPosition(t *testing.T) {
 		tr := over(t, set.Schema)
 		for _, c := range set.Cases {
 			if _, err := c.Parse(t.Context(), tr); err != nil && strings.TrimSpace(c.Input) != "" {
-				assert.Positive(t, fault(t, err).Column, c.Name)
+				assert.Positive(t, inputErr(t, err).Column, c.Name)
 			}
 		}
 	}
@@ -90,8 +90,8 @@ func TestHiddenFieldsStayHidden(t *testing.T) {
 	} {
 		for _, input := range inputs {
 			_, err := tr.Parse(t.Context(), dialect, []byte(input))
-			assert.Equal(t, ir.CodeUnknownField, fault(t, err).Code, input)
-			assert.NotContains(t, fault(t, err).Hint, "tenant", input)
+			assert.Equal(t, ir.CodeUnknownField, inputErr(t, err).Code, input)
+			assert.NotContains(t, inputErr(t, err).Hint, "tenant", input)
 		}
 	}
 	rows, err := suite.InMemory(parse(t, tr, polyfilter.Evrythng, "id=7"), datasets(t)[0].Records)
@@ -130,18 +130,18 @@ func TestResolver(t *testing.T) {
 func TestTheLibraryTakesOnlyUTF8(t *testing.T) {
 	for _, input := range []string{"\uFEFFname=a", "name=\xe4", "\xff\xfen\x00=\x00a\x00", "n\x00a\x00m\x00e\x00=\x00a\x00", "?filter=name%3D%E4"} {
 		_, err := devices(t).Parse(t.Context(), polyfilter.Evrythng, []byte(input))
-		assert.Equal(t, ir.CodeEncoding, fault(t, err).Code, "%q", input)
+		assert.Equal(t, ir.CodeEncoding, inputErr(t, err).Code, "%q", input)
 	}
 }
 
 func TestStrictModeRefusesWhatWouldWarn(t *testing.T) {
 	tr := devices(t, polyfilter.WithStrict())
 	_, err := tr.Parse(t.Context(), polyfilter.Siemens, []byte(`{"deleted":{"after":"2024-01-01T10:00"}}`))
-	assert.Equal(t, ir.CodeNoTimeZone, fault(t, err).Code)
+	assert.Equal(t, ir.CodeNoTimeZone, inputErr(t, err).Code)
 
 	search := parse(t, tr, polyfilter.Cognite, `{"search":{"property":["name"],"value":"a"}}`)
 	_, err = sql.SQLite.Statement(search)
-	assert.Equal(t, ir.CodeFuzzySearch, fault(t, err).Code)
+	assert.Equal(t, ir.CodeFuzzySearch, inputErr(t, err).Code)
 	_, err = tr.Write(polyfilter.Cognite, search, polyfilter.WriteOptions{})
 	assert.NoError(t, err)
 }

@@ -72,10 +72,10 @@ func TestEveryNodeOnEveryTarget(t *testing.T) {
 		return strings.Join(suite.IDs(schema, records), " ")
 	}
 	answeredOrRefused := func(_ any, err error) {
-		for _, refusal := range message.Faults(err) {
+		for _, refusal := range message.InputErrors(err) {
 			assert.True(t, refusal.Unsupported(), refusal)
 		}
-		assert.Equal(t, err == nil, message.Faults(err) == nil, err)
+		assert.Equal(t, err == nil, message.InputErrors(err) == nil, err)
 	}
 
 	for name, node := range nodes {

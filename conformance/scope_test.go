@@ -61,5 +61,5 @@ func TestAVendorGetsTheScopeOfARelation(t *testing.T) {
 	assert.Equal(t, `tenant = "north" AND notes[*] MATCHES (tenant = "north" AND text = "a")`, parse(t, tr, polyfilter.Cognite, out.Text).String())
 
 	_, err = tr.Write(polyfilter.Evrythng, q, polyfilter.WriteOptions{Mode: polyfilter.Approximate})
-	assert.Equal(t, ir.CodeInexpressible, fault(t, err).Code)
+	assert.Equal(t, ir.CodeInexpressible, inputErr(t, err).Code)
 }

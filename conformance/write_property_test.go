@@ -69,7 +69,7 @@ func TestExactWritingKeepsTheRows(t *testing.T) {
 		url := (w.dialect == polyfilter.Siemens || w.dialect == polyfilter.Evrythng) && rapid.Bool().Draw(w.T, "url")
 		out, err := w.tr.Write(w.dialect, w.q, polyfilter.WriteOptions{URL: url})
 		if err != nil {
-			require.True(w, fault(w, err).Unsupported(), "%v", err)
+			require.True(w, inputErr(w, err).Unsupported(), "%v", err)
 			require.NotEqual(w, polyfilter.IR, w.dialect)
 			return
 		}
@@ -104,7 +104,7 @@ func TestApproximationNeverLoosensTheScope(t *testing.T) {
 		w.q.Scope, w.q.Sort, w.q.Limit, w.q.Offset = scope.Filter, nil, 0, 0
 		out, err := w.tr.Write(w.dialect, w.q, polyfilter.WriteOptions{Mode: polyfilter.Approximate})
 		if err != nil {
-			require.True(w, fault(w, err).Unsupported())
+			require.True(w, inputErr(w, err).Unsupported())
 			return
 		}
 		require.Subset(w, w.ids(&ir.Query{Schema: scope.Schema, Filter: scope.Filter}), w.ids(w.readBack(out.Text)))

@@ -67,8 +67,8 @@ func TestCasesKeepTheirRowsInEveryDirection(t *testing.T) {
 			counted := tallies[direction]
 			out, err := tr.Write(target, q, polyfilter.WriteOptions{})
 			if counted.all++; err != nil {
-				require.True(t, fault(t, err).Unsupported())
-				fmt.Fprintf(&refusals, "%s\t%s\t%s\t%q\n", vendor, fault(t, err).Message, c.Name, q)
+				require.True(t, inputErr(t, err).Unsupported())
+				fmt.Fprintf(&refusals, "%s\t%s\t%s\t%q\n", vendor, inputErr(t, err).Message, c.Name, q)
 			} else {
 				counted.exact++
 				keepsRows(t, set, c, q, parse(t, tr, target, out.Text))
@@ -109,7 +109,7 @@ func TestRelationsAndEndpointsKeepTheirRows(t *testing.T) {
 	forEachValidCase(t, slices.DeleteFunc(datasets(t), suite.Dataset.IsPlain), func(tr *polyfilter.Translator, set suite.Dataset, c suite.Case, q *ir.Query) {
 		for _, target := range writable {
 			if out, err := tr.Write(target, q, polyfilter.WriteOptions{}); err != nil {
-				require.True(t, fault(t, err).Unsupported(), "%s: %v", c.Name, err)
+				require.True(t, inputErr(t, err).Unsupported(), "%s: %v", c.Name, err)
 			} else if written[target]++; len(q.Select) == 0 {
 				keepsRows(t, set, c, unpaged(q), unpaged(parse(t, tr, target, out.Text)))
 			}
@@ -131,7 +131,7 @@ func TestOneElementIsNestedInCogniteAndAResidualElsewhere(t *testing.T) {
 	assert.Contains(t, out.Text, `{"nested":{"scope":["probes"],"filter":{"and":[{"equals":{"property":["kind"],"value":"temp"}}`)
 	for _, vendor := range []polyfilter.Dialect{polyfilter.Akenza, polyfilter.Siemens, polyfilter.Evrythng} {
 		_, err = tr.Write(vendor, q, polyfilter.WriteOptions{})
-		assert.Equal(t, ir.CodeInexpressible, fault(t, err).Code)
+		assert.Equal(t, ir.CodeInexpressible, inputErr(t, err).Code)
 		out, err = tr.Write(vendor, q, polyfilter.WriteOptions{Mode: polyfilter.Split})
 		require.NoError(t, err)
 		assert.Equal(t, `probes[*] MATCHES (kind = "temp" AND value = 60)`, out.Residual.String())
@@ -149,7 +149,7 @@ func TestWhatIsPrintedForMongoDBReadsBack(t *testing.T) {
 		require.NoError(t, err)
 		all++
 		if back, err := tr.Parse(t.Context(), polyfilter.Mongo, text); err != nil {
-			assert.True(t, fault(t, err).Unsupported(), "%s: %v", text, err)
+			assert.True(t, inputErr(t, err).Unsupported(), "%s: %v", text, err)
 			assert.Regexp(t, `\$expr|\$cond|\$mod|\$regex|"j\.|"uplinkMetrics\.|"properties\.|"site\.name":1`, string(text), err)
 		} else if read++; !slices.ContainsFunc(back.Warnings, (*ir.Error).Unsupported) {
 			assert.True(t, !bytes.Contains(text, []byte(`"$`)) || polyfilter.Detect(text)[0] == polyfilter.Mongo, "%s", text)

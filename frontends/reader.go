@@ -73,7 +73,7 @@ func (r *Reader) test(field Token, values []Token, build func(*readkit.Parser, i
 			if literals[i] = (readkit.Literal{Text: value.Text, Span: s.Place(value.Span), Kind: readkit.Word}); value.Quoted {
 				literals[i].Kind = readkit.Quoted
 			}
-			p.CheckEncoding(readkit.Standing(value.Text, literals[i].Span))
+			p.CheckEncoding(readkit.TextAt(value.Text, literals[i].Span))
 			at = irtree.Cover(at, literals[i].Span)
 		}
 		e = build(p, at, f, literals)

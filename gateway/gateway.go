@@ -65,8 +65,8 @@ func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
 		return q, err
 	}
 	q, err = e.Translator.Resume(q, cursor.text)
-	if fault, ok := errors.AsType[*ir.Error](err); ok {
-		fault.Span, fault.Line, fault.Column = cursor.at, 1, cursor.at.Start+1
+	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+		inputErr.Span, inputErr.Line, inputErr.Column = cursor.at, 1, cursor.at.Start+1
 	}
 	return q, err
 }
@@ -120,12 +120,12 @@ type tooLarge struct{ error }
 
 func (e tooLarge) Unwrap() error { return e.error }
 
-func readBody(r *http.Request, most int) ([]byte, error) {
+func readBody(r *http.Request, maximum int) ([]byte, error) {
 	if r.Body == nil {
 		return nil, nil
 	}
 	unreadable := &ir.Error{Code: ir.CodeEncoding, Message: "the body cannot be read", Hint: "send it whole, either plain or with Content-Encoding: gzip"}
-	sent := &io.LimitedReader{R: r.Body, N: int64(most) + 1}
+	sent := &io.LimitedReader{R: r.Body, N: int64(maximum) + 1}
 	var content io.Reader = sent
 	switch strings.ToLower(r.Header.Get("Content-Encoding")) {
 	case "", "identity":
@@ -134,12 +134,12 @@ func readBody(r *http.Request, most int) ([]byte, error) {
 		if err != nil {
 			return nil, unreadable
 		}
-		content = io.LimitReader(unpacked, int64(most)+1)
+		content = io.LimitReader(unpacked, int64(maximum)+1)
 	default:
 		return nil, unreadable
 	}
 	body, err := io.ReadAll(content)
-	if _, hostsLimit := errors.AsType[*http.MaxBytesError](err); hostsLimit || len(body) > most || sent.N <= 0 {
+	if _, hostsLimit := errors.AsType[*http.MaxBytesError](err); hostsLimit || len(body) > maximum || sent.N <= 0 {
 		return nil, tooLarge{&ir.Error{Code: ir.CodeLimit, Message: "the request is too large", Hint: "the limit is Limits.InputBytes"}}
 	}
 	if err != nil {

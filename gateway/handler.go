@@ -56,7 +56,7 @@ func (h Handler) serve(w http.ResponseWriter, r *http.Request, endpoint Endpoint
 	var scope ir.Restriction
 	if h.Scope != nil {
 		if scope, err = h.Scope(r); err != nil {
-			return operators{err}
+			return internalError{err}
 		}
 	}
 	q, err := endpoint.Read(r)
@@ -65,7 +65,7 @@ func (h Handler) serve(w http.ResponseWriter, r *http.Request, endpoint Endpoint
 	}
 	if h.Scope != nil {
 		if q, err = q.Restrict(scope); err != nil {
-			return operators{err}
+			return internalError{err}
 		}
 	}
 	result, err := h.run(r.Context(), q, overHTTP(d).NeedsTotal)

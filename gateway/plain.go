@@ -35,16 +35,16 @@ func (e Endpoint) readPlain(r *http.Request) (*ir.Query, error) {
 			return nil, inFilter{err}
 		}
 	}
-	most := e.Translator.Limits().PageSize
+	maximum := e.Translator.Limits().PageSize
 	if q.Count != nil {
 		return q, nil
 	}
 	if limit := parameters.Get("limit"); limit != "" {
-		if q.Limit, err = strconv.Atoi(limit); err != nil || q.Limit < 1 || q.Limit > most {
-			return nil, &ir.Error{Code: ir.CodeBadValue, Message: fmt.Sprintf("limit must be a whole number from 1 to %d", most)}
+		if q.Limit, err = strconv.Atoi(limit); err != nil || q.Limit < 1 || q.Limit > maximum {
+			return nil, &ir.Error{Code: ir.CodeBadValue, Message: fmt.Sprintf("limit must be a whole number from 1 to %d", maximum)}
 		}
 	} else if q.Limit == 0 {
-		q.Limit, q.DefaultLimit = min(plainPageSize, most), true
+		q.Limit, q.DefaultLimit = min(plainPageSize, maximum), true
 	}
 	if len(q.Sort) == 0 {
 		q.Sort, q.DefaultSort = q.Schema.Order(), true

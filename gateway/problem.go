@@ -46,14 +46,14 @@ type problem struct {
 	masked bool
 }
 
-// operators marks an error that is never the caller's, whatever its type.
-type operators struct{ error }
+// internalError marks an error that is never the caller's, whatever its type.
+type internalError struct{ error }
 
-func (e operators) Unwrap() error { return e.error }
+func (e internalError) Unwrap() error { return e.error }
 
 func problemOf(err error) problem {
-	fault, isFault := errors.AsType[*ir.Error](err)
-	_, isOperators := errors.AsType[operators](err)
+	inputErr, isInputErr := errors.AsType[*ir.Error](err)
+	_, isInternal := errors.AsType[internalError](err)
 	switch {
 	case errors.Is(err, ErrUnauthorized):
 		return problem{status: http.StatusUnauthorized, Detail: message.Detail{Message: ErrUnauthorized.Error()}}
@@ -61,31 +61,31 @@ func problemOf(err error) problem {
 		return problem{status: http.StatusServiceUnavailable, masked: true, Detail: message.Detail{Message: "the data is unavailable for now", Hint: "try again shortly"}}
 	case errors.Is(err, context.DeadlineExceeded):
 		return problem{status: http.StatusGatewayTimeout, masked: true, Detail: message.Detail{Message: "the query took too long", Hint: "narrow the filter"}}
-	case !isFault || isOperators || fault.Code == ir.CodeBadSchema || fault.Code == ir.CodeBadRecord:
+	case !isInputErr || isInternal || inputErr.Code == ir.CodeBadSchema || inputErr.Code == ir.CodeBadRecord:
 		return problem{status: http.StatusInternalServerError, masked: true}
 	}
-	p := problem{Detail: message.Details(fault)[0], status: statusOf(err, fault)}
-	if fault.Unsupported() || fault.Code == ir.CodeLimit { // their hints are about the schema and the limits
+	p := problem{Detail: message.Details(inputErr)[0], status: statusOf(err, inputErr)}
+	if inputErr.Unsupported() || inputErr.Code == ir.CodeLimit { // their hints are about the schema and the limits
 		p.Hint = ""
 	}
 	switch _, plain := errors.AsType[inFilter](err); {
 	case plain:
 		p.in = "filter"
-	case fault.Line == 1:
+	case inputErr.Line == 1:
 		p.in, p.Line = "url", 0
-	case fault.Line > 1:
-		p.in, p.Line = "body", fault.Line-1
-	case fault.Unsupported(): // it may be about the scope, and name a hidden field
+	case inputErr.Line > 1:
+		p.in, p.Line = "body", inputErr.Line-1
+	case inputErr.Unsupported(): // it may be about the scope, and name a hidden field
 		p.Message, p.masked = "the request cannot be translated for this store", true
 	}
 	return p
 }
 
-func statusOf(err error, fault *ir.Error) int {
+func statusOf(err error, inputErr *ir.Error) int {
 	if _, large := errors.AsType[tooLarge](err); large {
 		return http.StatusRequestEntityTooLarge
 	}
-	if fault.Unsupported() {
+	if inputErr.Unsupported() {
 		return http.StatusUnprocessableEntity
 	}
 	return http.StatusBadRequest

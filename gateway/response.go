@@ -39,9 +39,9 @@ func (e Endpoint) Write(w http.ResponseWriter, r *http.Request, q *ir.Query, res
 	if vendor.NeedsTotal && result.Counts.Number < int64(len(result.Records)) {
 		return fmt.Errorf("gateway: a page for %s needs the number of all matching records in Counts", e.Dialect)
 	}
-	s := speller{naming: d.Naming}
-	if vendor.Spelling != nil {
-		s.Spelling = vendor.Spelling(r.URL.Path)
+	s := recordEncoder{naming: d.Naming}
+	if vendor.RecordFormat != nil {
+		s.RecordFormat = vendor.RecordFormat(r.URL.Path)
 	}
 	records, err := s.list(q, result.Records)
 	if err != nil {
@@ -70,10 +70,10 @@ func send(w http.ResponseWriter, status int, contentType string, body jsonx.Raw)
 }
 
 // Proxies refuse a response with too many bytes of headers.
-const mostWarnings = 5
+const maxWarnings = 5
 
 func addWarnings(header http.Header, warnings []*ir.Error) {
-	for _, warning := range warnings[:min(len(warnings), mostWarnings)] {
+	for _, warning := range warnings[:min(len(warnings), maxWarnings)] {
 		text := string(warning.Code)
 		if warning.Line > 0 { // any other may be about the scope, and name a hidden field
 			text += "; detail=" + strconv.QuoteToASCII(warning.Message)

@@ -30,7 +30,7 @@ func FilterOptions(schema *ir.Schema) []FilterOption {
 	return options
 }
 
-const mostBulkRecords = 500
+const maxBulkRecords = 500
 
 // BulkTargets enforces EVRYTHNG's rule that an update or a delete by filter
 // touches at most 500 records, or none. It calls find with the query's
@@ -38,14 +38,14 @@ const mostBulkRecords = 500
 // [*ir.Error] if it is too much. Change exactly those records, by their keys.
 func BulkTargets[T any](q *ir.Query, find func(*ir.Query) ([]T, error)) ([]T, error) {
 	all := *q
-	all.Sort, all.After, all.Offset, all.Limit = nil, nil, 0, mostBulkRecords+1
+	all.Sort, all.After, all.Offset, all.Limit = nil, nil, 0, maxBulkRecords+1
 	found, err := find(&all)
 	if err != nil {
 		return nil, err
 	}
-	if len(found) > mostBulkRecords {
+	if len(found) > maxBulkRecords {
 		return nil, &ir.Error{
-			Code: ir.CodeVendorLimit, Message: fmt.Sprintf("the filter matches more than %d records, so none was changed", mostBulkRecords),
+			Code: ir.CodeVendorLimit, Message: fmt.Sprintf("the filter matches more than %d records, so none was changed", maxBulkRecords),
 			Hint: "narrow the filter, or page through the records and change each page by ids",
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 // A decimal's point may lie this far from its digits. Its text has no exponent,
 // so a larger one would let a short input take much memory.
-const largestExponent = 400
+const maxExponent = 400
 
 // ParseDecimal returns the exact number that text spells, such as -12.50 or 1e30,
 // as a value of type [Decimal].
@@ -23,7 +23,7 @@ func ParseDecimal(text string) (Value, error) {
 	if digits == "" || strings.Trim(digits, "0123456789") != "" || hasExponent && err != nil {
 		return Value{}, errors.New("ir: the text is not a decimal number")
 	}
-	if exponent > largestExponent || exponent < -largestExponent {
+	if exponent > maxExponent || exponent < -maxExponent {
 		return Value{}, errors.New("ir: the number's exponent is too large")
 	}
 	point := len(whole) + exponent

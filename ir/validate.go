@@ -72,7 +72,7 @@ func (c *Count) problem() string {
 }
 
 // Only a tree with a cycle is likely to be deeper.
-const deepestTree = 100_000
+const maxTreeDepth = 100_000
 
 // nodeProblem checks a node of the query's own schema, or of a relation's element.
 func nodeProblem(e Expr, element *Schema, depth int) string {
@@ -105,7 +105,7 @@ func nodeProblem(e Expr, element *Schema, depth int) string {
 func groupProblem(operands []Expr, element *Schema, depth int) string {
 	if len(operands) == 0 {
 		return "an And or an Or has no operands"
-	} else if depth > deepestTree {
+	} else if depth > maxTreeDepth {
 		return "a node contains itself"
 	}
 	for _, operand := range operands {

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -35,7 +35,7 @@ const resultWindow = 10_000
 
 // Search translates a query.
 func Search(q *ir.Query) (Request, error) {
-	plan, err := fit.Cursor(q, precisionAt).Plan(time.Nanosecond)
+	plan, err := coerce.Cursor(q, precisionAt).Plan(time.Nanosecond)
 	if err != nil {
 		return Request{}, err
 	}

@@ -45,12 +45,12 @@ func (w *writer) anyKeyCase(leaf ir.Expr, path ir.Path) {
 	keys := slices.Compact(slices.Sorted(slices.Values([]string{key, strings.ToLower(key), strings.ToUpper(key)})))
 	keys = slices.DeleteFunc(keys, func(other string) bool { return !strings.EqualFold(other, key) })
 	w.anyOf(len(keys), func(i int) {
-		spelled := ir.Path{Root: path.Root, Field: path.Field, Keys: keys[i : i+1]}
-		w.leaf(ir.OnPath(leaf, spelled), &spelled)
+		variant := ir.Path{Root: path.Root, Field: path.Field, Keys: keys[i : i+1]}
+		w.leaf(ir.OnPath(leaf, variant), &variant)
 	})
 }
 
-// onIndexedNumbers fits a test to a long or a double field, whose type a
+// onIndexedNumbers coerces a test to a long or a double field, whose type a
 // literal for a map or a json field need not have.
 func (w *writer) onIndexedNumbers(leaf ir.Expr, path *ir.Path) ir.Expr {
 	if path.Field.Type == ir.Time {
@@ -224,8 +224,8 @@ func (w *writer) terms(path *ir.Path, field string, values []ir.Value) {
 		w.value(path, values[0])
 		w.put("}},")
 		return
-	case len(values) >= mostTerms:
-		w.refuse(ir.CodeTargetLimit, "takes fewer than %d values in a list", mostTerms)
+	case len(values) >= maxTerms:
+		w.refuse(ir.CodeTargetLimit, "takes fewer than %d values in a list", maxTerms)
 	}
 	w.on("terms", field)
 	if w.put("["); hasZero {
@@ -247,7 +247,7 @@ func (w *writer) bound(path *ir.Path, key string, b ir.Bound) {
 		w.put("e")
 	}
 	w.put(`":`)
-	w.checkLength(b.Value.Text(), longestAutomaton)
+	w.checkLength(b.Value.Text(), maxAutomatonBytes)
 	if isZero(path, b.Value) && b.Inclusive == (key == `"gt`) {
 		w.put(negativeZero)
 	} else {

@@ -17,15 +17,15 @@ import (
 // Lucene makes an automaton of a prefix, a range or a pattern, and bounds its
 // size and the work of making it. These limits, in bytes, stay inside that.
 const (
-	longestAutomaton = 900
-	longestFloating  = 250 // of a text that may start anywhere
-	longestRegexp    = 1000
-	fewSpellings     = 4
+	maxAutomatonBytes  = 900
+	maxUnanchoredBytes = 250 // of a text that may start anywhere
+	maxRegexpLength    = 1000
+	maxCaseVariants    = 4
 )
 
-func (w *writer) checkLength(text string, most int) {
-	if len(text) > most {
-		w.refuse(ir.CodeTargetLimit, "takes at most %d bytes of text in this test", most)
+func (w *writer) checkLength(text string, maximum int) {
+	if len(text) > maximum {
+		w.refuse(ir.CodeTargetLimit, "takes at most %d bytes of text in this test", maximum)
 	}
 }
 
@@ -58,8 +58,8 @@ func (w *writer) simplest(text string, atStart, atEnd bool) (kind, value string)
 }
 
 func (w *writer) checkPlaced(text string, atStart bool) {
-	if w.checkLength(text, longestAutomaton); !atStart {
-		w.checkLength(text, longestFloating)
+	if w.checkLength(text, maxAutomatonBytes); !atStart {
+		w.checkLength(text, maxUnanchoredBytes)
 	}
 }
 
@@ -67,21 +67,21 @@ func (w *writer) checkPlaced(text string, atStart bool) {
 // knows only A to Z, so a text with other spellings is a regular expression, or if
 // it is long a clause for each. A text on which versions differ is never left to that option.
 func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
-	var spellings, patterns []string
+	var variants, patterns []string
 	for _, text := range texts {
-		found, whole := casefold.Spellings(text.Text(), casefold.LowerASCII, fewSpellings)
-		if isQuicker := len(found) == 1 || len(text.Text()) > longestAlternative; whole && isQuicker && !foldsByVersion(text.Text()) {
-			spellings = append(spellings, found...)
+		found, whole := casefold.Variants(text.Text(), casefold.LowerASCII, maxCaseVariants)
+		if isQuicker := len(found) == 1 || len(text.Text()) > maxAlternativeBytes; whole && isQuicker && !foldsByVersion(text.Text()) {
+			variants = append(variants, found...)
 		} else {
 			patterns = append(patterns, w.pattern(text.Text(), true, atStart, atEnd))
 		}
 	}
-	w.anyOf(len(spellings)+len(patterns), func(i int) {
-		if i >= len(spellings) {
-			w.regexp(field, patterns[i-len(spellings)])
+	w.anyOf(len(variants)+len(patterns), func(i int) {
+		if i >= len(variants) {
+			w.regexp(field, patterns[i-len(variants)])
 			return
 		}
-		kind, value := w.simplest(spellings[i], atStart, atEnd)
+		kind, value := w.simplest(variants[i], atStart, atEnd)
 		query := jsonx.Quote(value)
 		if casefold.Matters(value) { // with that option, the empty string matches nothing
 			query = jsonx.ObjectOf(jsonx.M("value", query), jsonx.M("case_insensitive", "true"))
@@ -128,8 +128,8 @@ func (w *writer) pattern(text string, ignoreCase, atStart, atEnd bool) string {
 	if !atEnd {
 		pattern += ".*"
 	}
-	if len(utf16.Encode([]rune(pattern))) > longestRegexp {
-		w.refuse(ir.CodeTargetLimit, "takes a regular expression of at most %d characters, and this text needs more", longestRegexp)
+	if len(utf16.Encode([]rune(pattern))) > maxRegexpLength {
+		w.refuse(ir.CodeTargetLimit, "takes a regular expression of at most %d characters, and this text needs more", maxRegexpLength)
 	}
 	return pattern
 }
@@ -176,13 +176,13 @@ func (w *writer) slashed(text string, ignoreCase, atStart, atEnd bool) string {
 }
 
 // A string of more bytes than this gets a clause of its own.
-const longestAlternative = 200
+const maxAlternativeBytes = 200
 
 // alternatives joins a set's strings into few patterns, and returns its other
 // values as text. The server counts each clause once for each key of the map.
 func (w *writer) alternatives(e *ir.In) (patterns, plain []string) {
 	for _, v := range e.Values {
-		isShort := len(e.Values) > 1 && v.Text() != "" && len(v.Text()) <= longestAlternative
+		isShort := len(e.Values) > 1 && v.Text() != "" && len(v.Text()) <= maxAlternativeBytes
 		if !isShort && (!e.IgnoreCase || !casefold.Matters(v.Text())) {
 			if plain = append(plain, plainText(&e.Path, v)); isZero(&e.Path, v) {
 				plain = append(plain, negativeZero)
@@ -190,7 +190,7 @@ func (w *writer) alternatives(e *ir.In) (patterns, plain []string) {
 			continue
 		}
 		pattern := w.slashed(v.Text(), e.IgnoreCase, true, true)
-		if last := len(patterns) - 1; last >= 0 && len(patterns[last])+len(pattern) < longestAutomaton {
+		if last := len(patterns) - 1; last >= 0 && len(patterns[last])+len(pattern) < maxAutomatonBytes {
 			patterns[last] += "|" + pattern
 		} else {
 			patterns = append(patterns, pattern)
@@ -222,7 +222,7 @@ func (w *writer) rangeEnd(path *ir.Path, b ir.Bound, isLower bool) string {
 		return `"` + negativeZero + `"`
 	}
 	text := plainText(path, b.Value)
-	if w.checkLength(text, longestAutomaton); text == "" || text == "*" {
+	if w.checkLength(text, maxAutomatonBytes); text == "" || text == "*" {
 		w.refuse(ir.CodeInexpressible, "cannot compare every value of a map with %q", text)
 	}
 	return `"` + rangeEscapes.Replace(text) + `"`

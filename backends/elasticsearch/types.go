@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode/utf16"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
@@ -25,8 +25,8 @@ func precisionAt(path ir.Path) time.Duration {
 
 var integerBits = map[string]int{"byte": 8, "short": 16, "integer": 32, "long": 64}
 
-// fitted returns an equal test on only the values that the field's mapping takes.
-func (w *writer) fitted(leaf ir.Expr) ir.Expr {
+// coerced returns an equal test on only the values that the field's mapping takes.
+func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 	path := ir.PathOf(leaf)
 	if irtree.TypeOf(leaf) == ir.Time {
 		leaf = ir.RoundTimes(leaf, precisionAt(*path))
@@ -38,7 +38,7 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 	w.checkNative(leaf, path)
 	switch base := coltype.Elasticsearch.TypeOf(path.Field).Base; {
 	case base == "date_nanos":
-		return fit.Onto(leaf, func(v ir.Value) (ir.Value, int) {
+		return coerce.Values(leaf, func(v ir.Value) (ir.Value, int) {
 			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}), ir.Value.Compare)[1]
 			return held, held.Compare(v)
 		})
@@ -47,11 +47,11 @@ func (w *writer) fitted(leaf ir.Expr) ir.Expr {
 			return new(irtree.Builder).In(in.Span, in.Path, slices.DeleteFunc(slices.Clone(in.Values), func(v ir.Value) bool { return v.Text() == "" }), false)
 		}
 	case base == "float":
-		return fit.Onto(leaf, fit.Real)
+		return coerce.Values(leaf, coerce.Real)
 	case integerBits[base] > 0:
-		return fit.Onto(leaf, fit.Integer(integerBits[base]))
+		return coerce.Values(leaf, coerce.Integer(integerBits[base]))
 	case path.Field.Type == ir.Decimal:
-		return fit.Onto(leaf, fit.Double)
+		return coerce.Values(leaf, coerce.Double)
 	}
 	return leaf
 }

@@ -27,9 +27,9 @@ type writer struct {
 // The defaults of indices.query.bool.max_nested_depth, max_clause_count at its
 // lowest, and index.max_terms_count.
 const (
-	mostDepth   = 30
-	mostClauses = 1024
-	mostTerms   = 65_536
+	maxDepth   = 30
+	maxClauses = 1024
+	maxTerms   = 65_536
 )
 
 func (w *writer) refuse(code ir.Code, format string, args ...any) {
@@ -58,8 +58,8 @@ func (w *writer) quote(text string) { w.buf = jsonx.AppendQuoted(w.buf, text) }
 
 // open starts a bool query with one kind of clause, each of which ends with a comma.
 func (w *writer) open(kind string) {
-	if w.depth++; w.depth >= mostDepth {
-		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", mostDepth)
+	if w.depth++; w.depth >= maxDepth {
+		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", maxDepth)
 	}
 	w.put(`{"bool":{"`)
 	w.put(kind)
@@ -88,8 +88,8 @@ const (
 
 // clause starts a query that holds no others.
 func (w *writer) clause(kind string) {
-	if w.clauses++; w.clauses > mostClauses {
-		w.refuse(ir.CodeTargetLimit, "takes at most %d clauses in a query", mostClauses)
+	if w.clauses++; w.clauses > maxClauses {
+		w.refuse(ir.CodeTargetLimit, "takes at most %d clauses in a query", maxClauses)
 	}
 	w.put(`{"`)
 	w.put(kind)
@@ -161,11 +161,11 @@ func (w *writer) condition(e ir.Expr) {
 	case *ir.Some:
 		w.some(e)
 	case ir.Leaf:
-		fitted := w.fitted(e)
-		if path := ir.PathOf(fitted); path != nil {
-			w.leaf(fitted, path)
+		coerced := w.coerced(e)
+		if path := ir.PathOf(coerced); path != nil {
+			w.leaf(coerced, path)
 		} else {
-			w.condition(fitted)
+			w.condition(coerced)
 		}
 	}
 }
@@ -193,8 +193,8 @@ func mayHoldOnNothing(filter ir.Expr) bool {
 }
 
 func (w *writer) nested(name string, query func()) {
-	if w.depth++; w.depth >= mostDepth {
-		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", mostDepth)
+	if w.depth++; w.depth >= maxDepth {
+		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", maxDepth)
 	}
 	w.clause("nested")
 	w.put(`{"score_mode":"none","path":` + string(jsonx.Quote(name)) + `,"query":`)

@@ -91,7 +91,7 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		b.levels -= 2
 		return doc(operator, expressions)
 	}
-	e = fitted(e)
+	e = coerced(e)
 	path := ir.PathOf(e)
 	switch e := e.(type) {
 	case *ir.Const:

@@ -26,9 +26,9 @@ type builder struct {
 
 const (
 	// BSON nests 100 levels, of which a command takes a few and a test up to 16.
-	mostLevels = 80
+	maxLevels = 80
 	// A command holds 16 MiB.
-	mostBytes = 12 << 20
+	maxBytes = 12 << 20
 )
 
 func (b *builder) refuse(code ir.Code, format string, args ...any) {
@@ -38,17 +38,17 @@ func (b *builder) refuse(code ir.Code, format string, args ...any) {
 }
 
 func (b *builder) checkDepth(more int) {
-	if b.levels+more > mostLevels {
+	if b.levels+more > maxLevels {
 		b.refuse(ir.CodeTargetLimit, "nests at most 100 levels, and this clause lies too deep for that")
 	}
 }
 
 // grow reports whether there is room for so many more bytes.
 func (b *builder) grow(bytes int) bool {
-	if b.size += bytes; b.size > mostBytes {
+	if b.size += bytes; b.size > maxBytes {
 		b.refuse(ir.CodeTargetLimit, "takes a command of at most 16 MiB")
 	}
-	return b.size <= mostBytes
+	return b.size <= maxBytes
 }
 
 func never() bson.D { return doc("_id", doc("$in", bson.A{})) }
@@ -76,7 +76,7 @@ func (b *builder) condition(e ir.Expr) bson.D {
 	}
 	b.at = e.Where()
 	b.checkDepth(0)
-	e = fitted(e)
+	e = coerced(e)
 	if path := ir.PathOf(e); path != nil {
 		return b.leaf(e, path)
 	}
@@ -125,17 +125,17 @@ func (b *builder) each(operands []ir.Expr) bson.A {
 	return filters
 }
 
-const mostToMerge = 32
+const maxToMerge = 32
 
 // all merges filters into one document, unless two share a key.
 func (b *builder) all(operands []ir.Expr) bson.D {
 	var room [8]bson.D
-	filters, merged, distinct := room[:0], make(bson.D, 0, min(len(operands), mostToMerge)), true
+	filters, merged, distinct := room[:0], make(bson.D, 0, min(len(operands), maxToMerge)), true
 	b.levels += 2
 	for _, operand := range operands {
 		filter := b.condition(operand)
 		for _, member := range filter {
-			if distinct = distinct && len(merged) < mostToMerge && !slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key }); distinct {
+			if distinct = distinct && len(merged) < maxToMerge && !slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key }); distinct {
 				merged = append(merged, member)
 			}
 		}

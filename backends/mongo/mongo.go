@@ -120,7 +120,7 @@ func (q Query) MarshalJSON() ([]byte, error) {
 
 func doc(key string, value any) bson.D { return bson.D{{Key: key, Value: value}} }
 
-const mostSortKeys = 32
+const maxSortKeys = 32
 
 // order returns a sort, and the fields that must be computed for it, if any.
 func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
@@ -158,8 +158,8 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 		}
 		by(name, key.Descending)
 	}
-	if len(sort) > mostSortKeys {
-		b.refuse(ir.CodeTargetLimit, "sorts by at most %d keys, and this order needs %d", mostSortKeys, len(sort))
+	if len(sort) > maxSortKeys {
+		b.refuse(ir.CodeTargetLimit, "sorts by at most %d keys, and this order needs %d", maxSortKeys, len(sort))
 	}
 	return sort, computed
 }

@@ -33,20 +33,20 @@ func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
 	return nil
 }
 
-const fewSpellings = 4
+const maxCaseVariants = 4
 
 func (b *builder) among(e *ir.In) (tests []bson.D) {
 	values := e.Values
 	if e.IgnoreCase && values[0].Type() == ir.String {
 		values = nil
 		for _, v := range e.Values {
-			spellings, whole := casefold.Spellings(v.Text(), casefold.Exact, fewSpellings)
+			variants, whole := casefold.Variants(v.Text(), casefold.Exact, maxCaseVariants)
 			if !whole {
 				tests = append(tests, b.regex(v.Text(), true, true, true))
 				continue
 			}
-			for _, spelling := range spellings {
-				values = append(values, ir.ValueOf(spelling))
+			for _, variant := range variants {
+				values = append(values, ir.ValueOf(variant))
 			}
 		}
 	}
@@ -76,8 +76,8 @@ func between(path *ir.Path, lower, upper ir.Bound) bson.D {
 
 // PCRE compiles a pattern into at most 64 KiB, and a class of cases takes 33 bytes.
 const (
-	mostFoldedLetters = 1000
-	longestPattern    = 16_000
+	maxFoldedLetters = 1000
+	maxPatternBytes  = 16_000
 )
 
 // regex spells out each letter's cases, since the i option depends on the server's PCRE.
@@ -96,7 +96,7 @@ func (b *builder) regex(text string, ignoreCase, atStart, atEnd bool) bson.D {
 	if atEnd {
 		pattern.WriteString(`\z`) // a $ would also match before a final line break
 	}
-	if b.grow(pattern.Len()); pattern.Len() > longestPattern || ignoreCase && utf8.RuneCountInString(text) > mostFoldedLetters {
+	if b.grow(pattern.Len()); pattern.Len() > maxPatternBytes || ignoreCase && utf8.RuneCountInString(text) > maxFoldedLetters {
 		b.refuse(ir.CodeTargetLimit, "cannot look for so long a text with a regular expression")
 	}
 	return doc("$regex", pattern.String())

@@ -6,7 +6,7 @@ import (
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
@@ -32,15 +32,15 @@ func needsText(leaf ir.Expr, path *ir.Path) bool {
 
 const digitsInDecimal128 = 34
 
-func fitted(e ir.Expr) ir.Expr {
+func coerced(e ir.Expr) ir.Expr {
 	if path := ir.PathOf(e); path != nil && path.Field.Type == ir.Decimal {
-		return fit.Onto(e, fit.Floating(digitsInDecimal128))
+		return coerce.Values(e, coerce.Floating(digitsInDecimal128))
 	}
 	return e
 }
 
 // native converts a value to its BSON type. The plan holds only well-formed
-// identifiers, and a decimal has been fitted, so no conversion fails.
+// identifiers, and a decimal has been coerced, so no conversion fails.
 func native(path *ir.Path, v ir.Value) any {
 	switch v = irtree.Stored(path, v); {
 	case v.Type() == ir.Time:

@@ -37,8 +37,8 @@ func (w *writer) open(at ir.Span) {
 }
 
 func (w *writer) deepen(levels int) {
-	if w.level += levels; w.level > w.mostLevels {
-		w.refuse(ir.CodeTargetLimit, "cannot parse more than %d levels of groups", w.mostLevels)
+	if w.level += levels; w.level > w.maxLevels {
+		w.refuse(ir.CodeTargetLimit, "cannot parse more than %d levels of groups", w.maxLevels)
 	}
 }
 
@@ -73,8 +73,8 @@ func (w *writer) chain(operands []ir.Expr, all bool) {
 // many, since a long chain is a deep tree to an engine.
 func (w *writer) series(from, to int, separator string, write func(i int)) {
 	step := 1
-	for step*w.mostInChain < to-from {
-		step *= w.mostInChain
+	for step*w.maxInChain < to-from {
+		step *= w.maxInChain
 	}
 	for i := from; i < to; i += step {
 		if w.putIf(i > from, separator); step == 1 {
@@ -104,9 +104,9 @@ func isJSON(w *writer, path *ir.Path) bool {
 	return path.InDocument() || isList && (!w.hasArrays || path.Root.Stored == ir.AsJSON)
 }
 
-func (w *writer) leaf(e ir.Expr) { w.fittedLeaf(w.fitted(e)) }
+func (w *writer) leaf(e ir.Expr) { w.coercedLeaf(w.coerced(e)) }
 
-func (w *writer) fittedLeaf(e ir.Expr) {
+func (w *writer) coercedLeaf(e ir.Expr) {
 	w.at = e.Where()
 	path := ir.PathOf(e)
 	switch e := e.(type) {
@@ -118,14 +118,14 @@ func (w *writer) fittedLeaf(e ir.Expr) {
 		return
 	case *ir.And, *ir.Or, *ir.Not, ir.Leaf:
 	}
-	if path.Root.Table == "" && w.special(w, e, path) {
+	if path.Root.Table == "" && w.nativeTest(w, e, path) {
 		return
 	}
 	switch e := e.(type) {
 	case *ir.ContainsAll:
 		each := irtree.Each(e).Operands
 		w.open(e.Span)
-		w.series(0, len(each), " AND ", func(i int) { w.fittedLeaf(each[i]) })
+		w.series(0, len(each), " AND ", func(i int) { w.coercedLeaf(each[i]) })
 		w.close()
 		return
 	case *ir.Exists:
@@ -265,17 +265,17 @@ func (w *writer) compare(o operand, operator string, bound ir.Bound) {
 	w.stored(o, bound.Value)
 }
 
-// asciiSpellings returns every way to write the texts in another case, with A
+// caseVariants returns every way to write the texts in another case, with A
 // to Z in lower case. If a text has more than most, it returns those of a
 // prefix, and whole is false.
-func asciiSpellings(texts []ir.Value, normal func(rune) rune, most int) (spellings []ir.Value, whole bool) {
+func caseVariants(texts []ir.Value, normal func(rune) rune, maximum int) (variants []ir.Value, whole bool) {
 	whole = true
 	for _, text := range texts {
-		found, complete := casefold.Spellings(text.Text(), normal, most)
-		for _, spelling := range found {
-			spellings = append(spellings, ir.ValueOf(spelling))
+		found, complete := casefold.Variants(text.Text(), normal, maximum)
+		for _, variant := range found {
+			variants = append(variants, ir.ValueOf(variant))
 		}
 		whole = whole && complete
 	}
-	return spellings, whole
+	return variants, whole
 }

@@ -188,14 +188,14 @@ func (w *writer) defaultOrder() (terms []string) {
 }
 
 // PostgreSQL cuts a longer name short, and MySQL refuses it.
-const longestName = 63
+const maxNameBytes = 63
 
 func (w *writer) createIndex(t *table, index index) string {
 	table := t.name
 	dot := strings.LastIndexByte(table, '.') + 1
 	name := table[dot:] + "_" + index.suffix + "_idx"
-	if len(name) > longestName {
-		name = fmt.Sprintf("%s_%08x", strings.ToValidUTF8(name[:longestName-9], ""), crc32.ChecksumIEEE([]byte(name)))
+	if len(name) > maxNameBytes {
+		name = fmt.Sprintf("%s_%08x", strings.ToValidUTF8(name[:maxNameBytes-9], ""), crc32.ChecksumIEEE([]byte(name)))
 	}
 	return w.capture(func() {
 		w.put("CREATE INDEX ")

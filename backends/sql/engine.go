@@ -9,7 +9,7 @@ import (
 
 // engine is what one SQL dialect does in its own way.
 type engine struct {
-	spelling
+	syntax
 	name  string
 	types *coltype.Engine
 	// numbered means $1, $2 for placeholders.
@@ -33,12 +33,12 @@ type engine struct {
 	overlooksFrom bool
 	// qualifiesIndex means that CREATE INDEX puts a schema's name before the index, not the table.
 	qualifiesIndex bool
-	// mostArgs counts placeholders, mostLevels nested groups, mostInChain the
-	// operands of one AND or OR, and mostMembers the keys of one built object.
-	mostArgs, mostLevels, mostInChain, mostMembers int
+	// maxArgs counts placeholders, maxLevels nested groups, maxInChain the
+	// operands of one AND or OR, and maxMembers the keys of one built object.
+	maxArgs, maxLevels, maxInChain, maxMembers int
 	// buildObject is the function that makes a JSON object of keys and values.
 	buildObject string
-	// anyElement starts the test that the FROM items of spelling.elements yield a row.
+	// anyElement starts the test that the FROM items of syntax.elements yield a row.
 	anyElement string
 	// keyCast follows a bound key of a JSON object.
 	keyCast string
@@ -46,9 +46,9 @@ type engine struct {
 	tableOptions string
 }
 
-// spelling writes the parts of a statement that differ. A test may come out as
+// syntax writes the parts of a statement that differ. A test may come out as
 // NULL where it does not hold, and must bind at least as tightly as AND.
-type spelling interface {
+type syntax interface {
 	identifier(w *writer, name string)
 	// quote writes a string literal.
 	quote(w *writer, text string)
@@ -56,8 +56,8 @@ type spelling interface {
 	literal(w *writer, o operand, v ir.Value)
 	// precision returns the finest time that a column of a type holds.
 	precision(t coltype.Type) time.Duration
-	// fit returns an equal test on only the values that a column of a type holds.
-	fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr
+	// coerce returns an equal test on only the values that a column of a type holds.
+	coerce(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr
 
 	// converted writes a field's column as a value of the field's own type.
 	converted(w *writer, f *ir.Field)
@@ -79,9 +79,9 @@ type spelling interface {
 	keyOfElement() string
 	// document writes the JSON at a path, for a member of a built object.
 	document(w *writer, path *ir.Path)
-	// special writes a leaf for which the engine has a form of its own, if it is
+	// nativeTest writes a leaf for which the engine has a form of its own, if it is
 	// one. Otherwise it may still write a looser test that an index serves, and AND.
-	special(w *writer, leaf ir.Expr, path *ir.Path) bool
+	nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool
 
 	textIn(w *writer, o operand, values []ir.Value)
 	textMatch(w *writer, o operand, e *ir.Match)

@@ -13,10 +13,10 @@ import (
 )
 
 var mysqlEngine = &engine{
-	spelling: mysql{}, name: "MySQL", types: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
+	syntax: mysql{}, name: "MySQL", types: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
 	// MySQL 8 turns EXISTS over JSON_TABLE into a semijoin that loses the outer row (its bug 114897).
 	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true,
-	mostArgs: math.MaxUint16, mostLevels: 150, mostInChain: 1 << 15, mostMembers: math.MaxInt, buildObject: "JSON_OBJECT",
+	maxArgs: math.MaxUint16, maxLevels: 150, maxInChain: 1 << 15, maxMembers: math.MaxInt, buildObject: "JSON_OBJECT",
 }
 
 // caseless is a collation that both servers have, and that ignores the case of A to Z.
@@ -44,7 +44,7 @@ func (mysql) quote(w *writer, text string) {
 }
 
 func (m mysql) textIn(w *writer, o operand, values []ir.Value) {
-	if o.isColumn() && !m.ordersItself(o) && !slices.ContainsFunc(values, func(v ir.Value) bool { return !surelyHolds(o.path.Root, v.Text()) }) {
+	if o.isColumn() && !m.sortsByCodePoint(o) && !slices.ContainsFunc(values, func(v ir.Value) bool { return !surelyHolds(o.path.Root, v.Text()) }) {
 		w.columnOf(o.path.Root)
 		w.among(o, values, false)
 		w.put(" AND ")
@@ -55,25 +55,25 @@ func (m mysql) textIn(w *writer, o operand, values []ir.Value) {
 
 func (m mysql) textMatch(w *writer, o operand, e *ir.Match) {
 	if o.isColumn() && e.Placement == ir.Prefix && o.path.Root.Form == ir.AnyText && surelyHolds(o.path.Root, e.Text) {
-		m.narrowPrefix(w, o, e.Text)
+		m.prefilterPrefix(w, o, e.Text)
 	}
 	m.bytes(w, o)
 	w.like(e.Placement, e.Text)
 }
 
-// narrowPrefix makes the looser test that an index can answer. In most collations
+// prefilterPrefix makes the looser test that an index can answer. In most collations
 // the range that MariaDB reads for LIKE 'a%' misses an a before a tab or an emoji,
 // so the prefix loses its last character, unless the collation is known to be safe.
-func (mysql) narrowPrefix(w *writer, o operand, prefix string) {
+func (mysql) prefilterPrefix(w *writer, o operand, prefix string) {
 	collation := coltype.MySQL.TypeOf(o.path.Root).Collation
 	safe := strings.HasSuffix(collation, "_general_ci") || collation == "latin1_swedish_ci"
-	narrowed := prefix
+	shorter := prefix
 	if !safe {
-		narrowed = prefix[:max(0, strings.LastIndexFunc(prefix, func(r rune) bool { return r > ' ' && r < 0x7F }))]
+		shorter = prefix[:max(0, strings.LastIndexFunc(prefix, func(r rune) bool { return r > ' ' && r < 0x7F }))]
 	}
-	if narrowed != "" {
+	if shorter != "" {
 		w.columnOf(o.path.Root)
-		w.like(ir.Prefix, narrowed)
+		w.like(ir.Prefix, shorter)
 		w.put(" AND ")
 	}
 	if collation == "" && prefix != "" { // an index in the printed table's collation takes the whole prefix
@@ -109,7 +109,7 @@ func (m mysql) sortTerms(w *writer, o operand) []func() {
 		return []func(){whole, func() { m.value(w, operand{path: o.path, typ: o.typ, wide: true}) }}
 	case t.Base == "timestamp":
 		return []func(){func() { w.columnOf(f) }}
-	case o.typ != ir.String || isShort || m.ordersItself(o):
+	case o.typ != ir.String || isShort || m.sortsByCodePoint(o):
 		return []func(){whole}
 	}
 	terms := make([]func(), termsOfLongText)
@@ -134,7 +134,7 @@ func (mysql) counted(w *writer, o operand) {
 }
 
 func (m mysql) ordered(w *writer, o operand) {
-	if m.ordersItself(o) {
+	if m.sortsByCodePoint(o) {
 		w.columnOf(o.path.Root)
 	} else {
 		m.bytes(w, o)

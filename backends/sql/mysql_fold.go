@@ -8,14 +8,14 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// narrowFolded makes the looser test that an index in the caseless collation
+// prefilterFolded makes the looser test that an index in the caseless collation
 // can answer: that the column is, or starts with, one of a few spellings.
-func (mysql) narrowFolded(w *writer, o operand, texts []ir.Value, equal bool) {
+func (mysql) prefilterFolded(w *writer, o operand, texts []ir.Value, equal bool) {
 	if !o.isColumn() {
 		return
 	}
-	spellings, whole := asciiSpellings(texts, caselessForm, mostCaselessSpellings)
-	w.anyOf(len(spellings), func(i int) { inCaseless(w, o, spellings[i].Text(), whole && equal) })
+	variants, whole := caseVariants(texts, caselessForm, maxCaselessVariants)
+	w.anyOf(len(variants), func(i int) { inCaseless(w, o, variants[i].Text(), whole && equal) })
 	w.put(" AND ")
 }
 
@@ -32,7 +32,7 @@ func inCaseless(w *writer, o operand, text string, equal bool) {
 	w.put(" COLLATE " + caseless + " ESCAPE '!'")
 }
 
-const mostCaselessSpellings = 4
+const maxCaselessVariants = 4
 
 // caselessForm is as much of that collation as the looser test relies on.
 func caselessForm(r rune) rune {
@@ -43,12 +43,12 @@ func caselessForm(r rune) rune {
 }
 
 // A regular expression of more letters than this is too large for MariaDB's PCRE.
-const mostFoldedLetters = 1000
+const maxFoldedLetters = 1000
 
 // regexp spells out each letter's cases, and turns off the collation's own folding.
 func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
-	if utf8.RuneCountInString(text) > mostFoldedLetters {
-		w.refuse(ir.CodeTargetLimit, "cannot ignore case in more than %d characters", mostFoldedLetters)
+	if utf8.RuneCountInString(text) > maxFoldedLetters {
+		w.refuse(ir.CodeTargetLimit, "cannot ignore case in more than %d characters", maxFoldedLetters)
 	}
 	pattern := casefold.Pattern(text, func(r rune) string {
 		if strings.ContainsRune(".*+?(){}|$", r) {
@@ -68,9 +68,9 @@ func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
 }
 
 func (m mysql) foldedIn(w *writer, o operand, e *ir.In) {
-	m.narrowFolded(w, o, e.Values, true)
+	m.prefilterFolded(w, o, e.Values, true)
 	text := e.Values[0].Text()
-	_, equal := asciiSpellings(e.Values, caselessForm, mostCaselessSpellings)
+	_, equal := caseVariants(e.Values, caselessForm, maxCaselessVariants)
 	if !o.isColumn() || len(e.Values) > 1 || !equal || !isASCII(text) || strings.HasSuffix(text, " ") {
 		w.anyOf(len(e.Values), func(i int) { m.regexp(w, o, e.Values[i].Text(), true, true) })
 		return
@@ -89,7 +89,7 @@ func (m mysql) foldedIn(w *writer, o operand, e *ir.In) {
 
 func (m mysql) foldedMatch(w *writer, o operand, e *ir.Match) {
 	if e.Placement == ir.Prefix {
-		m.narrowFolded(w, o, []ir.Value{ir.ValueOf(e.Text)}, false)
+		m.prefilterFolded(w, o, []ir.Value{ir.ValueOf(e.Text)}, false)
 	}
 	m.regexp(w, o, e.Text, e.Placement == ir.Prefix, e.Placement == ir.Suffix)
 }

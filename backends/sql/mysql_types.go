@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
@@ -21,17 +21,17 @@ import (
 
 func (mysql) precision(t coltype.Type) time.Duration { return t.Precision(time.Microsecond) }
 
-func (mysql) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
+func (mysql) coerce(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 	in, isSet := leaf.(*ir.In)
 	switch {
 	case f.Type == ir.Decimal && t.Base == "":
-		return fit.Onto(leaf, fit.Fixed(65, 30))
+		return coerce.Values(leaf, coerce.Fixed(65, 30))
 	case f.Type == ir.Decimal:
-		return fit.Onto(leaf, fit.Fixed(cmp.Or(t.Size, 20), t.Scale))
+		return coerce.Values(leaf, coerce.Fixed(cmp.Or(t.Size, 20), t.Scale))
 	case t.Base == "float":
-		return fit.Onto(leaf, fit.Real)
+		return coerce.Values(leaf, coerce.Real)
 	case isSet && !in.IgnoreCase && repertoires[t.Charset()] != nil:
-		return fit.Keeping(leaf, func(text string) bool { return surelyHolds(f, text) })
+		return coerce.Strings(leaf, func(text string) bool { return surelyHolds(f, text) })
 	}
 	return leaf
 }
@@ -60,8 +60,8 @@ func surelyHolds(f *ir.Field, text string) bool {
 	return !isNarrow(t) || isPlainKey(text)
 }
 
-// ordersItself reports whether a column's own order and equality are exact.
-func (mysql) ordersItself(o operand) bool {
+// sortsByCodePoint reports whether a column's own order and equality are exact.
+func (mysql) sortsByCodePoint(o operand) bool {
 	t := coltype.MySQL.TypeOf(o.path.Root)
 	return o.isColumn() && (t.Base == "binary" || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
 }
@@ -102,12 +102,12 @@ func (mysql) literal(w *writer, o operand, v ir.Value) {
 	}
 }
 
-func (m mysql) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
+func (m mysql) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if irtree.TypeOf(leaf) != ir.Time || isJSON(w, path) || path.Root.Stored == ir.AsMillis {
 		return false
 	}
 	if coltype.MySQL.TypeOf(path.Root).Base == "timestamp" {
-		m.narrowTimestamp(w, leaf, path.Root)
+		m.prefilterTimestamp(w, leaf, path.Root)
 	}
 	// A look-up in a datetime(3) index would cut a finer time short.
 	in, isSet := leaf.(*ir.In)
@@ -119,9 +119,9 @@ func (m mysql) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	return true
 }
 
-// narrowTimestamp makes a looser test in the connection's zone, for the index.
+// prefilterTimestamp makes a looser test in the connection's zone, for the index.
 // Its margin covers the hour that a change of the clocks repeats.
-func (mysql) narrowTimestamp(w *writer, leaf ir.Expr, f *ir.Field) {
+func (mysql) prefilterTimestamp(w *writer, leaf ir.Expr, f *ir.Field) {
 	const margin, day = 2 * 60 * 60, 24 * 60 * 60
 	first, last := ends(leaf)
 	for i, end := range []ir.Value{first, last} {

@@ -12,7 +12,7 @@ func (w *writer) not(e ir.Expr) {
 		w.put(" IS NOT TRUE")
 		return
 	}
-	if e = w.fitted(e); w.opposite(e) {
+	if e = w.coerced(e); w.opposite(e) {
 		return
 	}
 	path := irtree.PathOf(e)
@@ -20,7 +20,7 @@ func (w *writer) not(e ir.Expr) {
 	neverNull := !path.IsZero() && (path.Root.Table != "" || path.Required() && path.Shape() == ir.Single && path.Reach == ir.Whole)
 	w.putIf(neverNull, "NOT ")
 	w.open(e.Where())
-	w.fittedLeaf(e)
+	w.coercedLeaf(e)
 	w.close()
 	w.putIf(!neverNull, " IS NOT TRUE")
 }

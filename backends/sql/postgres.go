@@ -14,10 +14,10 @@ import (
 )
 
 var postgresEngine = &engine{
-	spelling: postgres{}, name: "PostgreSQL", types: coltype.Postgres,
+	syntax: postgres{}, name: "PostgreSQL", types: coltype.Postgres,
 	hasArrays: true, casts: true, offsetAlone: true, indexOrdersText: true, anyElement: anyRow, keyCast: "::text",
 	numbered: true, nullsLargest: true, placesNulls: true, lacksNUL: true,
-	mostArgs: math.MaxUint16, mostLevels: 500, mostInChain: 1 << 15, mostMembers: 50, buildObject: "jsonb_build_object",
+	maxArgs: math.MaxUint16, maxLevels: 500, maxInChain: 1 << 15, maxMembers: 50, buildObject: "jsonb_build_object",
 }
 
 type postgres struct{}
@@ -164,7 +164,7 @@ func (p postgres) textIn(w *writer, o operand, values []ir.Value) {
 }
 
 func (p postgres) textMatch(w *writer, o operand, e *ir.Match) {
-	if e.Placement == ir.Prefix && p.ordersItself(w, o) { // LIKE knows an index only under the name "C"
+	if e.Placement == ir.Prefix && p.sortsByCodePoint(w, o) { // LIKE knows an index only under the name "C"
 		lower, upper := irtree.PrefixBounds(e.Text)
 		w.test(o, &ir.Range{Lower: lower, Upper: upper})
 		return
@@ -179,8 +179,8 @@ func (p postgres) lastCharacter(w *writer, o operand) {
 	w.put(", 1)), 128)")
 }
 
-// special uses containment, which a GIN index serves.
-func (p postgres) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
+// nativeTest uses containment, which a GIN index serves.
+func (p postgres) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && !path.InDocument() || textCast(path.Root) != "" && path.Root.Members == nil {
 		return false
 	}
@@ -240,7 +240,7 @@ func (postgres) sortTerms(w *writer, o operand) []func() {
 
 func (p postgres) ordered(w *writer, o operand) {
 	w.operand(o)
-	w.putIf(!p.ordersItself(w, o), ` COLLATE "C"`)
+	w.putIf(!p.sortsByCodePoint(w, o), ` COLLATE "C"`)
 }
 
 func (postgres) equatable(w *writer, o operand) { w.operand(o) } // every deterministic collation agrees on equality

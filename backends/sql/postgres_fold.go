@@ -44,17 +44,17 @@ func indexedForm(r rune) rune {
 	return r
 }
 
-const mostIndexedSpellings = 8
+const maxIndexedVariants = 8
 
 func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
 	if o.isColumn() {
-		spellings, whole := asciiSpellings(e.Values, indexedForm, mostIndexedSpellings)
+		variants, whole := caseVariants(e.Values, indexedForm, maxIndexedVariants)
 		if whole {
 			p.folded(w, o, indexedLetters)
-			w.among(o, spellings, false)
+			w.among(o, variants, false)
 			return
 		}
-		p.indexedPrefixes(w, o, spellings)
+		p.indexedPrefixes(w, o, variants)
 		w.put(" AND ")
 	}
 	var letters strings.Builder
@@ -69,8 +69,8 @@ func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
 
 func (p postgres) foldedMatch(w *writer, o operand, e *ir.Match) {
 	if o.isColumn() && e.Placement == ir.Prefix {
-		spellings, whole := asciiSpellings([]ir.Value{ir.ValueOf(e.Text)}, indexedForm, mostIndexedSpellings)
-		if p.indexedPrefixes(w, o, spellings); whole {
+		variants, whole := caseVariants([]ir.Value{ir.ValueOf(e.Text)}, indexedForm, maxIndexedVariants)
+		if p.indexedPrefixes(w, o, variants); whole {
 			return
 		}
 		w.put(" AND ")

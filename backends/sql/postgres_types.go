@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
@@ -18,23 +18,23 @@ func (postgres) precision(t coltype.Type) time.Duration {
 	return time.Microsecond
 }
 
-func (postgres) fit(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
+func (postgres) coerce(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 	switch {
 	case f.Type == ir.Decimal:
-		return fit.Onto(leaf, fit.Exact)
+		return coerce.Values(leaf, coerce.Exact)
 	case t.Base == "real":
-		return fit.Onto(leaf, fit.Real)
+		return coerce.Values(leaf, coerce.Real)
 	case t.Base == "smallint":
-		return fit.Onto(leaf, fit.Integer(16))
+		return coerce.Values(leaf, coerce.Integer(16))
 	case t.Base == "integer":
-		return fit.Onto(leaf, fit.Integer(32))
+		return coerce.Values(leaf, coerce.Integer(32))
 	case !t.IsPadded():
 		return leaf
 	}
 	// A char(n) value has no trailing spaces, and its own operators ignore those of a literal.
 	unpadded := func(text string) bool { return !strings.HasSuffix(text, " ") }
 	if in, isSet := leaf.(*ir.In); !isSet || !in.IgnoreCase {
-		leaf = fit.Keeping(leaf, unpadded)
+		leaf = coerce.Strings(leaf, unpadded)
 	}
 	values := irtree.ValuesOf(leaf)
 	if match, ok := leaf.(*ir.Match); ok {
@@ -67,8 +67,8 @@ func isUUID(f *ir.Field) bool {
 	return f.Form == ir.UUID && f.Stored == ir.Native && (t.IsPlain() || t.Base == "uuid")
 }
 
-// ordersItself reports whether an operand's own order is that of code points.
-func (postgres) ordersItself(w *writer, o operand) bool {
+// sortsByCodePoint reports whether an operand's own order is that of code points.
+func (postgres) sortsByCodePoint(w *writer, o operand) bool {
 	f := o.path.Root
 	byCodePoint := coltype.Postgres.TypeOf(f).Collation == "C" && textCast(f) == ""
 	return !isJSON(w, o.path) && (isUUID(f) || byCodePoint)

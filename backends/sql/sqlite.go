@@ -15,9 +15,9 @@ import (
 // Before 3.46 the parser's stack holds 100 entries, and a group takes three. An
 // expression may be 1,000 deep, and a chain is as deep as it is long.
 var sqliteEngine = &engine{
-	spelling: sqlite{}, name: "SQLite", types: coltype.SQLite, placesNulls: true,
+	syntax: sqlite{}, name: "SQLite", types: coltype.SQLite, placesNulls: true,
 	boolIsNumber: true, indexOrdersText: true, qualifiesIndex: true, anyElement: anyRow,
-	mostArgs: 32766, mostLevels: 18, mostInChain: 24, mostMembers: 63, buildObject: "json_object",
+	maxArgs: 32766, maxLevels: 18, maxInChain: 24, maxMembers: 63, buildObject: "json_object",
 }
 
 type sqlite struct{}
@@ -195,18 +195,18 @@ func nocase(w *writer, o operand) {
 	w.put(" COLLATE NOCASE")
 }
 
-const mostNocaseSpellings = 8
+const maxNocaseVariants = 8
 
-// narrowFolded makes the looser test that a NOCASE index can answer.
-func (s sqlite) narrowFolded(w *writer, o operand, texts []ir.Value) {
+// prefilterFolded makes the looser test that a NOCASE index can answer.
+func (s sqlite) prefilterFolded(w *writer, o operand, texts []ir.Value) {
 	if o.isColumn() {
-		prefixes, _ := asciiSpellings(texts, casefold.LowerASCII, mostNocaseSpellings/2)
+		prefixes, _ := caseVariants(texts, casefold.LowerASCII, maxNocaseVariants/2)
 		w.anyOf(len(prefixes), func(i int) { s.startsWith(w, prefixes[i].Text(), func() { nocase(w, o) }) })
 		w.put(" AND ")
 	}
 }
 
-const longestGlob = 50_000
+const maxGlobBytes = 50_000
 
 func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) {
 	pattern := wrap(casefold.Pattern(text, func(r rune) string {
@@ -217,8 +217,8 @@ func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) 
 	}))
 	if irtree.HasNUL(text) {
 		w.refuse(ir.CodeInexpressible, "cannot ignore case in a text that holds U+0000")
-	} else if len(pattern) > longestGlob {
-		w.refuse(ir.CodeTargetLimit, "cannot ignore case in so long a text: its pattern has more than %d bytes", longestGlob)
+	} else if len(pattern) > maxGlobBytes {
+		w.refuse(ir.CodeTargetLimit, "cannot ignore case in so long a text: its pattern has more than %d bytes", maxGlobBytes)
 	}
 	w.operand(o)
 	w.put(" GLOB ")
@@ -226,19 +226,19 @@ func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) 
 }
 
 func (s sqlite) foldedIn(w *writer, o operand, e *ir.In) {
-	spellings, whole := asciiSpellings(e.Values, casefold.LowerASCII, mostNocaseSpellings)
-	if whole && !slices.ContainsFunc(spellings, func(v ir.Value) bool { return irtree.HasNUL(v.Text()) }) {
+	variants, whole := caseVariants(e.Values, casefold.LowerASCII, maxNocaseVariants)
+	if whole && !slices.ContainsFunc(variants, func(v ir.Value) bool { return irtree.HasNUL(v.Text()) }) {
 		nocase(w, o)
-		w.among(o, spellings, false)
+		w.among(o, variants, false)
 		return
 	}
-	s.narrowFolded(w, o, e.Values)
+	s.prefilterFolded(w, o, e.Values)
 	w.anyOf(len(e.Values), func(i int) { s.glob(w, o, e.Values[i].Text(), func(p string) string { return p }) })
 }
 
 func (s sqlite) foldedMatch(w *writer, o operand, e *ir.Match) {
 	if e.Placement == ir.Prefix {
-		s.narrowFolded(w, o, []ir.Value{ir.ValueOf(e.Text)})
+		s.prefilterFolded(w, o, []ir.Value{ir.ValueOf(e.Text)})
 	}
 	s.glob(w, o, e.Text, func(pattern string) string { return around(e.Placement, pattern, "*") })
 }

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -15,9 +15,9 @@ func (sqlite) precision(t coltype.Type) time.Duration {
 	return coltype.Type{Base: t.Base}.Precision(time.Millisecond) // each layout has its own, whatever size the name gives
 }
 
-func (sqlite) fit(leaf ir.Expr, f *ir.Field, _ coltype.Type) ir.Expr {
+func (sqlite) coerce(leaf ir.Expr, f *ir.Field, _ coltype.Type) ir.Expr {
 	if f.Type == ir.Decimal {
-		return fit.Onto(leaf, fit.Number)
+		return coerce.Values(leaf, coerce.Number)
 	}
 	return leaf
 }
@@ -60,8 +60,8 @@ func (sqlite) literal(w *writer, o operand, v ir.Value) {
 	w.bind(v)
 }
 
-// special gives a time in any zone a looser test on its date, for the index.
-func (sqlite) special(w *writer, leaf ir.Expr, path *ir.Path) bool {
+// nativeTest gives a time in any zone a looser test on its date, for the index.
+func (sqlite) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if coltype.SQLite.TypeOf(path.Root).Base != "text" || irtree.TypeOf(leaf) != ir.Time {
 		return false
 	}

@@ -115,8 +115,8 @@ func (w *writer) columns() {
 
 func (w *writer) object(members []irtree.Selection) {
 	members = slices.DeleteFunc(members, func(m irtree.Selection) bool { return w.lacksNUL && irtree.HasNUL(m.Key) })
-	if w.at = (ir.Span{}); len(members) > w.mostMembers {
-		w.refuse(ir.CodeTargetLimit, "can select at most %d keys of one object", w.mostMembers)
+	if w.at = (ir.Span{}); len(members) > w.maxMembers {
+		w.refuse(ir.CodeTargetLimit, "can select at most %d keys of one object", w.maxMembers)
 	}
 	w.put(w.buildObject)
 	w.open(w.at)

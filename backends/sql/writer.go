@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -40,7 +40,7 @@ type writer struct {
 
 var writers = sync.Pool{New: func() any { return new(writer) }}
 
-const largestPooledBuffer = 64 << 10
+const maxPooledBytes = 64 << 10
 
 func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
 	engine, err := d.engine()
@@ -50,7 +50,7 @@ func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
 	w, _ := writers.Get().(*writer)
 	w.engine, w.query, w.style = engine, q, style
 	if q != nil && q.After != nil {
-		q = fit.Cursor(q, func(path ir.Path) time.Duration { return w.precisionAt(&path) })
+		q = coerce.Cursor(q, func(path ir.Path) time.Duration { return w.precisionAt(&path) })
 	}
 	if w.plan, err = q.Plan(time.Nanosecond); err != nil {
 		return nil, err
@@ -61,7 +61,7 @@ func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
 }
 
 func (w *writer) release() {
-	if cap(w.buf) <= largestPooledBuffer {
+	if cap(w.buf) <= maxPooledBytes {
 		*w = writer{buf: w.buf[:0]}
 		writers.Put(w)
 	}
@@ -175,8 +175,8 @@ func (w *writer) placeholder(v ir.Value) {
 		w.args = append(make([]any, 0, max(8, 2*len(w.args))), w.args...)
 	}
 	w.args = append(w.args, v.Native())
-	if w.bound++; w.bound > w.mostArgs {
-		w.refuse(ir.CodeTargetLimit, "takes at most %d parameters in a statement", w.mostArgs)
+	if w.bound++; w.bound > w.maxArgs {
+		w.refuse(ir.CodeTargetLimit, "takes at most %d parameters in a statement", w.maxArgs)
 	}
 	switch {
 	case !w.numbered || w.style != native:

@@ -183,7 +183,7 @@ func compareReadings(t *testing.T, dialect polyfilter.Dialect, records []json.Ra
 			continue
 		}
 		q, err := tr.Parse(t.Context(), dialect, []byte(filter))
-		if fault, ok := errors.AsType[*ir.Error](err); ok && (fault.Unsupported() || strings.Contains(fault.Message, "order") || strings.Contains(fault.Message, "same type")) {
+		if inputErr, ok := errors.AsType[*ir.Error](err); ok && (inputErr.Unsupported() || strings.Contains(inputErr.Message, "order") || strings.Contains(inputErr.Message, "same type")) {
 			refused++
 			require.Less(t, refused, 100+agreed/2, "%s: %v", filter, err)
 			continue

@@ -22,12 +22,12 @@ func TestReportedFaults(t *testing.T) {
 	times := `"2024-05-01T07:00:00Z", "2024-05-01T09:00:00Z", "2024-05-02T01:00:00Z"`
 	byTime := map[string]string{"v=2024-05-01T09:00:00Z": "2", "v>2024-05-01T08:00:00Z": "2 3", "v<2024-05-01T09:00:00.001Z": "1 2"}
 	elastic := inSearch("elasticsearch")
-	type fault struct {
+	type inputErr struct {
 		create func(testing.TB, []nativeColumn, int) existing
 		column nativeColumn
 		want   map[string]string
 	}
-	faults := map[string]fault{
+	inputErrs := map[string]inputErr{
 		"postgres uuid":     {inPostgres, nativeColumn{"v", "uuid", twoUUIDs, nil}, byUUID},
 		"postgres enum":     {inPostgres, nativeColumn{"v", "mode", `"idle", "active", "Broken"`, nil}, map[string]string{"v=active": "2", "v<b": "2 3", "v=gone": ""}},
 		"postgres char":     {inPostgres, nativeColumn{"v", "char(6)", `"AB", "AB", "ABC", "B"`, nil}, map[string]string{"v=AB": "1 2", `{"v": "AB "}`: ""}},
@@ -47,7 +47,7 @@ func TestReportedFaults(t *testing.T) {
 		"elastic too long":  {elastic, nativeColumn{"v", "", fmt.Sprintf(`"a", "a%0300d"`, 0), nil}, map[string]string{"v=a*": "1 2"}},
 	}
 	for _, server := range mysqlServers {
-		for name, f := range map[string]fault{
+		for name, f := range map[string]inputErr{
 			"unsigned":  {server.existing, nativeColumn{"v", "bigint unsigned", "18446744073709551614, 18446744073709551615", nil}, map[string]string{"v=18446744073709551614": "1"}},
 			"latin1":    {server.existing, nativeColumn{"v", "varchar(9) CHARACTER SET latin1", `"Köln", "Bonn"`, nil}, map[string]string{"v=Köln": "1", "v=Łódź": "", "!v=Łódź": "1 2"}},
 			"utf8mb3":   {server.existing, nativeColumn{"v", "varchar(9) CHARACTER SET utf8mb3", `"Köln", "?"`, nil}, map[string]string{"v=Köln": "1", "v=😀": ""}},
@@ -56,10 +56,10 @@ func TestReportedFaults(t *testing.T) {
 			"float":     {server.existing, nativeColumn{"v", "float", "20.7, 3", nil}, map[string]string{"v=20.7": "1"}},
 			"tinyint":   {server.existing, nativeColumn{"v", "tinyint(1)", "true, false", wrapped("2 * %s")}, map[string]string{"v=true": "1", "v=false": "2"}},
 		} {
-			faults[string(server)+" "+name] = f
+			inputErrs[string(server)+" "+name] = f
 		}
 	}
-	for name, c := range faults {
+	for name, c := range inputErrs {
 		t.Run(name, func(t *testing.T) {
 			table := c.create(t, []nativeColumn{c.column}, strings.Count(c.column.values, ",")+1).inferred(t)
 			for filter, want := range c.want {

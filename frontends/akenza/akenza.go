@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	mostDepth = 3
+	maxDepth = 3
 	// The vendor documents no default size, so this one is ours.
 	defaultSize = 20
 )
@@ -36,7 +36,7 @@ var spec = &dialect.Spec{
 		Vendor: "Akenza", Naming: "akenza",
 		Negation: writekit.OnSets, Placements: []ir.Placement{ir.Prefix, ir.Suffix, ir.Substring},
 		FoldedEquality: true, ListMembership: true, CanName: writekit.CanNameDotted,
-		Paging: writekit.Paging{MostLimit: math.MaxInt32, Numbered: true, MostSortKeys: math.MaxInt32, CanSort: writekit.CanSortDotted},
+		Paging: writekit.Paging{MaxLimit: math.MaxInt32, Numbered: true, MaxSortKeys: math.MaxInt32, CanSort: writekit.CanSortDotted},
 		Write:  write,
 	},
 }

@@ -17,10 +17,10 @@ type test struct {
 }
 
 type predicate struct {
-	name        string
-	least, most int // values
-	negated     bool
-	read        func(test) ir.Expr
+	name           string
+	least, maximum int // values
+	negated        bool
+	read           func(test) ir.Expr
 	// offered says for which fields the predicate is listed as an option.
 	offered func(ir.Path) bool
 }

@@ -69,8 +69,8 @@ func (r reader) expression(n jsonx.Node, depth int) ir.Expr {
 		}
 		r.FailHint(ir.CodeUnknownOperator, r.At(operator), hint, "unknown operator %s", message.Quote(operator.Text()))
 	}
-	if depth > mostDepth {
-		r.Fail(ir.CodeVendorLimit, r.At(n), "Akenza takes lists of expressions to a depth of %d", mostDepth)
+	if depth > maxDepth {
+		r.Fail(ir.CodeVendorLimit, r.At(n), "Akenza takes lists of expressions to a depth of %d", maxDepth)
 	}
 	group := r.Open(r.At(n))
 	for item := range r.NotEmpty(r.Need(n, expressions, "expressions"), "expressions").Items() {
@@ -102,8 +102,8 @@ func (r reader) filter(n, field, name, values jsonx.Node) ir.Expr {
 	if p.least > 0 || values.Given() {
 		t.values = r.Literals(r.Need(n, values, "values"), "values")
 	}
-	if count := len(t.values); count < p.least || count > p.most {
-		takes := map[int]string{0: "no value", 1: "one value", 2: "two values", many: "at least one value"}[p.most]
+	if count := len(t.values); count < p.least || count > p.maximum {
+		takes := map[int]string{0: "no value", 1: "one value", 2: "two values", many: "at least one value"}[p.maximum]
 		hint := ""
 		if count > 1 && strings.HasSuffix(p.name, "EQUALS") && !strings.Contains(p.name, "THAN") {
 			hint = "for several, use IN or NOT_IN"

@@ -71,8 +71,8 @@ func (w writer) filter() jsonx.Raw {
 	e := w.Filter()
 	if !irtree.IsConst(e, false) {
 		at := e.Where()
-		if e = w.Shallow(writekit.Splice(e, breakUp), mostDepth); e == nil {
-			w.RefuseSize(at, "Akenza nests lists %d deep, and regrouping this filter takes too many clauses", mostDepth)
+		if e = w.Shallow(writekit.Splice(e, breakUp), maxDepth); e == nil {
+			w.RefuseSize(at, "Akenza nests lists %d deep, and regrouping this filter takes too many clauses", maxDepth)
 			return ""
 		}
 	}

@@ -19,14 +19,14 @@ const naming = "cognite"
 
 // The limits that the vendor documents.
 const (
-	mostDepth       = 10
-	mostNodes       = 100
-	mostValues      = 100
-	mostChars       = 256
-	mostSearches    = 2
-	mostSearchChars = 128
-	mostLimit       = 1000
-	mostSources     = 10
+	maxDepth       = 10
+	maxNodes       = 100
+	maxValues      = 100
+	maxChars       = 256
+	maxSearches    = 2
+	maxSearchChars = 128
+	maxLimit       = 1000
+	maxSources     = 10
 )
 
 var (
@@ -65,7 +65,7 @@ func (e *endpoint) read(p *readkit.Parser, text readkit.Text) {
 	url, body, hasURL := readkit.CutBody(text)
 	p.Parameters(url.Query)
 	if body.S == "" {
-		body = readkit.Standing("{}", text.Where())
+		body = readkit.TextAt("{}", text.Where())
 	}
 	root := p.JSON(body)
 	r := reader{Parser: p, endpoint: e, resource: e}

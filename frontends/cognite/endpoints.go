@@ -27,9 +27,9 @@ type endpoint struct {
 	// caseless is a map whose keys and values a tree compares ignoring case, or "".
 	caseless string
 	// inContainers means that a property of three parts is a space, a container or view, and a name.
-	inContainers               bool
-	defaultLimit, mostSortKeys int
-	defaultOrder               string
+	inContainers              bool
+	defaultLimit, maxSortKeys int
+	defaultOrder              string
 }
 
 type action string
@@ -93,7 +93,7 @@ var (
 			"name": {equal, "name"}, "assetIds": {ids, "assetId"}, "rootAssetIds": {ids, "assetRootId"}, "assetSubtreeIds": {subtree, "assetId"},
 		}),
 		properties:   append([]string{"name", "description", "assetId", "assetRootId", "accessCategories"}, commonProperties...),
-		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "createdTime",
+		defaultLimit: 100, maxSortKeys: 2, defaultOrder: "createdTime",
 	}
 	assets = &endpoint{
 		always: append([]string{"rootId", "name"}, stamps...),
@@ -105,7 +105,7 @@ var (
 			"assetSubtreeIds": {subtree, "id"},
 		}),
 		properties:   append([]string{"name", "description", "source", "parentId", "rootId", "labels"}, commonProperties...),
-		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "id",
+		defaultLimit: 100, maxSortKeys: 2, defaultOrder: "id",
 	}
 	events = &endpoint{
 		always: stamps,
@@ -116,7 +116,7 @@ var (
 			"assetIds": {ids, "assetIds"}, "assetExternalIds": {externalIDs, "assetIds"}, "assetSubtreeIds": {subtree, "assetIds"},
 		}),
 		properties:   append([]string{"description", "type", "subtype", "source", "startTime", "endTime", "assetIds"}, commonProperties...),
-		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "createdTime",
+		defaultLimit: 100, maxSortKeys: 2, defaultOrder: "createdTime",
 	}
 	timeSeries = &endpoint{
 		always: append([]string{"isStep", "isString"}, stamps...),
@@ -128,7 +128,7 @@ var (
 		properties: append([]string{
 			"name", "description", "unit", "unitExternalId", "unitQuantity", "type", "instanceId", "assetId", "assetRootId", "isStep", "isString", "securityCategories",
 		}, commonProperties...),
-		defaultLimit: 100, mostSortKeys: 2, defaultOrder: "createdTime",
+		defaultLimit: 100, maxSortKeys: 2, defaultOrder: "createdTime",
 	}
 	files = &endpoint{
 		always: append([]string{"uploaded", "name"}, stamps...),
@@ -154,7 +154,7 @@ var (
 			"id", "externalId", "mimeType", "extension", "pageCount", "producer", "author", "title", "language", "type", "createdTime", "modifiedTime",
 			"lastIndexedTime", "assetIds", "assetExternalIds", "labels", "content", "sourceFile",
 		},
-		defaultLimit: 100, mostSortKeys: 1,
+		defaultLimit: 100, maxSortKeys: 1,
 	}
 	instances = &endpoint{
 		name: "instances", path: "/models/instances", tree: "filter", inContainers: true,
@@ -163,19 +163,19 @@ var (
 			search: {"view", "instanceType", "query", "properties", "operator", "filter", "sort", "limit", "includeTyping", "targetUnits"},
 		},
 		properties:   []string{"space", "externalId", "type", "version", "createdTime", "lastUpdatedTime", "deletedTime", "startNode", "endNode"},
-		defaultLimit: 1000, mostSortKeys: 5,
+		defaultLimit: 1000, maxSortKeys: 5,
 	}
 	records = &endpoint{
 		name: "records", path: "/records", requests: map[action][]string{list: recordsKeys}, tree: "filter", inContainers: true,
 		properties:   []string{"space", "externalId", "createdTime", "lastUpdatedTime"},
-		defaultLimit: 10, mostSortKeys: 5, defaultOrder: "lastUpdatedTime",
+		defaultLimit: 10, maxSortKeys: 5, defaultOrder: "lastUpdatedTime",
 	}
 
 	endpoints = []*endpoint{sequences, records, assets, events, timeSeries, files, documents, instances}
 
 	// anyEndpoint reads a body with no path. Where endpoints differ on a key, it reads it as sequences do.
 	anyEndpoint = &endpoint{
-		requests: assets.requests, tree: "advancedFilter", searched: anyText, inContainers: true, defaultLimit: 100, mostSortKeys: 2,
+		requests: assets.requests, tree: "advancedFilter", searched: anyText, inContainers: true, defaultLimit: 100, maxSortKeys: 2,
 		flat: with(timeSeries.flat, with(events.flat, with(assets.flat, maps.Clone(files.flat)))),
 	}
 )

@@ -123,7 +123,7 @@ func (r *reader) labels(at ir.Span, f readkit.Field, n jsonx.Node) ir.Expr {
 }
 
 func (r *reader) idList(n jsonx.Node, key string) jsonx.Node {
-	r.limit(r.NotEmpty(n, key).Len() > mostValues, r.At(n), "values in a list", mostValues)
+	r.limit(r.NotEmpty(n, key).Len() > maxValues, r.At(n), "values in a list", maxValues)
 	return n
 }
 

@@ -46,7 +46,7 @@ func (r *reader) sources(root jsonx.Node) jsonx.Node {
 	if !sources.Given() || r.resource == instances && r.Want(sources, jsonx.Array, "sources").Len() == 0 {
 		return sources
 	}
-	r.limit(r.NotEmpty(sources, "sources").Len() > mostSources, r.At(sources), "sources", mostSources)
+	r.limit(r.NotEmpty(sources, "sources").Len() > maxSources, r.At(sources), "sources", maxSources)
 	own := r.resource.properties
 	if r.resource == instances {
 		own = append([]string{"instanceType"}, own...)

@@ -13,7 +13,7 @@ import (
 
 func (r *reader) property(body, property jsonx.Node) readkit.Field {
 	// Most properties are one declared field.
-	if only := soleSegment(property); only.Kind() == jsonx.String && len(only.Text()) <= mostChars {
+	if only := soleSegment(property); only.Kind() == jsonx.String && len(only.Text()) <= maxChars {
 		if path, found := r.Schema.PathIn(naming, only.Text()); found && path.Keys == nil && path.Root.Shape != ir.Map {
 			return readkit.Field{Path: path, At: r.At(only)}
 		} else if !found && !r.view.Path.IsZero() && !r.inRelation {
@@ -38,7 +38,7 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 		if strings.TrimSpace(segment) == "" {
 			r.Fail(ir.CodeBadValue, r.At(item), "a part of a property must not be blank")
 		}
-		r.limit(r.endpoint == sequences && longerThan(segment, mostChars), r.At(item), "characters in a part of a property", mostChars)
+		r.limit(r.endpoint == sequences && longerThan(segment, maxChars), r.At(item), "characters in a part of a property", maxChars)
 		segments = append(segments, segment)
 	}
 	switch n := len(segments); {

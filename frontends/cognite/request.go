@@ -91,17 +91,17 @@ var aggregates = []string{"count", "cardinalityValues", "uniqueValues", "cardina
 
 // The vendor returns at most this many values, and for documents as many as the limit says.
 const (
-	mostUniqueValues   = 1000
-	mostDocumentValues = 10_000
+	maxUniqueValues   = 1000
+	maxDocumentValues = 10_000
 )
 
 func (r *reader) aggregate(root jsonx.Node) {
-	kind, limit, properties := ir.CountRecords, mostUniqueValues, root.Get("properties")
+	kind, limit, properties := ir.CountRecords, maxUniqueValues, root.Get("properties")
 	if named := root.Get("aggregate"); named.Given() {
 		kind = ir.CountKind(r.OneOf(named, "aggregate", aggregates[:ir.CountValues+1]...))
 	}
 	if n := root.Get("limit"); n.Given() {
-		limit = r.Integer(r.Literal(n), "limit", 1, mostDocumentValues)
+		limit = r.Integer(r.Literal(n), "limit", 1, maxDocumentValues)
 	}
 	if kind != ir.CountRecords && r.NotEmpty(r.Need(root, properties, "properties"), "properties").Len() > 1 {
 		r.Fail(ir.CodeValueCount, r.At(properties), "this aggregate takes exactly one property")
@@ -118,14 +118,14 @@ func (r *reader) aggregate(root jsonx.Node) {
 }
 
 func (r *reader) page(sort, limit jsonx.Node) {
-	if most := r.resource.mostSortKeys; sort.Given() {
-		r.limit(r.NotEmpty(sort, "sort").Len() > most, r.At(sort), "sort keys", most)
+	if maximum := r.resource.maxSortKeys; sort.Given() {
+		r.limit(r.NotEmpty(sort, "sort").Len() > maximum, r.At(sort), "sort keys", maximum)
 	}
 	for spec := range sort.Items() {
 		r.sortKey(spec)
 	}
 	if limit.Given() {
-		r.Limit(r.Literal(limit), "limit", mostLimit)
+		r.Limit(r.Literal(limit), "limit", maxLimit)
 	}
 	r.Defaults(r.resource.defaultLimit)
 }

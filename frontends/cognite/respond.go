@@ -21,7 +21,7 @@ var overHTTP = &dialect.HTTP{
 		"POST /api/v1/projects/{project}/streams/{stream}/records/filter",
 	},
 	RecordsKey: "items", PagingKeys: []string{"nextCursor", "typing"},
-	InBody: true, OwnCursor: true, Spelling: spelling, Answer: answer,
+	InBody: true, OwnCursor: true, RecordFormat: recordFormat, Answer: answer,
 	Failure: func(status int, _ ir.Code, text string) []jsonx.Member {
 		return []jsonx.Member{jsonx.M("error", jsonx.ObjectOf(jsonx.M("code", jsonx.Int(status)), jsonx.M("message", jsonx.Quote(text))))}
 	},
@@ -29,9 +29,9 @@ var overHTTP = &dialect.HTTP{
 
 var wrappedLabels = map[string]string{"labels": "externalId"}
 
-func spelling(path string) dialect.Spelling {
+func recordFormat(path string) dialect.RecordFormat {
 	e, _ := route(path)
-	return dialect.Spelling{Millis: true, Always: cmp.Or(e, anyEndpoint).always, Wrapped: wrappedLabels}
+	return dialect.RecordFormat{Millis: true, Always: cmp.Or(e, anyEndpoint).always, Wrapped: wrappedLabels}
 }
 
 func answer(a dialect.Answer) (body jsonx.Raw, link string) {

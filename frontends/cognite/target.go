@@ -17,7 +17,7 @@ func (e *endpoint) target() *writekit.Target {
 		ListMembership: true, MapValues: e != records, Nested: e == anyEndpoint,
 		CanName: e.canName, Keeps: e.keeps, Write: e.writeRequest,
 		Paging: writekit.Paging{
-			MostLimit: mostLimit, MostSortKeys: e.mostSortKeys, PlacesAbsent: e != records && e != documents, CanSort: e.canSort,
+			MaxLimit: maxLimit, MaxSortKeys: e.maxSortKeys, PlacesAbsent: e != records && e != documents, CanSort: e.canSort,
 			DefaultLimit: e.defaultLimit, DefaultOrder: e.defaultOrder, Counts: slices.Contains(e.requests[aggregate], "aggregate"),
 		},
 	}
@@ -27,7 +27,7 @@ func (e *endpoint) target() *writekit.Target {
 	case events:
 		t.Caseless = e.isCaseless
 	case sequences:
-		t.MostChars = mostChars
+		t.MaxChars = maxChars
 	case records:
 		t.Options, t.Paging.CanSelect = []string{"includeTyping", "streamId"}, canSelect
 	case anyEndpoint:
@@ -58,12 +58,12 @@ func (e *endpoint) segments(j *writekit.Job, path ir.Path) []string {
 		candidates = slices.Insert(candidates, 0, strings.Split(name, "."))
 	}
 
-	unfit := func(segment string) bool {
-		return strings.TrimSpace(segment) == "" || e == sequences && longerThan(segment, mostChars)
+	isInvalid := func(segment string) bool {
+		return strings.TrimSpace(segment) == "" || e == sequences && longerThan(segment, maxChars)
 	}
 	for _, segments := range candidates {
 		n := len(segments)
-		if n == 0 || n > 3 || n == 3 && e == sequences || n == 2 && e == records || slices.ContainsFunc(segments, unfit) {
+		if n == 0 || n > 3 || n == 3 && e == sequences || n == 2 && e == records || slices.ContainsFunc(segments, isInvalid) {
 			continue
 		}
 		back, found := find(j.Config, segments)
@@ -103,7 +103,7 @@ func relationPart(leaf ir.Expr) (relation ir.Path, key string) {
 
 func (e *endpoint) keeps(j *writekit.Job, leaf ir.Expr) bool {
 	search, ok := leaf.(*ir.Search)
-	if !ok || e != anyEndpoint && e.tree != "advancedFilter" || longerThan(search.Text, mostSearchChars) {
+	if !ok || e != anyEndpoint && e.tree != "advancedFilter" || longerThan(search.Text, maxSearchChars) {
 		return false
 	}
 	if search.Path.IsZero() {
@@ -131,7 +131,7 @@ func canSelect(j *writekit.Job, paths []ir.Path) bool {
 	for _, source := range sources {
 		own += len(source)
 	}
-	return own == len(paths) && len(sources) > 0 && len(sources) <= mostSources
+	return own == len(paths) && len(sources) > 0 && len(sources) <= maxSources
 }
 
 // sourcesOf groups the paths that lie in a container by that container.

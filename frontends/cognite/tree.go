@@ -31,21 +31,21 @@ type reader struct {
 }
 
 // limit stops the parse if the input breaks a rule of an endpoint whose limits are documented.
-func (r *reader) limit(broken bool, at ir.Span, what string, most int) {
+func (r *reader) limit(broken bool, at ir.Span, what string, maximum int) {
 	if broken && (r.endpoint == sequences || r.endpoint == records) {
-		r.pastLimit(at, what, most)
+		r.pastLimit(at, what, maximum)
 	}
 }
 
-func (r *reader) pastLimit(at ir.Span, what string, most int) {
-	r.Fail(ir.CodeVendorLimit, at, "Cognite takes at most %d %s", most, what)
+func (r *reader) pastLimit(at ir.Span, what string, maximum int) {
+	r.Fail(ir.CodeVendorLimit, at, "Cognite takes at most %d %s", maximum, what)
 }
 
 func (r *reader) node(n jsonx.Node, depth int) ir.Expr {
 	at := r.At(r.Want(n, jsonx.Object, "a filter"))
 	r.nodes++
-	r.limit(depth > mostDepth, at, "levels in a filter", mostDepth)
-	r.limit(r.nodes > mostNodes, at, "clauses in a filter", mostNodes)
+	r.limit(depth > maxDepth, at, "levels in a filter", maxDepth)
+	r.limit(r.nodes > maxNodes, at, "clauses in a filter", maxNodes)
 	key := n.First()
 	if key.Kind() == jsonx.Missing {
 		r.FailHint(ir.CodeMissingKey, at, message.Choose("", operators), "this filter has no operator")
@@ -148,7 +148,7 @@ func (r *reader) value(n jsonx.Node) readkit.Literal {
 		r.refuseReference(n)
 	}
 	literal := r.Literal(n)
-	r.limit(r.endpoint == sequences && longerThan(literal.Text, mostChars), literal.Span, "characters in a value", mostChars)
+	r.limit(r.endpoint == sequences && longerThan(literal.Text, maxChars), literal.Span, "characters in a value", maxChars)
 	return literal
 }
 
@@ -181,7 +181,7 @@ func (r *reader) set(operator string, body jsonx.Node, at ir.Span) ir.Expr {
 	m := r.Object(body, operator, "property", "values")
 	r.refuseReference(m[1])
 	f, values := r.tested(body, m[0]), r.NotEmpty(r.Need(body, m[1], "values"), "values")
-	r.limit(values.Len() > mostValues, r.At(values), "values in a list", mostValues)
+	r.limit(values.Len() > maxValues, r.At(values), "values in a list", maxValues)
 	relations := false
 	for item := range values.Items() {
 		if item.Kind() == jsonx.Object {
@@ -220,8 +220,8 @@ func (r *reader) search(body jsonx.Node, at ir.Span) ir.Expr {
 	r.refuseReference(m[1])
 	value := r.Literal(r.Want(r.Need(body, m[1], "value"), jsonx.String, "value"))
 	r.searches++
-	r.limit(r.searches > mostSearches, at, "searches in a filter", mostSearches)
-	r.limit(longerThan(value.Text, mostSearchChars), value.Span, "characters in a search", mostSearchChars)
+	r.limit(r.searches > maxSearches, at, "searches in a filter", maxSearches)
+	r.limit(longerThan(value.Text, maxSearchChars), value.Span, "characters in a search", maxSearchChars)
 	return r.Search(at, f, value)
 }
 

@@ -25,8 +25,8 @@ func (e *endpoint) writeRequest(j *writekit.Job) string {
 		}
 		if e == documents {
 			members = append(members, jsonx.M("limit", jsonx.Count(count.Limit)))
-		} else if count.Kind == ir.CountValues && count.Limit != mostUniqueValues {
-			w.Refuse(count.Span, "Cognite counts the first %d values here, and no other number", mostUniqueValues)
+		} else if count.Kind == ir.CountValues && count.Limit != maxUniqueValues {
+			w.Refuse(count.Span, "Cognite counts the first %d values here, and no other number", maxUniqueValues)
 		}
 		return e.path + "/aggregate\n" + string(jsonx.ObjectOf(append(members, jsonx.M("filter", flat), jsonx.M(e.tree, w.filter()))...))
 	}
@@ -75,7 +75,7 @@ func (w *writer) lookup(name string) jsonx.Member {
 	var entries []jsonx.Raw
 	w.Take(func(e ir.Expr) bool {
 		lookup, ok := e.(*ir.Lookup)
-		if !ok || w.endpoint.flat == nil || lookup.Name != name || len(lookup.IDs)+len(lookup.ExternalIDs) > mostValues {
+		if !ok || w.endpoint.flat == nil || lookup.Name != name || len(lookup.IDs)+len(lookup.ExternalIDs) > maxValues {
 			return false
 		}
 		for _, id := range lookup.IDs {

@@ -38,15 +38,15 @@ func (w *writer) filter() jsonx.Raw {
 	}
 	at := e.Where()
 	e = writekit.Splice(e, w.breakUp)
-	if _, depth := irtree.Measure(e); depth > mostDepth {
+	if _, depth := irtree.Measure(e); depth > maxDepth {
 		// One level is for the tests, and one for their NOTs.
-		if e = w.Shallow(writekit.PushNot(e), mostDepth-2); e == nil {
-			w.RefuseSize(at, "Cognite takes at most %d levels in a filter", mostDepth)
+		if e = w.Shallow(writekit.PushNot(e), maxDepth-2); e == nil {
+			w.RefuseSize(at, "Cognite takes at most %d levels in a filter", maxDepth)
 			return ""
 		}
 	}
-	if nodes := size(e); nodes > mostNodes {
-		w.RefuseSize(at, "Cognite takes at most %d clauses in a filter, and this one needs %d", mostNodes, nodes)
+	if nodes := size(e); nodes > maxNodes {
+		w.RefuseSize(at, "Cognite takes at most %d clauses in a filter, and this one needs %d", maxNodes, nodes)
 		return ""
 	}
 	return w.node(e)
@@ -66,18 +66,18 @@ func size(e ir.Expr) int {
 
 // breakUp divides a list that is too long for one clause.
 func (w *writer) breakUp(leaf ir.Expr, negated bool) ir.Expr {
-	values, most := irtree.ValuesOf(leaf), mostValues
+	values, maximum := irtree.ValuesOf(leaf), maxValues
 	_, all := leaf.(*ir.ContainsAll)
 	if w.endpoint == sequences && irtree.TypeOf(leaf) == ir.Bool {
-		if most = 1; irtree.PathOf(leaf).Reach == ir.AnyElement {
+		if maximum = 1; irtree.PathOf(leaf).Reach == ir.AnyElement {
 			w.Refuse(leaf.Where(), "on sequences, Cognite has no test on a list of booleans")
 		}
 	}
-	if len(values) <= most {
+	if len(values) <= maximum {
 		return nil
 	}
 	var parts []ir.Expr
-	for chunk := range slices.Chunk(values, most) {
+	for chunk := range slices.Chunk(values, maximum) {
 		var part ir.Expr = &ir.In{Span: leaf.Where(), Path: irtree.PathOf(leaf), Values: chunk}
 		if all && len(chunk) > 1 {
 			part = &ir.ContainsAll{Span: leaf.Where(), Path: irtree.PathOf(leaf), Values: chunk}
@@ -172,8 +172,8 @@ func (w *writer) leaf(e ir.Expr) jsonx.Raw {
 	case *ir.Match:
 		return write("prefix", jsonx.M("value", jsonx.Quote(e.Text)))
 	case *ir.Search:
-		if w.searches++; w.searches > mostSearches {
-			w.RefuseSize(e.Span, "Cognite takes at most %d searches in a filter", mostSearches)
+		if w.searches++; w.searches > maxSearches {
+			w.RefuseSize(e.Span, "Cognite takes at most %d searches in a filter", maxSearches)
 		}
 		return write("search", jsonx.M("value", jsonx.Quote(e.Text)))
 	case *ir.Exists:

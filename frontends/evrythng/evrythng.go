@@ -17,8 +17,8 @@ import (
 
 const (
 	defaultPerPage = 30
-	mostPerPage    = 100
-	mostIDs        = 100
+	maxPerPage     = 100
+	maxIDs         = 100
 	creationTime   = "createdAt"
 )
 
@@ -45,7 +45,7 @@ var spec = &dialect.Spec{
 		Negation: writekit.OnTests, Placements: []ir.Placement{ir.Prefix},
 		ListMembership: true, ListPatterns: true, BareWords: true, CanName: writekit.CanNameDotted,
 		Paging: writekit.Paging{
-			MostLimit: mostPerPage, MostSortKeys: 1, DefaultLimit: defaultPerPage, DefaultOrder: "-" + creationTime,
+			MaxLimit: maxPerPage, MaxSortKeys: 1, DefaultLimit: defaultPerPage, DefaultOrder: "-" + creationTime,
 			CanSort: func(j *writekit.Job, path ir.Path) bool { return j.Name(path) == creationTime },
 		},
 		Options: options, InURL: true, Write: write,

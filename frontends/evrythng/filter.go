@@ -40,12 +40,12 @@ func (r reader) field(text readkit.Text, name *lexer.Token) readkit.Field {
 
 func (r reader) test(text readkit.Text, f readkit.Field, c clause, at ir.Span) ir.Expr {
 	var room [5]item
-	most := 3 * r.Limits.Values // a value brings at most a wildcard or a range, and a comma
-	operator, items := c.operator.Value, appendItems(room[:0], c.values, most)
+	maximum := 3 * r.Limits.Values // a value brings at most a wildcard or a range, and a comma
+	operator, items := c.operator.Value, appendItems(room[:0], c.values, maximum)
 	for i := 1; i < len(items); i++ {
 		if items[i-1].kind == tokenWildcard && items[i].kind != tokenComma {
 			r.misplacedWildcard(items[i-1].in(text))
-		} else if i == most {
+		} else if i == maximum {
 			r.TooManyValues(items[i].in(text))
 		}
 	}

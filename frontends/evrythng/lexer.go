@@ -102,7 +102,7 @@ type tokenBuffer struct {
 
 var tokenBuffers = sync.Pool{New: func() any { return new(tokenBuffer) }}
 
-const mostPooledTokens = 256
+const maxPooledTokens = 256
 
 func tokensOf(text string) *tokenBuffer {
 	b, _ := tokenBuffers.Get().(*tokenBuffer)
@@ -123,7 +123,7 @@ func tokensOf(text string) *tokenBuffer {
 }
 
 func (b *tokenBuffer) release() {
-	if len(b.room) <= mostPooledTokens {
+	if len(b.room) <= maxPooledTokens {
 		tokenBuffers.Put(b)
 	}
 }
@@ -135,8 +135,8 @@ type item struct {
 }
 
 // appendItems divides a clause's values. It stops once it has more than most.
-func appendItems(items []item, values *lexer.Token, most int) []item {
-	for done := 0; values != nil && done < len(values.Value) && len(items) <= most; {
+func appendItems(items []item, values *lexer.Token, maximum int) []item {
+	for done := 0; values != nil && done < len(values.Value) && len(items) <= maximum; {
 		kind, size := scanValue(values.Value[done:])
 		items = append(items, item{kind, values.Pos.Offset + done, values.Pos.Offset + done + size})
 		done += size

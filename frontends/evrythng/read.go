@@ -54,7 +54,7 @@ func (r reader) request(given []readkit.Parameter) {
 		case "project":
 			r.Require(r.In(param.At, r.Field("project", param.At), false, param.Word()))
 		case "perPage":
-			r.Limit(param.Word(), "perPage", mostPerPage)
+			r.Limit(param.Word(), "perPage", maxPerPage)
 		case "sortOrder":
 			descending := r.Choice(param.Value.S, param.At, "sortOrder", "ASCENDING", "DESCENDING") == 1
 			r.Sort(param.At, r.Field(creationTime, param.At), descending, descending)
@@ -75,8 +75,8 @@ func (r reader) ids(param readkit.Parameter) {
 		if id, rest, more = rest.Cut(","); id.S == "" {
 			r.FailHint(ir.CodeSyntax, param.At, "remove the stray comma", "one of the ids is empty")
 		}
-		if ids = append(ids, readkit.Literal{Text: id.S, Span: id.Where(), Kind: readkit.Word}); len(ids) > mostIDs {
-			r.Fail(ir.CodeVendorLimit, id.Where(), "EVRYTHNG takes at most %d ids", mostIDs)
+		if ids = append(ids, readkit.Literal{Text: id.S, Span: id.Where(), Kind: readkit.Word}); len(ids) > maxIDs {
+			r.Fail(ir.CodeVendorLimit, id.Where(), "EVRYTHNG takes at most %d ids", maxIDs)
 		}
 	}
 	field := readkit.Field{At: param.At}
@@ -140,7 +140,7 @@ func (r reader) objectNotation(root jsonx.Node) {
 			test = r.In(at, f, false, literals...)
 		} else {
 			literal := r.Literal(value)
-			text := readkit.Standing("_="+literalAnd.Replace(literal.Text), literal.Span)
+			text := readkit.TextAt("_="+literalAnd.Replace(literal.Text), literal.Span)
 			clauses, tokens := r.clauses(text)
 			test = r.test(text, f, clauses[0], at)
 			tokens.release()

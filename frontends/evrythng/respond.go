@@ -11,9 +11,9 @@ import (
 var overHTTP = &dialect.HTTP{
 	Routes: []string{"GET /thngs"},
 	// evrythng.js asks whose key it holds before it sends anything else.
-	Greetings: map[string]jsonx.Raw{"GET /access": `{"actor":{"id":"me"}}`, "GET /operators/me": "{}"},
-	Spelling:  func(string) dialect.Spelling { return dialect.Spelling{Millis: true} },
-	Answer:    answer,
+	Greetings:    map[string]jsonx.Raw{"GET /access": `{"actor":{"id":"me"}}`, "GET /operators/me": "{}"},
+	RecordFormat: func(string) dialect.RecordFormat { return dialect.RecordFormat{Millis: true} },
+	Answer:       answer,
 	Failure: func(_ int, _ ir.Code, text string) []jsonx.Member {
 		return []jsonx.Member{jsonx.M("errors", jsonx.List(jsonx.Quote(text)))}
 	},

@@ -53,7 +53,7 @@ func (w writer) ids() string {
 	var ids []string
 	w.Take(func(e ir.Expr) bool {
 		in, ok := e.(*ir.In)
-		if !ok || in.IgnoreCase || in.Path.Reach != ir.Whole || in.Path.Field.Type == ir.Untyped || w.Name(in.Path) != "id" || len(in.Values) > mostIDs ||
+		if !ok || in.IgnoreCase || in.Path.Reach != ir.Whole || in.Path.Field.Type == ir.Untyped || w.Name(in.Path) != "id" || len(in.Values) > maxIDs ||
 			slices.ContainsFunc(in.Values, func(v ir.Value) bool { return plain(v) == "" || strings.Contains(plain(v), ",") }) {
 			return false
 		}

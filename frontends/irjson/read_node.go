@@ -78,7 +78,7 @@ func (r reader) partition(n, index, count jsonx.Node) ir.Expr {
 		r.Unsuited(f, "", "a top-level string or int")
 	}
 	r.Count(f.At)
-	parts := r.Integer(r.Literal(count), "count", 1, readkit.MostPartitions)
+	parts := r.Integer(r.Literal(count), "count", 1, readkit.MaxPartitions)
 	return &ir.Partition{Span: r.At(n), Path: f.Path, Index: r.Integer(r.Literal(index), "index", 0, parts-1), Count: parts}
 }
 

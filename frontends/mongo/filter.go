@@ -13,8 +13,8 @@ import (
 
 // The operators, without their $.
 var (
-	fieldOperators   = []string{"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type"}
-	lackingOperators = []string{
+	fieldOperators       = []string{"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type"}
+	unsupportedOperators = []string{
 		"expr", "where", "text", "jsonSchema", "size", "mod", "sampleRate", "geoWithin", "geoIntersects", "near", "nearSphere", "bitsAllSet", "bitsAllClear", "bitsAnySet", "bitsAnyClear",
 	}
 	comparisons = map[string]ir.Comparison{"$gt": ir.Greater, "$gte": ir.GreaterOrEqual, "$lt": ir.Less, "$lte": ir.LessOrEqual}
@@ -72,7 +72,7 @@ func (r *reader) logical(key, value jsonx.Node) ir.Expr {
 }
 
 func (r *reader) unknown(key jsonx.Node, known ...string) {
-	if slices.Contains(lackingOperators, strings.TrimPrefix(key.Text(), "$")) {
+	if slices.Contains(unsupportedOperators, strings.TrimPrefix(key.Text(), "$")) {
 		r.unsupported(r.At(key), key.Text())
 	}
 	r.FailHint(ir.CodeUnknownOperator, r.At(key), message.Choose(key.Text(), strings.Fields("$"+strings.Join(known, " $"))), "%s is no operator in this place", message.Quote(key.Text()))

@@ -27,7 +27,7 @@ var spec = &dialect.Spec{
 var (
 	findKeys = []string{"filter", "sort", "skip", "limit", "projection", "pipeline", "count"}
 	// marks matches an operator or a type's key, and the shell's own values.
-	marks = regexp.MustCompile(`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, lackingOperators, typeKeys, []string{"and", "or", "nor"}), "|") +
+	marks = regexp.MustCompile(`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, unsupportedOperators, typeKeys, []string{"and", "or", "nor"}), "|") +
 		`)["']?\s*:|["'\w]\s*:\s*(/[^/*]|(new\s+)?(ObjectId|ISODate|Date|UUID|Number\w+)\()`)
 	// flatWithBareKeys matches {name: "Pump", size: 3}, and requestWords what a vendor's request may have at its top.
 	flatWithBareKeys = regexp.MustCompile(`^\{\s*[A-Za-z_]\w*\s*:[^{}\[\]]*\}$`)

@@ -52,8 +52,8 @@ var spec = &dialect.Spec{
 			return ok && lookup.Name == hasType && lookup.ExternalIDs == nil
 		},
 		Paging: writekit.Paging{
-			MostLimit: math.MaxInt32, DefaultLimit: defaultSize, DefaultOrder: "name",
-			Numbered: true, MostSortKeys: math.MaxInt32, CanSort: writekit.CanSortDotted,
+			MaxLimit: math.MaxInt32, DefaultLimit: defaultSize, DefaultOrder: "name",
+			Numbered: true, MaxSortKeys: math.MaxInt32, CanSort: writekit.CanSortDotted,
 		},
 		Options: options, InURL: true, Write: write,
 	},

@@ -94,7 +94,7 @@ func (r *reader) compare(at ir.Span, left value, operator string, right value, w
 	}
 	r.checkSingle(left)
 	r.checkOrdered(left.field)
-	if left.loose() {
+	if left.isUntypedJSON() {
 		r.warnOfOtherTypes(left)
 	} else if !want && !left.asJSON {
 		operator, want = opposite[operator], true
@@ -150,7 +150,7 @@ func (r *reader) literalFor(col, v value) readkit.Literal {
 		return r.scalarIn(r.jsonIn(v), v.at)
 	case col.asText && v.literal.Kind != readkit.Quoted:
 		r.FailHint(ir.CodeWrongType, v.at, "put the value in quotes, or cast the other side, as in (a ->> 'b')::numeric", "->> gives text")
-	case f.Type == ir.Untyped && !col.loose():
+	case f.Type == ir.Untyped && !col.isUntypedJSON():
 		v.literal.Verbatim = false // with no schema, only the literal can show that the column holds times
 	}
 	return r.as(v.literal, f.Type, coltype.Postgres.TypeOf(f).Base)
@@ -159,7 +159,7 @@ func (r *reader) literalFor(col, v value) readkit.Literal {
 // equalTo returns the values that equal a constant. The text from ->> may be that of a number or a boolean.
 func (r *reader) equalTo(col, v value) []readkit.Literal {
 	l := r.literalFor(col, v)
-	if !col.asText || !col.loose() {
+	if !col.asText || !col.isUntypedJSON() {
 		return []readkit.Literal{l}
 	}
 	switch parsed, _ := new(jsonx.Document).Parse(l.Text, jsonx.Options{MaxDepth: 1000}); parsed.Kind() {

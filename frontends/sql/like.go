@@ -38,7 +38,7 @@ func (r *reader) matches(at ir.Span, v value, pattern readkit.Literal, escape st
 	if typ := v.field.Path.Field.Type; typ != ir.String && typ != ir.Untyped {
 		r.Unsuited(v.field, "", "a string")
 	}
-	if r.checkSingle(v); v.loose() {
+	if r.checkSingle(v); v.isUntypedJSON() {
 		r.warnOfOtherTypes(v)
 	}
 	var openStart, openEnd bool

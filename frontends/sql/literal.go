@@ -99,7 +99,7 @@ func (r *reader) cast(v value, to lexer.Token) value {
 func (r *reader) castColumn(v value, name string, typ ir.Type) value {
 	own, isPath := v.field.Path.Field.Type, v.asText || v.asJSON
 	switch {
-	case v.loose() && isPath && (typ.IsNumber() || typ == ir.Bool):
+	case v.isUntypedJSON() && isPath && (typ.IsNumber() || typ == ir.Bool):
 		r.Warn(ir.CodeStoredValue, v.field.At, "declare the path's type in the schema", "a value at %s that is stored as text is not converted to %s", r.Name(v.field), name)
 	case v.field.Path.Shape() != ir.Single || typ == ir.Time || strings.HasPrefix(name, "json") || v.asJSON && typ == ir.String,
 		own != typ && (!own.IsNumber() || typ != ir.Decimal):

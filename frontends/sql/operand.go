@@ -32,8 +32,10 @@ type value struct {
 	asJSON, asText bool
 }
 
-// loose reports whether the value lies in JSON, where the schema gives it no type.
-func (v value) loose() bool { return v.field.Path.Shape() == ir.JSON && len(v.field.Path.Keys) > 0 }
+// isUntypedJSON reports whether the value lies in JSON, where the schema gives it no type.
+func (v value) isUntypedJSON() bool {
+	return v.field.Path.Shape() == ir.JSON && len(v.field.Path.Keys) > 0
+}
 
 func (r *reader) operand(o *operand) value {
 	v := value{at: r.span(o.place)}

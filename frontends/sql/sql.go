@@ -99,7 +99,7 @@ func (r *reader) selection(s *selection) {
 
 func (r *reader) plainColumn(o *operand, clause string) readkit.Field {
 	v := r.operand(o)
-	if v.kind != column || v.loose() && clause != "SELECT" {
+	if v.kind != column || v.isUntypedJSON() && clause != "SELECT" {
 		r.unsupported(v.at, clause+" of anything but a column or a declared path")
 	}
 	return v.field

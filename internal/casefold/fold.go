@@ -41,10 +41,10 @@ func LowerASCII(r rune) rune {
 	return r
 }
 
-// Spellings returns the normal forms of every way to write text in another
+// Variants returns the normal forms of every way to write text in another
 // case. If there are more than most, it returns those of the longest prefix
 // that has few enough, and whole is false.
-func Spellings(text string, normal func(rune) rune, most int) (spellings []string, whole bool) {
+func Variants(text string, normal func(rune) rune, maximum int) (variants []string, whole bool) {
 	grown := [][]byte{nil}
 	whole = true
 	for _, r := range text {
@@ -54,7 +54,7 @@ func Spellings(text string, normal func(rune) rune, most int) (spellings []strin
 				forms = append(forms, form)
 			}
 		}
-		if len(grown)*len(forms) > most {
+		if len(grown)*len(forms) > maximum {
 			whole = false
 			break
 		}
@@ -65,10 +65,10 @@ func Spellings(text string, normal func(rune) rune, most int) (spellings []strin
 			grown[i] = utf8.AppendRune(prefix, forms[0])
 		}
 	}
-	for _, spelling := range grown {
-		spellings = append(spellings, string(spelling))
+	for _, variant := range grown {
+		variants = append(variants, string(variant))
 	}
-	return spellings, whole
+	return variants, whole
 }
 
 // Pattern returns text with each letter as a class of its cases, such as [pP],

@@ -57,7 +57,7 @@ func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, error) {
 		}
 		return v, nil
 	}
-	switch stored := root.Value(eval.ReadingFor(key.Path, ir.Untyped)); {
+	switch stored := root.Value(eval.ConversionFor(key.Path, ir.Untyped)); {
 	case key.Type == ir.Bool && stored.Type() == ir.Int:
 		v = ir.ValueOf(stored.Int() != 0)
 	case key.Type == ir.Int:

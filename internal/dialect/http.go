@@ -24,16 +24,16 @@ type HTTP struct {
 	OwnCursor bool
 	// NeedsTotal says that every page tells how many records match.
 	NeedsTotal bool
-	// Spelling says how records are written in the response to a path. It may be nil.
-	Spelling func(path string) Spelling
+	// RecordFormat says how records are written in the response to a path. It may be nil.
+	RecordFormat func(path string) RecordFormat
 	// Answer returns a response's body, and its Link header if it has one.
 	Answer func(Answer) (body jsonx.Raw, link string)
 	// Failure returns the members in which the vendor's clients look for an error.
 	Failure func(status int, code ir.Code, text string) []jsonx.Member
 }
 
-// Spelling is how a vendor's records differ from a store's, beyond their names.
-type Spelling struct {
+// RecordFormat is how a vendor's records differ from a store's, beyond their names.
+type RecordFormat struct {
 	// Millis writes times as milliseconds since 1970.
 	Millis bool
 	// Always lists the keys that clients need, which are null where a record lacks them.

@@ -62,7 +62,7 @@ func compileTest(leaf ir.Expr) (Condition, error) {
 	}
 	path := irtree.PathOf(leaf)
 	keys := Keys(path)
-	reading := ReadingFor(path, irtree.TypeOf(leaf))
+	reading := ConversionFor(path, irtree.TypeOf(leaf))
 	switch path.Reach {
 	case ir.AnyKeyCase:
 		return func(r Datum) bool { return r.At(path.Root.Path).anyUnder(path.Keys[0], reading, passes) }, nil
@@ -205,9 +205,9 @@ func EachValue(record Datum, path ir.Path, visit func(ir.Value)) {
 		return false
 	}
 	if path.Reach == ir.AnyKeyCase {
-		record.At(path.Root.Path).anyUnder(path.Keys[0], ReadingFor(path, typ), each)
+		record.At(path.Root.Path).anyUnder(path.Keys[0], ConversionFor(path, typ), each)
 	} else {
-		record.At(Keys(path)).Any(path.Reach, ReadingFor(path, typ), each)
+		record.At(Keys(path)).Any(path.Reach, ConversionFor(path, typ), each)
 	}
 }
 

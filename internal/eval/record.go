@@ -25,11 +25,11 @@ type Datum struct {
 // Decoded returns a record that is Go data.
 func Decoded(record map[string]any) Datum { return Datum{decoded: record} }
 
-const mostDepth = 1000
+const maxDepth = 1000
 
 // Parse reads a record's JSON into doc, which the result then points into.
 func Parse(doc *jsonx.Document, text string) (Datum, error) {
-	root, err := doc.Parse(text, jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true})
+	root, err := doc.Parse(text, jsonx.Options{MaxDepth: maxDepth, AllowDuplicates: true})
 	if err != nil {
 		bad := &ir.Error{Code: ir.CodeBadRecord, Message: err.Message, Hint: err.Hint, Span: ir.Span{Start: err.Offset, End: err.Offset + 1}}
 		return Datum{}, bad.Locate(text)
@@ -74,19 +74,19 @@ func (d Datum) Member(key string) any {
 // Present reports whether the datum is neither missing nor null.
 func (d Datum) Present() bool { return d.node.Given() || plain(d.decoded) != nil }
 
-// Reading is how a stored value is to be understood.
-type Reading uint8
+// Conversion is how a stored value is to be understood.
+type Conversion uint8
 
 const (
-	asStored Reading = iota
-	asFloat          // a float column rounds an integer that it cannot hold
+	asStored Conversion = iota
+	asFloat             // a float column rounds an integer that it cannot hold
 	asTime
 	asDecimal
 	asIdentifier // which is its lower-case text
 )
 
-// ReadingFor returns the reading of a path's values when they are tested for a type.
-func ReadingFor(path ir.Path, typ ir.Type) Reading {
+// ConversionFor returns the reading of a path's values when they are tested for a type.
+func ConversionFor(path ir.Path, typ ir.Type) Conversion {
 	switch {
 	case typ == ir.Time:
 		return asTime
@@ -101,7 +101,7 @@ func ReadingFor(path ir.Path, typ ir.Type) Reading {
 }
 
 // Value returns the datum as a single value, or the zero Value if it is none.
-func (d Datum) Value(reading Reading) ir.Value {
+func (d Datum) Value(reading Conversion) ir.Value {
 	if reading != asStored && d.node.Kind() == jsonx.Object {
 		d.node = Unwrapped(d.node)
 	}
@@ -198,7 +198,7 @@ func (d Datum) Objects(list bool) iter.Seq[Datum] {
 }
 
 // anyUnder is Any for the values of a map under a key in any case.
-func (d Datum) anyUnder(key string, reading Reading, passes func(ir.Value) bool) bool {
+func (d Datum) anyUnder(key string, reading Conversion, passes func(ir.Value) bool) bool {
 	object, _ := plain(d.decoded).(map[string]any)
 	for name, value := range object {
 		if strings.EqualFold(name, key) && passes(Datum{decoded: value}.Value(reading)) {
@@ -216,7 +216,7 @@ func (d Datum) anyUnder(key string, reading Reading, passes func(ir.Value) bool)
 // SortValue returns what a record is sorted by for one key, or the zero Value.
 // The datum is that of the key's root field.
 func (d Datum) SortValue(key ir.OrderKey) ir.Value {
-	v := d.At(key.Path.Keys).Value(ReadingFor(key.Path, key.Type))
+	v := d.At(key.Path.Keys).Value(ConversionFor(key.Path, key.Type))
 	if key.Type != ir.Untyped && !v.Type().ComparesWith(key.Type) {
 		return ir.Value{}
 	}
@@ -224,7 +224,7 @@ func (d Datum) SortValue(key ir.OrderKey) ir.Value {
 }
 
 // Any reports whether one of the values that reach leads to passes the test.
-func (d Datum) Any(reach ir.Reach, reading Reading, passes func(ir.Value) bool) bool {
+func (d Datum) Any(reach ir.Reach, reading Conversion, passes func(ir.Value) bool) bool {
 	switch reach {
 	case ir.AnyElement:
 		elements, _ := plain(d.decoded).([]any)
@@ -307,6 +307,6 @@ func plain(data any) any {
 	if err != nil {
 		return nil
 	}
-	root, _ := new(jsonx.Document).Parse(string(text), jsonx.Options{MaxDepth: mostDepth, AllowDuplicates: true})
+	root, _ := new(jsonx.Document).Parse(string(text), jsonx.Options{MaxDepth: maxDepth, AllowDuplicates: true})
 	return root.Decode()
 }

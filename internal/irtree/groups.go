@@ -22,7 +22,7 @@ func (b *Builder) Group(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 }
 
 func (b *Builder) join(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
-	var room [fewEnoughToScan]ir.Expr
+	var room [maxLinearScan]ir.Expr
 	flat, neutral := slices.Grow(room[:0], len(operands)), ir.Expr(nil)
 	for _, operand := range operands {
 		if inner := Operands(operand, all); inner != nil {

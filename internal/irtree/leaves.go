@@ -36,7 +36,7 @@ func (b *Builder) Equal(at ir.Span, path ir.Path, value ir.Value, ignoreCase boo
 // distinct drops repeated values in place, and keeps the order of the rest.
 func distinct(values []ir.Value) []ir.Value {
 	kept := values[:0]
-	if len(values) <= fewEnoughToScan {
+	if len(values) <= maxLinearScan {
 		for _, v := range values {
 			if !slices.Contains(kept, v) {
 				kept = append(kept, v)

@@ -7,7 +7,7 @@ import (
 )
 
 // Up to this many items, comparing each pair is cheaper than a map.
-const fewEnoughToScan = 12
+const maxLinearScan = 12
 
 type merger uint8
 
@@ -63,16 +63,16 @@ func classOf(m merger, path *ir.Path, typ ir.Type, ignoreCase bool) (class, *ir.
 // merge replaces the first operand of each class with the merger of them all,
 // and the others with nil.
 func (b *Builder) merge(all bool, operands []ir.Expr) {
-	if len(operands) > fewEnoughToScan {
+	if len(operands) > maxLinearScan {
 		b.mergeMany(all, operands)
 		return
 	}
-	var classes [fewEnoughToScan]class
-	var paths [fewEnoughToScan]*ir.Path
+	var classes [maxLinearScan]class
+	var paths [maxLinearScan]*ir.Path
 	for i, operand := range operands {
 		classes[i], paths[i] = classify(operand, all)
 	}
-	var room [fewEnoughToScan]int
+	var room [maxLinearScan]int
 	for i := range operands {
 		if classes[i].merger == unmergeable || operands[i] == nil {
 			continue

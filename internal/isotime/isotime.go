@@ -8,8 +8,8 @@ import "time"
 // the instants do.
 const Millis = "2006-01-02T15:04:05.000Z"
 
-// Reading is a parsed time.
-type Reading struct {
+// Parsed is a parsed time.
+type Parsed struct {
 	Time time.Time
 	// HasClock and HasZone report what followed the date.
 	HasClock, HasZone bool
@@ -28,29 +28,29 @@ func InRange(t time.Time) bool { return t.Unix() >= -62135596800 && t.Unix() <= 
 
 // Parse reads a date, with an optional time of day after a T or a space, any
 // number of fraction digits, and an optional Z or offset. With no zone it is UTC.
-func Parse(text string) (reading Reading, ok bool) {
+func Parse(text string) (parsed Parsed, ok bool) {
 	s := scanner{rest: text}
 	year, month, day := s.number(4, 9999), s.after('-', 12), s.after('-', 31)
 	var hour, minute, second, nanos, offset int
 	if s.skip('T') || s.skip('t') || s.skip(' ') {
-		reading.HasClock = true
+		parsed.HasClock = true
 		hour, minute = s.number(2, 23), s.after(':', 59)
 		if s.skip(':') {
 			second = s.number(2, 59)
 			if s.skip('.') || s.skip(',') {
-				nanos, reading.Truncated = s.fraction()
+				nanos, parsed.Truncated = s.fraction()
 			}
 		}
-		if reading.HasZone = s.rest != ""; reading.HasZone {
+		if parsed.HasZone = s.rest != ""; parsed.HasZone {
 			offset = s.zone()
 		}
 	}
 	if s.failed || s.rest != "" || month == 0 {
-		return Reading{}, false
+		return Parsed{}, false
 	}
 	local := time.Date(year, time.Month(month), day, hour, minute, second, nanos, time.UTC)
-	reading.Time = local.Add(-time.Duration(offset) * time.Minute)
-	return reading, local.Day() == day
+	parsed.Time = local.Add(-time.Duration(offset) * time.Minute)
+	return parsed, local.Day() == day
 }
 
 type scanner struct {
@@ -68,7 +68,7 @@ func (s *scanner) skip(c byte) bool {
 
 func (s *scanner) atDigit() bool { return s.rest != "" && s.rest[0]-'0' <= 9 }
 
-func (s *scanner) number(digits, most int) (n int) {
+func (s *scanner) number(digits, maximum int) (n int) {
 	for range digits {
 		if !s.atDigit() {
 			s.failed = true
@@ -76,13 +76,13 @@ func (s *scanner) number(digits, most int) (n int) {
 		}
 		n, s.rest = n*10+int(s.rest[0]-'0'), s.rest[1:]
 	}
-	s.failed = s.failed || n > most
+	s.failed = s.failed || n > maximum
 	return n
 }
 
-func (s *scanner) after(separator byte, most int) int {
+func (s *scanner) after(separator byte, maximum int) int {
 	s.failed = !s.skip(separator) || s.failed
-	return s.number(2, most)
+	return s.number(2, maximum)
 }
 
 func (s *scanner) fraction() (nanos int, truncated bool) {

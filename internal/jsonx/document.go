@@ -92,7 +92,7 @@ func diagnose(text string, options Options) *Error {
 	decoder := jsontext.NewDecoder(strings.NewReader(text), jsontext.AllowDuplicateNames(options.AllowDuplicates))
 	for {
 		if _, err := decoder.ReadToken(); err != nil {
-			return explainDecoder(text, err)
+			return decoderError(text, err)
 		}
 		if decoder.StackDepth() > options.MaxDepth {
 			return &Error{Offset: int(decoder.InputOffset()) - 1, Message: "the JSON is nested too deep", TooDeep: true}
@@ -100,7 +100,7 @@ func diagnose(text string, options Options) *Error {
 	}
 }
 
-func explainDecoder(text string, err error) *Error {
+func decoderError(text string, err error) *Error {
 	offset := len(text)
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok && !errors.Is(err, io.ErrUnexpectedEOF) {
 		offset = int(syntax.ByteOffset)
@@ -108,5 +108,5 @@ func explainDecoder(text string, err error) *Error {
 	if errors.Is(err, jsontext.ErrDuplicateName) {
 		return &Error{Offset: offset, Message: "this key is given twice", Duplicate: true}
 	}
-	return explain(text, offset)
+	return syntaxError(text, offset)
 }

@@ -62,11 +62,11 @@ func (s *Stream) Err() error {
 	syntax, malformed := errors.AsType[*jsontext.SyntacticError](s.err)
 	switch {
 	case malformed && errors.Is(s.err, io.ErrUnexpectedEOF):
-		return explain("", 0).at(int(syntax.ByteOffset))
+		return syntaxError("", 0).at(int(syntax.ByteOffset))
 	case malformed:
 		unread, start := string(s.decoder.UnreadBuffer()), s.decoder.InputOffset()
-		explained := explain(unread, int(max(0, min(syntax.ByteOffset-start, int64(len(unread))))))
-		return explained.at(explained.Offset + int(start))
+		described := syntaxError(unread, int(max(0, min(syntax.ByteOffset-start, int64(len(unread))))))
+		return described.at(described.Offset + int(start))
 	case errors.Is(s.err, io.EOF):
 		return nil
 	}

@@ -17,21 +17,21 @@ type Detail struct {
 }
 
 // Details returns the JSON form of each error.
-func Details(faults ...*ir.Error) (details []Detail) {
-	for _, e := range faults {
+func Details(inputErrs ...*ir.Error) (details []Detail) {
+	for _, e := range inputErrs {
 		details = append(details, Detail{e.Code, e.Message, e.Hint, e.Line, e.Column, e.Pointer})
 	}
 	return details
 }
 
-// Faults returns the faults of the input that err holds, or nil if it is of another kind.
-func Faults(err error) (faults []*ir.Error) {
+// InputErrors returns the faults of the input that err holds, or nil if it is of another kind.
+func InputErrors(err error) (inputErrs []*ir.Error) {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, inner := range joined.Unwrap() {
-			faults = append(faults, Faults(inner)...)
+			inputErrs = append(inputErrs, InputErrors(inner)...)
 		}
-	} else if fault, ok := errors.AsType[*ir.Error](err); ok {
-		faults = append(faults, fault)
+	} else if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+		inputErrs = append(inputErrs, inputErr)
 	}
-	return faults
+	return inputErrs
 }

@@ -8,15 +8,15 @@ import (
 	"unicode/utf8"
 )
 
-const longestQuoted = 60
+const maxQuotedBytes = 60
 
 // Quote returns text in quotes, cut short if it is long, with control
 // characters escaped.
 func Quote(text string) string {
-	if len(text) <= longestQuoted {
+	if len(text) <= maxQuotedBytes {
 		return strconv.Quote(text)
 	}
-	end := longestQuoted
+	end := maxQuotedBytes
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}
@@ -26,7 +26,7 @@ func Quote(text string) string {
 // Suggest returns a hint that names the candidate nearest to text, or "" if
 // none is near.
 func Suggest(text string, candidates []string) string {
-	if len(text) > 4*longestQuoted {
+	if len(text) > 4*maxQuotedBytes {
 		return ""
 	}
 	best, bestDistance := "", 2+len(text)/6

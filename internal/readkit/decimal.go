@@ -54,7 +54,7 @@ func IsPlainDecimal(text string) bool {
 
 // floorOf returns the greatest int64 that is not above a decimal number, or the
 // least int64 if there is none. It never goes through a float.
-func floorOf(text string) (int64, fit) {
+func floorOf(text string) (int64, rounding) {
 	if digits := strings.TrimPrefix(text, "-"); len(digits) < 19 && countDigits(digits) == len(digits) {
 		var n int64
 		for i := range len(digits) {

@@ -20,17 +20,17 @@ type Field struct {
 }
 
 // PostgreSQL cuts a longer name short, which could make it another column's.
-const longestColumn = 63
+const maxColumnBytes = 63
 
 // A path deeper than this is more than some engines can follow.
-const mostKeys = 32
+const maxKeys = 32
 
 // Find returns the path that a dotted name has in a dialect.
 func (c *Config) Find(naming, name string) (ir.Path, bool) {
 	if path, found := c.Schema.PathIn(naming, name); found {
 		return path, true
 	}
-	return c.allowThrough(naming, strings.SplitN(name, ".", mostKeys+2))
+	return c.allowThrough(naming, strings.SplitN(name, ".", maxKeys+2))
 }
 
 // FindSegments is like Find for a name in segments, which may hold dots.
@@ -43,7 +43,7 @@ func (c *Config) FindSegments(naming string, segments []string) (ir.Path, bool) 
 
 // FindDeclared is like FindSegments, but finds only what the schema declares.
 func (c *Config) FindDeclared(naming string, segments []string) (ir.Path, bool) {
-	for n := min(len(segments), mostKeys); n > 0; n-- {
+	for n := min(len(segments), maxKeys); n > 0; n-- {
 		name := strings.Join(segments[:n], ".")
 		path, found := c.Schema.PathIn(naming, name)
 		// A dot inside a segment is no step into a map or a JSON field.
@@ -56,7 +56,7 @@ func (c *Config) FindDeclared(naming string, segments []string) (ir.Path, bool) 
 
 func (c *Config) allowThrough(naming string, segments []string) (ir.Path, bool) {
 	name := segments[0]
-	if c.unknown != ir.Allow || name == "" || len(name) > longestColumn || strings.ContainsFunc(name, unicode.IsControl) {
+	if c.unknown != ir.Allow || name == "" || len(name) > maxColumnBytes || strings.ContainsFunc(name, unicode.IsControl) {
 		return ir.Path{}, false
 	}
 	if path, declared := c.Schema.PathIn(naming, name); declared && len(path.Keys) == 0 {
@@ -84,8 +84,8 @@ func (p *Parser) Field(name string, at ir.Span) Field {
 
 // Resolved applies the schema's policy to the result of looking for a name.
 func (p *Parser) Resolved(path ir.Path, found bool, name string, at ir.Span) Field {
-	if len(path.Keys) > mostKeys {
-		p.Fail(ir.CodeLimit, at, "a path has more than %d parts", mostKeys)
+	if len(path.Keys) > maxKeys {
+		p.Fail(ir.CodeLimit, at, "a path has more than %d parts", maxKeys)
 	}
 	if found {
 		return Field{Path: path, At: at}
@@ -108,7 +108,7 @@ func (p *Parser) Resolved(path ir.Path, found bool, name string, at ir.Span) Fie
 }
 
 func (p *Parser) suggestField(name string) string {
-	if len(p.Query.Warnings) >= mostWarningsOfAKind {
+	if len(p.Query.Warnings) >= maxWarningsOfAKind {
 		return ""
 	}
 	return suggestIn(p.Schema, p.naming, name)

@@ -18,7 +18,7 @@ func (p *Parser) In(at ir.Span, f Field, ignoreCase bool, literals ...Literal) i
 	path := p.tested(&f)
 	values := p.Tree.Values(len(literals))
 	for _, literal := range literals {
-		if v, fit := p.value(&f, literal); fit == exact {
+		if v, rounding := p.value(&f, literal); rounding == exact {
 			values = append(values, v)
 		}
 		if path.Field.Members != nil || path.Field.Form != ir.AnyText {
@@ -90,28 +90,28 @@ func (p *Parser) rangeOf(at ir.Span, f *Field, lower, upper End, anyOrder bool) 
 	if path.Field.Type == ir.Untyped && (lower.isTimestamp() || upper.isTimestamp()) {
 		lower.Instant, upper.Instant = true, true
 	}
-	low, lowFit := p.end(f, lower.Literal)
-	high, highFit := p.end(f, upper.Literal)
+	low, lowRounding := p.end(f, lower.Literal)
+	high, highRounding := p.end(f, upper.Literal)
 	if !low.IsZero() && !high.IsZero() && !low.Type().ComparesWith(high.Type()) {
 		p.Fail(ir.CodeWrongType, upper.Span, "the two ends of a range must have the same type")
 	}
 	if anyOrder {
-		if order := low.Compare(high); order > 0 || order == 0 && lowFit > highFit {
-			low, lowFit, high, highFit = high, highFit, low, lowFit
+		if order := low.Compare(high); order > 0 || order == 0 && lowRounding > highRounding {
+			low, lowRounding, high, highRounding = high, highRounding, low, lowRounding
 		}
 	}
 	if f.Ignored {
 		return nil
 	}
-	from := ir.Bound{Value: low, Inclusive: lowFit == justBelow || lowFit == exact && lower.Inclusive && !low.IsZero()}
-	to := ir.Bound{Value: high, Inclusive: highFit == justAbove || highFit == exact && upper.Inclusive && !high.IsZero()}
-	if lowFit == justAbove && low.Type() == ir.Int && low.Int() < math.MaxInt64 {
+	from := ir.Bound{Value: low, Inclusive: lowRounding == justBelow || lowRounding == exact && lower.Inclusive && !low.IsZero()}
+	to := ir.Bound{Value: high, Inclusive: highRounding == justAbove || highRounding == exact && upper.Inclusive && !high.IsZero()}
+	if lowRounding == justAbove && low.Type() == ir.Int && low.Int() < math.MaxInt64 {
 		from = ir.Bound{Value: ir.ValueOf(low.Int() + 1), Inclusive: true}
 	}
 	return p.Tree.Range(at, path, from, to)
 }
 
-func (p *Parser) end(f *Field, l Literal) (ir.Value, fit) {
+func (p *Parser) end(f *Field, l Literal) (ir.Value, rounding) {
 	if l.Kind == None {
 		return ir.Value{}, exact
 	}
@@ -123,11 +123,11 @@ func (p *Parser) end(f *Field, l Literal) (ir.Value, fit) {
 		}
 		l.Instant = false
 	}
-	v, fit := p.value(f, l)
+	v, rounding := p.value(f, l)
 	if v.Type() == ir.Bool {
 		p.Fail(ir.CodeWrongOperator, l.Span, "booleans have no order")
 	}
-	return v, fit
+	return v, rounding
 }
 
 // AsTime returns a literal for an operator that compares times.

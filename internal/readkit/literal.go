@@ -35,11 +35,11 @@ type Literal struct {
 	Verbatim bool
 }
 
-// fit says how a literal lies to the nearest value that its field can hold.
-type fit int8
+// rounding says how a literal lies to the nearest value that its field can hold.
+type rounding int8
 
 const (
-	justBelow fit = iota - 1
+	justBelow rounding = iota - 1
 	exact
 	justAbove
 )
@@ -50,7 +50,7 @@ func (p *Parser) TooManyValues(at ir.Span) {
 }
 
 // value types a literal by its field.
-func (p *Parser) value(f *Field, l Literal) (ir.Value, fit) {
+func (p *Parser) value(f *Field, l Literal) (ir.Value, rounding) {
 	if p.used.values++; p.used.values > p.Limits.Values {
 		p.TooManyValues(l.Span)
 	}
@@ -80,8 +80,8 @@ func (p *Parser) value(f *Field, l Literal) (ir.Value, fit) {
 	case !typ.IsNumber() || !l.isNumber():
 		p.wrongType(f, l)
 	case declared == ir.Int && !f.Path.InDocument():
-		n, fit := floorOf(l.Text)
-		return ir.ValueOf(n), fit
+		n, rounding := floorOf(l.Text)
+		return ir.ValueOf(n), rounding
 	}
 	return p.number(l, declared == ir.Float && !f.Path.InDocument())
 }
@@ -140,14 +140,14 @@ func (p *Parser) wrongType(f *Field, l Literal) {
 
 // number keeps an integer exact. For a float column it gives the nearest
 // float, and says if an integer lies beside that.
-func (p *Parser) number(l Literal, floatColumn bool) (ir.Value, fit) {
+func (p *Parser) number(l Literal, floatColumn bool) (ir.Value, rounding) {
 	if n, floored := floorOf(l.Text); floored == exact {
 		if !floatColumn {
 			return ir.ValueOf(n), exact
 		}
 		nearest := ir.ValueOf(float64(n))
 		if len(l.Text) > 15 && IsPlainDecimal(l.Text) {
-			return nearest, fit(ir.ValueOf(n).Compare(nearest))
+			return nearest, rounding(ir.ValueOf(n).Compare(nearest))
 		}
 		return nearest, exact
 	}
@@ -163,24 +163,24 @@ func (p *Parser) number(l Literal, floatColumn bool) (ir.Value, fit) {
 
 const timeHint = "write epoch milliseconds, or ISO 8601 such as 2024-03-04 or 2024-03-04T08:00:00Z"
 
-func (p *Parser) instant(f *Field, l Literal) (ir.Value, fit) {
-	t, fit := p.readTime(l)
+func (p *Parser) instant(f *Field, l Literal) (ir.Value, rounding) {
+	t, rounding := p.readTime(l)
 	if !isotime.InRange(t) {
 		p.FailHint(ir.CodeBadValue, l.Span, timeHint, "%s is outside the years 1 to 9999", message.Quote(l.Text))
 	}
 	if whole := t.Truncate(time.Millisecond); f.Path.Field.Stored == ir.AsMillis && !whole.Equal(t) {
 		return ir.ValueOf(whole), justAbove
 	}
-	return ir.ValueOf(t), fit
+	return ir.ValueOf(t), rounding
 }
 
-func (p *Parser) readTime(l Literal) (time.Time, fit) {
+func (p *Parser) readTime(l Literal) (time.Time, rounding) {
 	if l.isNumber() {
-		millis, fit := floorOf(l.Text)
+		millis, rounding := floorOf(l.Text)
 		if millis >= 1e9 && millis < 1e10 { // as seconds, the years 2001 to 2286
 			p.Warn(ir.CodeEpochSeconds, l.Span, "if it is in seconds, add three zeros", "%s is read as milliseconds, which is %s", message.Quote(l.Text), time.UnixMilli(millis).UTC().Format(time.DateOnly))
 		}
-		return time.UnixMilli(millis), fit
+		return time.UnixMilli(millis), rounding
 	}
 	reading, ok := isotime.Parse(l.Text)
 	switch {
@@ -211,7 +211,7 @@ func isLocalDate(text string) bool {
 
 // Integer returns a whole number that the request gives for what, which must
 // lie between least and most.
-func (p *Parser) Integer(l Literal, what string, least, most int) int {
+func (p *Parser) Integer(l Literal, what string, least, maximum int) int {
 	if !l.isNumber() {
 		code := ir.CodeWrongType
 		if l.Kind == Word {
@@ -219,9 +219,9 @@ func (p *Parser) Integer(l Literal, what string, least, most int) int {
 		}
 		p.Fail(code, l.Span, "%s must be a number, not %s", what, message.Quote(l.Text))
 	}
-	n, fit := floorOf(l.Text)
-	if fit != exact || n < int64(least) || n > int64(most) {
-		p.Fail(ir.CodeBadValue, l.Span, "%s must be a whole number from %d to %d", what, least, most)
+	n, rounding := floorOf(l.Text)
+	if rounding != exact || n < int64(least) || n > int64(maximum) {
+		p.Fail(ir.CodeBadValue, l.Span, "%s must be a whole number from %d to %d", what, least, maximum)
 	}
 	return int(n)
 }

@@ -46,8 +46,8 @@ func (p *Parser) Lookup(at ir.Span, q Question) *ir.Lookup {
 	}
 	lookup := &ir.Lookup{Span: at, Name: q.Name, Path: path, ExternalIDs: q.ExternalIDs}
 	for _, id := range q.IDs {
-		v, fit := p.value(&f, id)
-		if fit != exact || v.Type() != ir.String && v.Type() != ir.Int || len(lookup.IDs) > 0 && v.Type() != lookup.IDs[0].Type() {
+		v, rounding := p.value(&f, id)
+		if rounding != exact || v.Type() != ir.String && v.Type() != ir.Int || len(lookup.IDs) > 0 && v.Type() != lookup.IDs[0].Type() {
 			p.Fail(ir.CodeWrongType, id.Span, "the ids of %s must be all strings or all integers", q.Name)
 		}
 		lookup.IDs = append(lookup.IDs, v)

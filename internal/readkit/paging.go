@@ -10,15 +10,15 @@ import (
 )
 
 // MongoDB sorts by at most 32 keys, and one of ours can take six of them.
-const mostSortKeys = 5
+const maxSortKeys = 5
 
 func (p *Parser) tooManySortKeys(at ir.Span) {
-	p.Fail(ir.CodeLimit, at, "a request has more than %d sort keys", mostSortKeys)
+	p.Fail(ir.CodeLimit, at, "a request has more than %d sort keys", maxSortKeys)
 }
 
 // Sort adds a key to the order.
 func (p *Parser) Sort(at ir.Span, f Field, descending, absentFirst bool) {
-	if len(p.Query.Sort) == mostSortKeys {
+	if len(p.Query.Sort) == maxSortKeys {
 		p.tooManySortKeys(at)
 	}
 	p.BreakTies(at, f, descending, absentFirst)
@@ -26,7 +26,7 @@ func (p *Parser) Sort(at ir.Span, f Field, descending, absentFirst bool) {
 
 // BreakTies is Sort for a field that stands in for the schema's key.
 func (p *Parser) BreakTies(at ir.Span, f Field, descending, absentFirst bool) {
-	if len(p.Query.Sort) == 2*mostSortKeys {
+	if len(p.Query.Sort) == 2*maxSortKeys {
 		p.tooManySortKeys(at)
 	}
 	if shape := f.Path.Shape(); shape != ir.Single && (shape != ir.JSON || len(f.Path.Keys) == 0) {
@@ -41,13 +41,13 @@ func (p *Parser) BreakTies(at ir.Span, f Field, descending, absentFirst bool) {
 }
 
 // Each selected field is compared with all the others.
-const mostSelected = 1000
+const maxSelected = 1000
 
 // Select adds a field to those that are returned, unless one around it is there.
 func (p *Parser) Select(f Field) {
 	selected := p.Query.Select
-	if p.Count(f.At); len(selected) == mostSelected {
-		p.Fail(ir.CodeLimit, f.At, "a request selects more than %d fields", mostSelected)
+	if p.Count(f.At); len(selected) == maxSelected {
+		p.Fail(ir.CodeLimit, f.At, "a request selects more than %d fields", maxSelected)
 	}
 	if irtree.IsRelated(f.Path) {
 		p.Fail(ir.CodeUnsupportedOperator, f.At, "%s lies in a relation, which can only be selected whole", p.Name(f))
@@ -58,8 +58,8 @@ func (p *Parser) Select(f Field) {
 }
 
 // Limit sets the size of a page, which the vendor allows up to most.
-func (p *Parser) Limit(l Literal, what string, most int) {
-	p.Query.Limit, p.Query.PageSpan = p.Integer(l, what, 1, most), l.Span
+func (p *Parser) Limit(l Literal, what string, maximum int) {
+	p.Query.Limit, p.Query.PageSpan = p.Integer(l, what, 1, maximum), l.Span
 	if p.Query.Limit > p.Limits.PageSize {
 		p.Abort(LimitError(l.Span, "PageSize", "a page has more than %d records", p.Limits.PageSize))
 	}
@@ -108,8 +108,8 @@ func (p *Parser) NumberedPages(parameters []Parameter, defaultSize int) {
 	}
 }
 
-// MostPartitions is the largest N of a partition "M/N".
-const MostPartitions = 1000
+// MaxPartitions is the largest N of a partition "M/N".
+const MaxPartitions = 1000
 
 // Partition reads "M/N", the Mth of N parts.
 func (p *Parser) Partition(text string, at ir.Span) {
@@ -117,7 +117,7 @@ func (p *Parser) Partition(text string, at ir.Span) {
 	if m == "" || n == "" || countDigits(m) != len(m) || countDigits(n) != len(n) {
 		p.FailHint(ir.CodeBadValue, at, `write "M/N", such as "2/4" for the second of four`, "this is not a partition")
 	}
-	count := p.Integer(Literal{Text: n, Span: at, Kind: Word}, "the number of partitions", 1, MostPartitions)
+	count := p.Integer(Literal{Text: n, Span: at, Kind: Word}, "the number of partitions", 1, MaxPartitions)
 	index := p.Integer(Literal{Text: m, Span: at, Kind: Word}, "the partition", 1, count) - 1
 	key := p.Schema.Key()
 	if len(key) == 0 {

@@ -55,7 +55,7 @@ func failureOf(recovered any) error {
 var parsers = sync.Pool{New: func() any { return new(Parser) }}
 
 // Inputs larger than this would leave large buffers in the pool.
-const largestPooledInput = 512 << 10
+const maxPooledBytes = 512 << 10
 
 // Run reads input with a frontend's read function. Naming is the dialect whose
 // field names apply.
@@ -77,7 +77,7 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 		if recovered := recover(); recovered != nil {
 			q, err = nil, failureOf(recovered)
 		}
-		if len(input) <= largestPooledInput {
+		if len(input) <= maxPooledBytes {
 			p.ctx, p.Query = nil, nil
 			parsers.Put(p)
 		}
@@ -127,7 +127,7 @@ func (p *Parser) FailHint(code ir.Code, at ir.Span, hint, format string, args ..
 func (p *Parser) Abort(err *ir.Error) { panic(failure{p.locate(err)}) }
 
 // Only the first few warnings of one kind are kept, since each costs a pass over the input.
-const mostWarningsOfAKind = 20
+const maxWarningsOfAKind = 20
 
 // Warn records a warning. In strict mode, one about the input itself stops the parse.
 func (p *Parser) Warn(code ir.Code, at ir.Span, hint, format string, args ...any) {
@@ -139,7 +139,7 @@ func (p *Parser) Warn(code ir.Code, at ir.Span, hint, format string, args ...any
 			alike++
 		}
 	}
-	if alike >= mostWarningsOfAKind {
+	if alike >= maxWarningsOfAKind {
 		return
 	}
 	warning := &ir.Error{Code: code, Span: at, Hint: hint, Message: fmt.Sprintf(format, args...)}
@@ -149,7 +149,7 @@ func (p *Parser) Warn(code ir.Code, at ir.Span, hint, format string, args ...any
 	p.Query.Warnings = append(p.Query.Warnings, p.locate(warning))
 }
 
-const longestPointer = 256
+const maxPointerBytes = 256
 
 func (p *Parser) locate(err *ir.Error) *ir.Error {
 	if p.root.Kind() != jsonx.Missing && err.Span != (ir.Span{}) {
@@ -157,7 +157,7 @@ func (p *Parser) locate(err *ir.Error) *ir.Error {
 		if err.Code == ir.CodeUnknownField {
 			pointer = strings.TrimSuffix(pointer, "/0") // the path, not its first segment
 		}
-		if len(pointer) <= longestPointer {
+		if len(pointer) <= maxPointerBytes {
 			err.Pointer = pointer
 		}
 	}
@@ -165,9 +165,9 @@ func (p *Parser) locate(err *ir.Error) *ir.Error {
 }
 
 // LimitError returns the error for passing the field of ir.Limits with the given name.
-func LimitError(at ir.Span, name, format string, most int) *ir.Error {
+func LimitError(at ir.Span, name, format string, maximum int) *ir.Error {
 	return &ir.Error{
-		Code: ir.CodeLimit, Span: at, Message: fmt.Sprintf(format, most),
+		Code: ir.CodeLimit, Span: at, Message: fmt.Sprintf(format, maximum),
 		Hint: "the limit is Limits." + name,
 	}
 }

@@ -97,7 +97,7 @@ func (t Text) Rewrite(step func(rest string) (written string, n int)) Text {
 	return Text{S: text.String(), origins: append(origins, int32(t.origin(len(t.S))))}
 }
 
-// Standing returns s as a Text whose every part points at one place in the input.
-func Standing(s string, at ir.Span) Text {
+// TextAt returns s as a Text whose every part points at one place in the input.
+func TextAt(s string, at ir.Span) Text {
 	return Text{S: s, origins: append(slices.Repeat([]int32{int32(at.Start)}, len(s)), int32(at.End))}
 }

@@ -95,7 +95,7 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 			p.FailHint(ir.CodeUnknownKey, part.Where(), hint, "unknown parameter %s", message.Quote(name))
 		case name != "sort" && slices.ContainsFunc(parameters, func(earlier Parameter) bool { return earlier.Name == name }):
 			p.Fail(ir.CodeDuplicateKey, part.Where(), "the parameter %q is given twice", name)
-		case len(parameters) > len(names)+mostSortKeys:
+		case len(parameters) > len(names)+maxSortKeys:
 			p.tooManySortKeys(part.Where())
 		}
 		parameters = append(parameters, Parameter{name, p.Decode(value), part.Where()})

@@ -27,11 +27,11 @@ func (r *reader) fields(fields []ir.Field, n *node) []ir.Field {
 }
 
 // An alias can make a file nest deeper than its text does.
-const mostFields = 100_000
+const maxFields = 100_000
 
 func (r *reader) field(f *ir.Field, n *node) {
-	if r.declared++; r.declared > mostFields {
-		r.fail(n, "", "the schema has more than %d fields", mostFields)
+	if r.declared++; r.declared > maxFields {
+		r.fail(n, "", "the schema has more than %d fields", maxFields)
 	}
 	if n.kind != mapping {
 		r.fieldType(f, n)

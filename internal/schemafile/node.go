@@ -56,13 +56,13 @@ func (n *node) find(pointer string) *node {
 }
 
 // A schema nests two levels for each relation. YAML's parser takes quadratic time on deep nesting.
-const mostDepth = 32
+const maxDepth = 32
 
 func parseTree(text string) (*node, *ir.Error) {
 	if !utf8.ValidString(text) || strings.HasPrefix(text, "\uFEFF") || strings.Contains(text, "\x00") {
 		return nil, &ir.Error{Code: ir.CodeEncoding, Message: "the schema is not plain UTF-8", Hint: "save it as UTF-8 with no byte-order mark"}
 	}
-	root, err := new(jsonx.Document).Parse(text, jsonx.Options{MaxDepth: mostDepth})
+	root, err := new(jsonx.Document).Parse(text, jsonx.Options{MaxDepth: maxDepth})
 	if err == nil {
 		return (&jsonTree{text: text, line: 1, column: 1}).convert(root), nil
 	}
@@ -125,7 +125,7 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 		}
 	}()
 	for _, opener := range []string{"[", "{", "- "} {
-		if strings.Contains(text, strings.Repeat(opener, mostDepth)) {
+		if strings.Contains(text, strings.Repeat(opener, maxDepth)) {
 			return nil, at(nil).errorf("", "the schema is nested too deep")
 		}
 	}

@@ -35,7 +35,7 @@ func step(path ir.Path, b ir.Bound, direction int64) (ir.Bound, bool) {
 }
 
 // Each test is tried on each stretch, so their number is bounded.
-const mostCuts = 500
+const maxCuts = 500
 
 // WithoutOr turns alternatives on one single-valued field into tests that must
 // all hold: bounds around the values that pass, and a NOT for each gap between
@@ -153,7 +153,7 @@ func newNumberLine(tests []ir.Expr) (line numberLine, ok bool) {
 	}
 	slices.SortFunc(line.cuts, ir.Value.Compare)
 	line.cuts = slices.CompactFunc(line.cuts, func(a, b ir.Value) bool { return a.Compare(b) == 0 })
-	return line, line.typ != ir.Untyped && len(line.cuts) <= mostCuts && len(tests) <= mostCuts
+	return line, line.typ != ir.Untyped && len(line.cuts) <= maxCuts && len(tests) <= maxCuts
 }
 
 // rangesOf returns the ranges that a leaf passes, or nil for every value.

@@ -36,10 +36,10 @@ func (j *Job) RefuseSize(at ir.Span, format string, args ...any) {
 	j.refuse(ir.CodeTargetLimit, at, format, args...)
 }
 
-const mostRefusals = 50
+const maxRefusals = 50
 
 func (j *Job) refuse(code ir.Code, at ir.Span, format string, args ...any) {
-	if len(j.refusals) < mostRefusals && !slices.ContainsFunc(j.refusals, func(e *ir.Error) bool { return e.Span == at }) {
+	if len(j.refusals) < maxRefusals && !slices.ContainsFunc(j.refusals, func(e *ir.Error) bool { return e.Span == at }) {
 		j.refusals = append(j.refusals, &ir.Error{Code: code, Span: at, Message: fmt.Sprintf(format, args...)})
 	}
 }
@@ -58,12 +58,12 @@ func (j *Job) Take(wanted func(ir.Expr) bool) ir.Expr {
 }
 
 // TakeEqual is Take for a test that the field with this name equals one of at
-// most so many values.
-func (j *Job) TakeEqual(name string, most int) []ir.Value {
+// maximum so many values.
+func (j *Job) TakeEqual(name string, maximum int) []ir.Value {
 	return irtree.ValuesOf(j.Take(func(e ir.Expr) bool {
 		in, ok := e.(*ir.In)
 		return ok && !in.Path.Repeats() && in.IgnoreCase == in.Path.Field.IgnoreCase &&
-			len(in.Values) <= most && j.Name(in.Path) == name && j.CanNameDotted(in.Path)
+			len(in.Values) <= maximum && j.Name(in.Path) == name && j.CanNameDotted(in.Path)
 	}))
 }
 
@@ -74,11 +74,11 @@ func (j *Job) Remaining() int { return len(j.conjuncts) }
 // NOTs where the target can put them.
 func (j *Job) Filter() ir.Expr {
 	var at ir.Span
-	fitted := []ir.Expr{&ir.Const{Value: true}}
+	rewritten := []ir.Expr{&ir.Const{Value: true}}
 	for _, conjunct := range j.conjuncts {
-		fitted, at = append(fitted, j.fit(conjunct, false)), irtree.Cover(at, conjunct.Where())
+		rewritten, at = append(rewritten, j.rewrite(conjunct, false)), irtree.Cover(at, conjunct.Where())
 	}
-	return j.Tree.And(at, fitted...)
+	return j.Tree.And(at, rewritten...)
 }
 
 // Name returns the dotted name that the target has for a path.

@@ -19,9 +19,9 @@ type loss struct {
 	implied bool
 }
 
-// fitPaging returns the query with only the sort, paging, selection and
+// supportedPaging returns the query with only the sort, paging, selection and
 // options that the target has.
-func (r Request) fitPaging() (*ir.Query, []loss) {
+func (r Request) supportedPaging() (*ir.Query, []loss) {
 	q, paging, vendor := *r.Query, r.Target.Paging, cmp.Or(r.Target.Paging.Form, r.Target.Vendor)
 	if r.Target.Complete {
 		return &q, nil
@@ -40,15 +40,15 @@ func (r Request) fitPaging() (*ir.Query, []loss) {
 		q.Offset = 0
 	}
 	switch {
-	case q.Limit > 0 && paging.MostLimit == 0:
+	case q.Limit > 0 && paging.MaxLimit == 0:
 		losses = append(losses, loss{q.PageSpan, vendor + " has no place for the limit", "returns more records", q.DefaultLimit})
 		q.Limit = 0
-	case q.Limit > paging.MostLimit:
+	case q.Limit > paging.MaxLimit:
 		losses = append(losses, loss{q.PageSpan, vendor + " has no page this large", "returns fewer records a page", q.DefaultLimit})
-		q.Limit = paging.MostLimit
+		q.Limit = paging.MaxLimit
 	}
 	for i, key := range q.Sort {
-		if i < paging.MostSortKeys && paging.CanSort(j, key.Path) && (paging.PlacesAbsent || key.AbsentFirst == key.Descending || key.Path.Required()) {
+		if i < paging.MaxSortKeys && paging.CanSort(j, key.Path) && (paging.PlacesAbsent || key.AbsentFirst == key.Descending || key.Path.Required()) {
 			continue
 		}
 		if !isTieBreak(q.Schema, q.Sort[i:]) || i == 0 {

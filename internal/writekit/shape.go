@@ -175,12 +175,12 @@ func (j *Job) multiply(e ir.Expr, all bool) (rows [][]ir.Expr, whole bool) {
 }
 
 // Looking for rows that others make needless compares each pair.
-const mostRowsToAbsorb = 200
+const maxRowsToAbsorb = 200
 
 // absorb drops repeated tests, rows that hold a test and its opposite, and rows
 // that contain another row.
 func absorb(rows [][]ir.Expr) [][]ir.Expr {
-	if len(rows) > mostRowsToAbsorb {
+	if len(rows) > maxRowsToAbsorb {
 		return rows
 	}
 	type entry struct {

@@ -11,7 +11,7 @@ import (
 // Split writes a filter that excludes no matching record, and returns the rest
 // as a residual. With a residual, the sort and paging stay in it.
 func (r Request) Split() (Result, error) {
-	q, losses := r.fitPaging()
+	q, losses := r.supportedPaging()
 	condition := r.condition()
 	if text, j := r.attemptExactly(q); len(j.refusals) == 0 && losses == nil {
 		if irtree.IsConst(condition, true) && !j.IsRequest() && len(q.Select) == 0 {
@@ -20,7 +20,7 @@ func (r Request) Split() (Result, error) {
 		return r.finish(Result{Text: text}, j, nil)
 	}
 	bare := unpaged(q)
-	l := &loosener{Request: r, bare: bare}
+	l := &approximator{Request: r, bare: bare}
 	pushed, rest := l.divide(condition)
 
 	text, j := r.attempt(bare, pushed)
@@ -38,11 +38,11 @@ func (r Request) Split() (Result, error) {
 // Approximate writes the nearest query that the target can say, with a warning
 // for each change.
 func (r Request) Approximate() (Result, error) {
-	q, losses := r.fitPaging()
+	q, losses := r.supportedPaging()
 	if text, j := r.attemptExactly(q); len(j.refusals) == 0 {
 		return r.finish(Result{Text: text}, j, losses)
 	}
-	l := &loosener{Request: r, bare: unpaged(q), nearest: true}
+	l := &approximator{Request: r, bare: unpaged(q), nearest: true}
 	// The scope is not the caller's, and must never be loosened.
 	callers := r
 	if r.Query.Scope != nil {
@@ -79,8 +79,8 @@ func unpaged(q *ir.Query) *ir.Query {
 	return &bare
 }
 
-// loosener replaces what the target cannot say.
-type loosener struct {
+// approximator replaces what the target cannot say.
+type approximator struct {
 	Request
 	bare *ir.Query
 	tree irtree.Builder
@@ -95,28 +95,28 @@ type loosener struct {
 }
 
 // refusal returns why the target cannot say e, or nil if it can.
-func (l *loosener) refusal(e ir.Expr) *ir.Error {
+func (l *approximator) refusal(e ir.Expr) *ir.Error {
 	if _, j := l.attempt(l.bare, l.scoped(e)); len(j.refusals) > 0 {
 		return j.refusals[0]
 	}
 	return nil
 }
 
-func (l *loosener) scoped(e ir.Expr) ir.Expr { return l.tree.And(e.Where(), l.scope, e) }
+func (l *approximator) scoped(e ir.Expr) ir.Expr { return l.tree.And(e.Where(), l.scope, e) }
 
-func (l *loosener) all(conditions []ir.Expr) ir.Expr {
+func (l *approximator) all(conditions []ir.Expr) ir.Expr {
 	return cmp.Or[ir.Expr](l.tree.And(irtree.CoverAll(conditions), conditions...), &ir.Const{Value: true})
 }
 
-func (l *loosener) warn(why *ir.Error, at ir.Span, effect string) {
-	if l.inexact = true; l.nearest && len(l.warnings) < mostRefusals {
+func (l *approximator) warn(why *ir.Error, at ir.Span, effect string) {
+	if l.inexact = true; l.nearest && len(l.warnings) < maxRefusals {
 		l.warnings = append(l.warnings, l.Query.Errorf(ir.CodeApproximated, at, "%s, so the filter now matches %s records", why.Message, effect))
 	}
 }
 
 // divide returns a condition that the target can say, and the parts of the
 // given one which that does not make sure of.
-func (l *loosener) divide(condition ir.Expr) (said, rest ir.Expr) {
+func (l *approximator) divide(condition ir.Expr) (pushdown, rest ir.Expr) {
 	if l.refusal(condition) == nil {
 		return condition, l.all(nil)
 	}
@@ -128,20 +128,20 @@ func (l *loosener) divide(condition ir.Expr) (said, rest ir.Expr) {
 			continue
 		}
 		l.inexact = false
-		loose := l.loosen(conjunct, false)
-		if why := l.refusal(loose); why != nil {
+		approximated := l.approximate(conjunct, false)
+		if why := l.refusal(approximated); why != nil {
 			l.warn(why, conjunct.Where(), "more")
-			pieces = append(pieces, l.implied(loose)...)
+			pieces = append(pieces, l.implied(approximated)...)
 		} else {
-			pieces = append(pieces, loose)
+			pieces = append(pieces, approximated)
 		}
 		if l.inexact {
 			left = append(left, conjunct)
 		} else {
-			origins[loose] = conjunct
+			origins[approximated] = conjunct
 		}
 	}
-	pieces, dropped := l.asManyAsFit(pieces)
+	pieces, dropped := l.withinLimits(pieces)
 	for _, piece := range dropped {
 		if origin := origins[piece]; origin != nil {
 			left = append(left, origin)
@@ -167,14 +167,14 @@ func conjunctsOf(e ir.Expr) (conjuncts []ir.Expr) {
 }
 
 // Each try writes all that was kept so far, so their number is bounded.
-const mostTries = 200
+const maxTries = 200
 
-func (l *loosener) asManyAsFit(pieces []ir.Expr) (kept, dropped []ir.Expr) {
+func (l *approximator) withinLimits(pieces []ir.Expr) (kept, dropped []ir.Expr) {
 	if l.refusal(l.all(pieces)) == nil {
 		return pieces, nil
 	}
 	for i, piece := range pieces {
-		if more := append(slices.Clip(kept), piece); i < mostTries && l.refusal(l.all(more)) == nil {
+		if more := append(slices.Clip(kept), piece); i < maxTries && l.refusal(l.all(more)) == nil {
 			kept = more
 		} else {
 			dropped = append(dropped, piece)
@@ -184,7 +184,7 @@ func (l *loosener) asManyAsFit(pieces []ir.Expr) (kept, dropped []ir.Expr) {
 }
 
 // implied returns conditions that hold wherever e does, and that the target can say.
-func (l *loosener) implied(e ir.Expr) (conditions []ir.Expr) {
+func (l *approximator) implied(e ir.Expr) (conditions []ir.Expr) {
 	j := l.newJob(e)
 	j.added = l.added
 	clauses, _ := j.Clauses(e)
@@ -201,7 +201,7 @@ func (l *loosener) implied(e ir.Expr) (conditions []ir.Expr) {
 }
 
 // hull returns the least range around alternatives on one field, or nil.
-func (l *loosener) hull(clause ir.Expr) ir.Expr {
+func (l *approximator) hull(clause ir.Expr) ir.Expr {
 	alternatives := irtree.Members(clause, false)
 	path := irtree.PathOf(alternatives[0])
 	var lows, highs []ir.Value

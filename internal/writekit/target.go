@@ -1,4 +1,4 @@
-// Package writekit fits a query to what a vendor's dialect can say. A dialect
+// Package writekit rewrites a query into what a vendor's dialect can say. A dialect
 // describes itself as a [Target], and is left with little more than spelling.
 package writekit
 
@@ -45,8 +45,8 @@ type Target struct {
 	StrictTimes bool
 	// BareWords means that values have no quotes, so a string is never taken for a time.
 	BareWords bool
-	// MostChars is the length of the longest string, or 0 for any.
-	MostChars int
+	// MaxChars is the length of the longest string, or 0 for any.
+	MaxChars int
 	// CanName reports whether a leaf's path can be written for that leaf.
 	CanName func(j *Job, leaf ir.Expr) bool
 	// Keeps reports whether a Search or a Lookup can be written as itself,
@@ -65,15 +65,15 @@ type Target struct {
 
 // Paging is what a dialect's request can say besides its filter.
 type Paging struct {
-	// MostLimit is the largest limit, or 0 if there is no place for one.
-	MostLimit int
+	// MaxLimit is the largest limit, or 0 if there is no place for one.
+	MaxLimit int
 	// DefaultLimit and DefaultOrder are what the vendor documents for a request
 	// that names neither. The order is a field's name, after a minus if descending.
 	DefaultLimit int
 	DefaultOrder string
 	// Numbered means that an offset can be a page number.
-	Numbered     bool
-	MostSortKeys int
+	Numbered    bool
+	MaxSortKeys int
 	// PlacesAbsent means that a sort key can say where absent values go.
 	PlacesAbsent bool
 	CanSort      func(j *Job, path ir.Path) bool

@@ -60,30 +60,30 @@ func (r Request) attemptExactly(q *ir.Query) (string, *Job) {
 	if len(j.refusals) == 0 {
 		return text, j
 	}
-	if said, rest := (&loosener{Request: r, bare: unpaged(q)}).divide(condition); irtree.IsConst(rest, true) {
-		if longer, other := r.attempt(q, said); len(other.refusals) == 0 {
+	if pushdown, rest := (&approximator{Request: r, bare: unpaged(q)}).divide(condition); irtree.IsConst(rest, true) {
+		if longer, other := r.attempt(q, pushdown); len(other.refusals) == 0 {
 			return longer, other
 		}
 	}
 	return text, j
 }
 
-const waysOn = "use --approximate for the nearest filter, or --split for a wider one and a residual to apply to its results"
+const inexactModesHint = "use --approximate for the nearest filter, or --split for a wider one and a residual to apply to its results"
 
 // Exact writes the query so that it selects the same records, or refuses each
 // clause that the target cannot say.
 func (r Request) Exact() (Result, error) {
-	q, losses := r.fitPaging()
+	q, losses := r.supportedPaging()
 	text, j := r.attemptExactly(q)
 	var refusals []error
 	for _, refusal := range j.refusals {
-		refusal.Hint = waysOn
+		refusal.Hint = inexactModesHint
 		refusals = append(refusals, refusal.Locate(q.Source))
 	}
 	for _, l := range losses {
 		if !l.implied {
 			refusal := q.Errorf(ir.CodeInexpressible, l.at, "%s", l.reason)
-			refusal.Hint = r.Target.Paging.Hint + waysOn
+			refusal.Hint = r.Target.Paging.Hint + inexactModesHint
 			refusals = append(refusals, refusal)
 		}
 	}

@@ -46,7 +46,7 @@ func (s *store) aggregate(ctx context.Context, body []byte, count *ir.Count) (co
 	}
 	for bucket := range answer.Get("aggregations").Get("values").Get("buckets").Items() {
 		f := count.Path.Field
-		v := eval.Canonical(indexed(f, bucket.Get("key"), eval.Of(bucket.Get("key")).Value(eval.ReadingFor(count.Path, f.Type))), f.Type)
+		v := eval.Canonical(indexed(f, bucket.Get("key"), eval.Of(bucket.Get("key")).Value(eval.ConversionFor(count.Path, f.Type))), f.Type)
 		if f.Type == ir.Bool {
 			v = ir.ValueOf(v.Int() == 1)
 		}

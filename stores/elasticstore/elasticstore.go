@@ -82,7 +82,7 @@ func (s *store) document(hit jsonx.Node, scopes recordjson.Scopes) *recordjson.D
 		}
 		return inSource(object, f)
 	}
-	documents := recordjson.Documents{LooseLists: true, Stored: indexed, Find: find, Scopes: scopes}
+	documents := recordjson.Documents{ScalarsAsLists: true, Stored: indexed, Find: find, Scopes: scopes}
 	return &recordjson.Document{Documents: documents, Object: hit.Get("_source")}
 }
 

@@ -74,13 +74,13 @@ func (s *store) withStoredKeys(ctx context.Context, filter ir.Expr) (_ ir.Expr, 
 		for _, x := range indexes {
 			maps.Copy(keys, leavesOf(mappingAt(x.mapping, path.Root.ElasticsearchPath), ""))
 		}
-		spellings := []ir.Expr{&ir.Const{}}
+		variants := []ir.Expr{&ir.Const{}}
 		for key := range keys {
 			if strings.EqualFold(key, path.Keys[0]) {
-				spellings = append(spellings, ir.OnPath(leaf, ir.Path{Root: path.Root, Field: path.Field, Keys: []string{key}}))
+				variants = append(variants, ir.OnPath(leaf, ir.Path{Root: path.Root, Field: path.Field, Keys: []string{key}}))
 			}
 		}
-		return new(irtree.Builder).Or(leaf.Where(), spellings...)
+		return new(irtree.Builder).Or(leaf.Where(), variants...)
 	}), err
 }
 

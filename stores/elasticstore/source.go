@@ -133,7 +133,7 @@ func indexed(f *ir.Field, source jsonx.Node, v ir.Value) ir.Value {
 		return ir.ValueOf(v.Text() == "true")
 	case f.Type.IsNumber() && v.Type() == ir.String:
 		if number := parseValue(jsonx.Raw(v.Text())); number.Kind() == jsonx.Number {
-			return indexed(f, number, eval.Of(number).Value(eval.ReadingFor(ir.Path{Root: f, Field: f}, f.Type)))
+			return indexed(f, number, eval.Of(number).Value(eval.ConversionFor(ir.Path{Root: f, Field: f}, f.Type)))
 		}
 	case native == "float" && v.Type().IsNumber():
 		return ir.ValueFrom(float32(v.Float()))

@@ -30,14 +30,14 @@ const (
 func findCollection(ctx context.Context, db *mongodriver.Database, name string) (collection, error) {
 	found, err := db.ListCollectionSpecifications(ctx, bson.M{"name": name})
 	if err != nil {
-		return collection{}, explained(ctx, err)
+		return collection{}, classifyError(ctx, err)
 	}
 	if len(found) == 1 {
 		return collection{db, name, found[0].Type, fmt.Sprint(found[0].UUID, found[0].Options)}, nil
 	}
 	names, err := db.ListCollectionNames(ctx, bson.D{})
 	if err != nil {
-		return collection{}, explained(ctx, err)
+		return collection{}, classifyError(ctx, err)
 	}
 	slices.Sort(names)
 	return collection{}, inspect.NoTable("collection", name, names)

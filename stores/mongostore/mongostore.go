@@ -109,7 +109,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 		}
 		parsed, err := eval.Parse(new(jsonx.Document), string(appendDocument(nil, stored, false)))
 		path := q.Count.Path
-		v := parsed.At([]string{"value"}).Value(eval.ReadingFor(path, path.Field.Type))
+		v := parsed.At([]string{"value"}).Value(eval.ConversionFor(path, path.Field.Type))
 		counts.Values = append(counts.Values, ir.ValueCount{Value: eval.Canonical(v, path.Field.Type), Records: n})
 		return err
 	})
@@ -123,7 +123,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 func run(ctx context.Context, db *mongodriver.Database, command bson.D, each func(bson.Raw) error) error {
 	results, err := db.RunCommandCursor(ctx, command)
 	if err != nil {
-		return explained(ctx, err)
+		return classifyError(ctx, err)
 	}
 	defer func() { _ = results.Close(context.WithoutCancel(ctx)) }() // the server also drops a cursor by itself
 	for results.Next(ctx) {
@@ -131,10 +131,10 @@ func run(ctx context.Context, db *mongodriver.Database, command bson.D, each fun
 			return err
 		}
 	}
-	return explained(ctx, results.Err())
+	return classifyError(ctx, results.Err())
 }
 
-func explained(ctx context.Context, err error) error {
+func classifyError(ctx context.Context, err error) error {
 	refusal, answered := errors.AsType[mongodriver.CommandError](err)
 	_, noServer := errors.AsType[topology.ServerSelectionError](err)
 	switch {

@@ -48,7 +48,7 @@ func textOf(cell any) string {
 	}
 }
 
-const deepestJSON = 1000
+const maxJSONDepth = 1000
 
 // json returns the JSON in a cell. Engines differ on whether nested JSON stays JSON or becomes a string.
 func (d *decoder) json(f *ir.Field, cell any) jsonx.Node {
@@ -59,7 +59,7 @@ func (d *decoder) json(f *ir.Field, cell any) jsonx.Node {
 		d.documents = append(d.documents, new(jsonx.Document))
 	}
 	d.used++
-	root, err := d.documents[d.used-1].Parse(textOf(cell), jsonx.Options{MaxDepth: deepestJSON, AllowDuplicates: true})
+	root, err := d.documents[d.used-1].Parse(textOf(cell), jsonx.Options{MaxDepth: maxJSONDepth, AllowDuplicates: true})
 	if err != nil {
 		d.fail(f)
 		return jsonx.Node{}

@@ -46,8 +46,8 @@ type traits struct {
 	fileQuery string
 	// indexPlacesNulls means that an index has nulls where the default order wants them.
 	indexPlacesNulls bool
-	// looseNumbers means that a number of any type compares rightly with a column of any other.
-	looseNumbers bool
+	// comparesAnyNumbers means that a number of any type compares rightly with a column of any other.
+	comparesAnyNumbers bool
 	// wallClock means that a driver puts a stored time, which is UTC, into a zone of its own.
 	wallClock bool
 	// castServes reports whether a cast of a column keeps its meaning. It is nil if stored: cast has no effect.
@@ -110,8 +110,8 @@ type column struct {
 	alternatives []ir.Field
 	// untyped marks a column that takes any value, and holds none so far.
 	untyped bool
-	// held is the kinds of value that such a column was seen to hold.
-	held held
+	// valueKinds is the kinds of value that such a column was seen to hold.
+	valueKinds valueKinds
 	// denied says that the user may not read the column.
 	denied bool
 }

@@ -16,7 +16,7 @@ import (
 type mysql struct{}
 
 var mysqlTraits = traits{
-	types: coltype.MySQL, looseNumbers: true, wallClock: true,
+	types: coltype.MySQL, comparesAnyNumbers: true, wallClock: true,
 	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
 }
 

@@ -49,7 +49,7 @@ type scannedColumn struct {
 	field  *ir.Field
 	stored *column
 	// suited holds the kinds of value, in a column that takes any, on which the field is known to be exact.
-	suited held
+	suited valueKinds
 }
 
 // schemaOf takes the columns that name a row of the table.
@@ -160,7 +160,7 @@ func (s *scanner) cell(c *scannedColumn, cell any, report func(inspect.Odd)) {
 
 // suits reports whether a field would be exact on a column that held only one kind of value.
 func (s *scanner) suits(c *scannedColumn, cell any) bool {
-	kind := heldIn(cell)
+	kind := kindsIn(cell)
 	if !kind.within(c.suited) {
 		alone := s.engine.traits().columnHolding(c.stored, cell)
 		if alone.why == "" && s.isExact(c.field, &alone) {

@@ -13,7 +13,7 @@ import (
 type sqlite struct{}
 
 var sqliteTraits = traits{
-	types: coltype.SQLite, looseNumbers: true, columnHolding: sqliteColumnHolding, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
+	types: coltype.SQLite, comparesAnyNumbers: true, columnHolding: sqliteColumnHolding, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
 	fileQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
 }
 
@@ -66,7 +66,7 @@ func (s sqlite) table(ctx context.Context, db *connection, name string, earlier 
 	for _, row := range columns {
 		cells = append(cells, "+"+s.quote(row[0]))
 	}
-	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells), earlier.heldIn(columns))
+	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells), earlier.kindsIn(columns))
 	indexes, indexErr := texts(ctx, db, sqliteIndexes, own, database)
 	if primary != nil {
 		t.primary, t.unique, t.leading = primary, [][]string{primary}, primary[:1:1]

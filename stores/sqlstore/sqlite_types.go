@@ -14,8 +14,8 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// heldIn returns what each column was seen to hold, or nil if the table is nil or has other columns.
-func (t *table) heldIn(columns [][]string) (seen []held) {
+// kindsIn returns what each column was seen to hold, or nil if the table is nil or has other columns.
+func (t *table) kindsIn(columns [][]string) (seen []valueKinds) {
 	if t == nil || len(t.columns) != len(columns) {
 		return nil
 	}
@@ -23,18 +23,18 @@ func (t *table) heldIn(columns [][]string) (seen []held) {
 		if c.Name != columns[i][0] || c.declared != cmp.Or(columns[i][1], "untyped") {
 			return nil
 		}
-		seen = append(seen, c.held)
+		seen = append(seen, c.valueKinds)
 	}
 	return seen
 }
 
-// held is a set of the kinds of value that a column was seen to hold.
-type held uint16
+// valueKinds is a set of the kinds of value that a column was seen to hold.
+type valueKinds uint16
 
 const (
-	integers      held = 1 << iota
-	longIntegers       // beyond what a float holds exactly
-	largeIntegers      // too large for seconds since 1970
+	integers      valueKinds = 1 << iota
+	longIntegers             // beyond what a float holds exactly
+	largeIntegers            // too large for seconds since 1970
 	reals
 	blobs
 	plainTexts
@@ -50,17 +50,17 @@ const (
 	anyText    = plainTexts | documents | anyTime
 )
 
-func (h held) within(allowed held) bool { return h&^allowed == 0 }
+func (h valueKinds) within(allowed valueKinds) bool { return h&^allowed == 0 }
 
 // sample reads both ends of the table, or if some kinds are known, only adds those of the newest rows.
-func (t *table) sample(ctx context.Context, db *connection, statement string, width int, known []held) ([]held, error) {
+func (t *table) sample(ctx context.Context, db *connection, statement string, width int, known []valueKinds) ([]valueKinds, error) {
 	const newestFirst = " ORDER BY rowid DESC" // it fails on a view or a table WITHOUT ROWID
-	seen := make([]held, width)
+	seen := make([]valueKinds, width)
 	copy(seen, known)
 	read := func(order string, rows int) error {
 		return db.query(ctx, fmt.Sprint(statement, order, " LIMIT ", rows), nil, func(cells []any) error {
 			for i, cell := range cells {
-				seen[i] |= heldIn(cell)
+				seen[i] |= kindsIn(cell)
 			}
 			t.sampled++
 			return nil
@@ -79,9 +79,9 @@ func (t *table) sample(ctx context.Context, db *connection, statement string, wi
 	return seen, err
 }
 
-var timeForms = map[string]held{isotime.Millis: isoMillis, "2006-01-02T15:04:05Z": isoSeconds, time.DateTime: datetimes, time.DateOnly: dates}
+var timeForms = map[string]valueKinds{isotime.Millis: isoMillis, "2006-01-02T15:04:05Z": isoSeconds, time.DateTime: datetimes, time.DateOnly: dates}
 
-func heldIn(cell any) held {
+func kindsIn(cell any) valueKinds {
 	switch cell := cell.(type) {
 	case nil:
 		return 0
@@ -113,12 +113,12 @@ func heldIn(cell any) held {
 	}
 }
 
-func sqliteColumn(declared string, seen held) column {
+func sqliteColumn(declared string, seen valueKinds) column {
 	says := func(words ...string) bool {
 		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(declared, word) })
 	}
 	as := func(typ ir.Type, name string) ir.Field { return coltype.SQLite.Field(typ, name) }
-	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0, held: seen}, as(ir.String, "")
+	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0, valueKinds: seen}, as(ir.String, "")
 	if declared != "" && !says("CHAR", "CLOB", "TEXT", "BLOB") {
 		text.Native.SQLite = "numeric"
 	}
@@ -126,7 +126,7 @@ func sqliteColumn(declared string, seen held) column {
 	if seen == 0 { // only the declared type is left to go by
 		for i, words := range [][]string{{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"}} {
 			if seen == 0 && says(words...) {
-				seen = []held{documents, integers, reals, otherTimes, plainTexts}[i]
+				seen = []valueKinds{documents, integers, reals, otherTimes, plainTexts}[i]
 			}
 		}
 	}
@@ -146,7 +146,7 @@ func sqliteColumn(declared string, seen held) column {
 	case seen.within(anyInteger | reals):
 		c.Type = ir.Float
 	case seen.within(anyTime):
-		form, single := map[held]string{isoMillis: "", isoSeconds: "rfc3339", datetimes: "datetime", dates: "date"}[seen]
+		form, single := map[valueKinds]string{isoMillis: "", isoSeconds: "rfc3339", datetimes: "datetime", dates: "date"}[seen]
 		if c.Field, c.alternatives = as(ir.Time, "text"), []ir.Field{text, as(ir.Time, "text")}; single {
 			c.Native.SQLite = form
 		}
@@ -163,5 +163,5 @@ func sqliteColumn(declared string, seen held) column {
 }
 
 func sqliteColumnHolding(stored *column, cell any) column {
-	return sqliteColumn(strings.TrimSuffix(stored.declared, "untyped"), heldIn(cell))
+	return sqliteColumn(strings.TrimSuffix(stored.declared, "untyped"), kindsIn(cell))
 }

@@ -33,7 +33,7 @@ func (c *checker) serves(f, exact *ir.Field) bool {
 	case f.Shape != exact.Shape || exact.Stored == ir.AsCast:
 		return false
 	case typ != storedType:
-		return declared.Base == "" && f.Shape == ir.Single && (traits.looseNumbers && storedType == ir.Int && typ != ir.String && typ != ir.Time || typ == ir.Decimal && slices.Contains(traits.holdDecimals, storedType))
+		return declared.Base == "" && f.Shape == ir.Single && (traits.comparesAnyNumbers && storedType == ir.Int && typ != ir.String && typ != ir.Time || typ == ir.Decimal && slices.Contains(traits.holdDecimals, storedType))
 	case exact.Members != nil && !slices.Equal(slices.Sorted(slices.Values(f.Members)), slices.Sorted(slices.Values(exact.Members))):
 		return false
 	case f.Form != exact.Form && (!isText || f.Form == ir.UUID && declared.Base == "" && traits.hasUUID):

@@ -78,7 +78,7 @@ func (s Storage) CompareOn(t *testing.T, table *suite.Table, seed, runs int, tal
 	Check(t, seed, runs, func(rt *rapid.T) {
 		input := s.Request(rt)
 		q, err := scoped(rt, table, input)
-		if fault, ok := errors.AsType[*ir.Error](err); ok && fault.Code == ir.CodeLimit {
+		if inputErr, ok := errors.AsType[*ir.Error](err); ok && inputErr.Code == ir.CodeLimit {
 			rt.Skip("it crosses too many relations")
 		} else if err != nil {
 			rt.Fatalf("%s: %v", input, err)

@@ -131,7 +131,7 @@ func (l *loader) insert(ctx context.Context, table string, rows []row) error {
 }
 
 func (e Engine) cell(path ir.Path, datum eval.Datum) any {
-	reading := eval.ReadingFor(path, path.Field.Type)
+	reading := eval.ConversionFor(path, path.Field.Type)
 	switch {
 	case !datum.Present():
 		return nil

@@ -126,16 +126,16 @@ func (r Report) Count(outcome Outcome) (n, valid int) {
 	return n, valid
 }
 
-// mostRefused is the share of the valid cases that a backend may refuse, in percent.
-const mostRefused = 2
+// maxRefused is the share of the valid cases that a backend may refuse, in percent.
+const maxRefused = 2
 
 // Err lists each wrong result, and the refusals if there are too many.
 func (r Report) Err() error {
 	refused, valid := r.Count(Refused)
-	tooMany := refused*100 > valid*mostRefused
+	tooMany := refused*100 > valid*maxRefused
 	var failures []error
 	if tooMany {
-		failures = append(failures, fmt.Errorf("%d of %d valid cases were refused, which is over %d%%", refused, valid, mostRefused))
+		failures = append(failures, fmt.Errorf("%d of %d valid cases were refused, which is over %d%%", refused, valid, maxRefused))
 	}
 	for _, result := range r {
 		if result.Outcome == Wrong || result.Outcome == Refused && tooMany {

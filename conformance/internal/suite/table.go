@@ -124,7 +124,7 @@ func IDs(schema *ir.Schema, rows []json.RawMessage) []string {
 	var doc jsonx.Document
 	for i, row := range rows {
 		parsed, _ := eval.Parse(&doc, string(row)) // a bad row has the id null, which no record has
-		ids[i] = parsed.At(eval.Keys(key)).Value(eval.ReadingFor(key, key.Field.Type)).String()
+		ids[i] = parsed.At(eval.Keys(key)).Value(eval.ConversionFor(key, key.Field.Type)).String()
 	}
 	return ids
 }

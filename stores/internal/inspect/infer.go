@@ -97,7 +97,7 @@ func (s *Sample) list(prefix string) (f ir.Field, notes []string, why string) {
 
 // object has no Fields if the keys are too many or cannot be names. A key with no one type is json, and makes it incomplete.
 func (s *Sample) object(prefix string) (f ir.Field, notes []string, complete bool) {
-	if len(s.Keys) == 0 || len(s.Keys) > mostKeys/4 || slices.ContainsFunc(s.Keys, func(key string) bool { return !CanName(key) }) {
+	if len(s.Keys) == 0 || len(s.Keys) > maxKeys/4 || slices.ContainsFunc(s.Keys, func(key string) bool { return !CanName(key) }) {
 		return f, nil, false
 	}
 	f.Shape, complete = ir.Object, true

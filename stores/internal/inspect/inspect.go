@@ -193,8 +193,8 @@ func ForCount(schema *ir.Schema, q *ir.Query) (*ir.Query, error) {
 
 // NoTable returns the error for a table, or another kind of thing, that is not named or not there.
 func NoTable(kind, name string, existing []string) error {
-	const mostListed = 20
-	hint := cmp.Or(message.Suggest(name, existing), message.Choose("", existing[:min(len(existing), mostListed)]), "there are none")
+	const maxListed = 20
+	hint := cmp.Or(message.Suggest(name, existing), message.Choose("", existing[:min(len(existing), maxListed)]), "there are none")
 	if name == "" {
 		return fmt.Errorf("no %s is named; %s", kind, hint)
 	}

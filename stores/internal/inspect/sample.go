@@ -68,8 +68,8 @@ type Sample struct {
 
 // An object with more keys than this is taken for a map, and what lies deeper for json.
 const (
-	mostKeys   = 200
-	mostLevels = 8
+	maxKeys   = 200
+	maxLevels = 8
 )
 
 // maxFields bounds the memory of a sample whose documents each have keys of their own.
@@ -86,7 +86,7 @@ func (s *Sample) add(n jsonx.Node, kindOf func(jsonx.Node) Kind, level int) {
 	if n.Kind() == jsonx.String {
 		s.Longest = max(s.Longest, utf8.RuneCountInString(n.Text()))
 	}
-	if s.Kinds, s.Count = s.Kinds|kind, s.Count+1; level > mostLevels {
+	if s.Kinds, s.Count = s.Kinds|kind, s.Count+1; level > maxLevels {
 		return
 	}
 	for item := range n.Items() {
@@ -100,8 +100,8 @@ func (s *Sample) add(n jsonx.Node, kindOf func(jsonx.Node) Kind, level int) {
 		s.members, s.values = map[string]*Sample{}, &Sample{}
 	}
 	for key, value := range n.Members() {
-		s.values.add(value, kindOf, mostLevels+1)
-		if name := key.Text(); s.members[name] == nil && (len(s.Keys) <= mostKeys || level == 0 && len(s.Keys) < maxFields) {
+		s.values.add(value, kindOf, maxLevels+1)
+		if name := key.Text(); s.members[name] == nil && (len(s.Keys) <= maxKeys || level == 0 && len(s.Keys) < maxFields) {
 			name = strings.Clone(name)
 			s.members[name], s.Keys = &Sample{}, append(s.Keys, name)
 		}

@@ -15,8 +15,8 @@ type Documents struct {
 	Find func(object jsonx.Node, f *ir.Field) jsonx.Node
 	// Stored returns what a value of a field stands for. It may be nil.
 	Stored func(f *ir.Field, n jsonx.Node, v ir.Value) ir.Value
-	// LooseLists takes a single value for a list of one, and the reverse.
-	LooseLists bool
+	// ScalarsAsLists takes a single value for a list of one, and the reverse.
+	ScalarsAsLists bool
 	// Scopes keeps out the related objects that a query may not see.
 	Scopes Scopes
 }
@@ -55,9 +55,9 @@ func (d Documents) AppendField(dst []byte, l *Layout, f *ir.Field, n jsonx.Node)
 		return AppendRaw(dst, n.Raw())
 	case isList && n.Kind() == jsonx.Array:
 		return AppendEach(dst, d.inScope(f, n.Items()), one)
-	case isList && d.LooseLists:
+	case isList && d.ScalarsAsLists:
 		return AppendEach(dst, d.inScope(f, slices.Values([]jsonx.Node{n})), one)
-	case d.LooseLists && n.Kind() == jsonx.Array && n.Len() <= 1:
+	case d.ScalarsAsLists && n.Kind() == jsonx.Array && n.Len() <= 1:
 		return d.AppendField(dst, l, f, n.First())
 	case !d.isInScope(f, n):
 		return dst
@@ -75,7 +75,7 @@ func (d Documents) appendSingle(dst []byte, f *ir.Field, n jsonx.Node) []byte {
 }
 
 func (d Documents) single(f *ir.Field, n jsonx.Node) ir.Value {
-	v := eval.Of(n).Value(eval.ReadingFor(ir.Path{Root: f, Field: f}, f.Type))
+	v := eval.Of(n).Value(eval.ConversionFor(ir.Path{Root: f, Field: f}, f.Type))
 	if d.Stored != nil && !v.IsZero() {
 		return d.Stored(f, n, v)
 	}

@@ -36,7 +36,7 @@ func (d Documents) SortValueIn(n jsonx.Node, key ir.OrderKey) (v ir.Value, prese
 	if !through {
 		n = eval.Of(n).At(path.Keys).Node()
 	}
-	if d.LooseLists && n.Kind() == jsonx.Array && n.Len() <= 1 {
+	if d.ScalarsAsLists && n.Kind() == jsonx.Array && n.Len() <= 1 {
 		n = n.First()
 	}
 	if through {

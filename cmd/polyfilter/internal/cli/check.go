@@ -57,7 +57,7 @@ func (a *app) runCheck(ctx context.Context, args []string) error {
 	})
 }
 
-func (a *app) check(r reading) (result, error) {
+func (a *app) check(r parsedFilter) (result, error) {
 	checked := result{text: "valid " + string(r.dialect) + ": " + r.String(), warnings: withVerdict(r.Query)}
 	if a.asJSON {
 		checked.text, checked.isJSON = compact(map[string]string{"dialect": string(r.dialect), "meaning": r.String()}), true

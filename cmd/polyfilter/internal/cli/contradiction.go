@@ -40,12 +40,12 @@ func canMatch(e ir.Expr) bool {
 }
 
 // Each operand is compared with all the others, for each of its values.
-const mostCompared = 200
+const maxCompared = 200
 
 // contradicted reports whether the others rule out an operand, or each value that it leaves for its field.
 func contradicted(operand ir.Expr, others []ir.Expr) bool {
 	leaf, negated := irtree.Unwrap(operand)
-	if len(others) > mostCompared {
+	if len(others) > maxCompared {
 		return false
 	} else if negated && slices.ContainsFunc(others, func(other ir.Expr) bool { return other.String() == leaf.String() }) {
 		return true
@@ -59,7 +59,7 @@ func contradicted(operand ir.Expr, others []ir.Expr) bool {
 		return false
 	case isExists && negated && path.Reach == ir.Whole:
 		left = []any{nil}
-	case isSet && !negated && !in.IgnoreCase && !path.Repeats() && len(in.Values) <= mostCompared && path.Field.Type != ir.Decimal && (path.Field.Type == ir.Time || in.Values[0].Type() != ir.Time):
+	case isSet && !negated && !in.IgnoreCase && !path.Repeats() && len(in.Values) <= maxCompared && path.Field.Type != ir.Decimal && (path.Field.Type == ir.Time || in.Values[0].Type() != ir.Time):
 		for _, v := range in.Values {
 			left = append(left, v.Native())
 		}

@@ -59,7 +59,7 @@ func (a *app) convertCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) convert(r reading) (result, error) {
+func (a *app) convert(r parsedFilter) (result, error) {
 	if slices.Contains(dialects.All.Writable().Names(), a.to) {
 		return a.toDialect(r)
 	}
@@ -102,7 +102,7 @@ func strictly(q *ir.Query) error {
 	return nil
 }
 
-func (a *app) toDialect(r reading) (result, error) {
+func (a *app) toDialect(r parsedFilter) (result, error) {
 	options := polyfilter.WriteOptions{URL: a.url}
 	if a.approximate {
 		options.Mode = polyfilter.Approximate

@@ -24,7 +24,7 @@ type result struct {
 	warnings []*ir.Error
 }
 
-type action func(reading) (result, error)
+type action func(parsedFilter) (result, error)
 
 func (a *app) eachFlags(command *cobra.Command, jsonUsage string) {
 	command.Flags().BoolVar(&a.lines, "lines", false, "read one filter a line, and print one result a line")
@@ -40,13 +40,13 @@ func (a *app) each(ctx context.Context, args []string, act action) error {
 	if a.lines {
 		return a.fail(source{name: in.name}, in.use(func(r *bufio.Reader) error { return a.eachLine(ctx, in.name, r, act) }))
 	}
-	s, err := a.readAll(in, mostInput)
+	s, err := a.readAll(in, maxInput)
 	var done result
 	if err == nil {
 		done, err = a.apply(ctx, s, act)
 	}
-	if fault, ok := errors.AsType[*ir.Error](err); ok && fault.Code == ir.CodeSyntax && looksLikeLines(s.text) {
-		fault.Hint = "if each line is a filter of its own, add --lines; otherwise " + fault.Hint
+	if inputErr, ok := errors.AsType[*ir.Error](err); ok && inputErr.Code == ir.CodeSyntax && looksLikeLines(s.text) {
+		inputErr.Hint = "if each line is a filter of its own, add --lines; otherwise " + inputErr.Hint
 	}
 	if err != nil {
 		return a.fail(s, err)
@@ -66,12 +66,12 @@ func (a *app) apply(ctx context.Context, s source, act action) (result, error) {
 // eachLine goes on after a bad line. An invalid line outweighs an unsupported one in the status.
 func (a *app) eachLine(ctx context.Context, name string, r *bufio.Reader, act action) (worst error) {
 	for s := (source{name: name}); ; s = (source{name: name, linesBefore: s.linesBefore + 1}) {
-		line, err := textfile.ReadLine(r, mostInput+len("\r\n"))
+		line, err := textfile.ReadLine(r, maxInput+len("\r\n"))
 		switch {
 		case errors.Is(err, io.EOF):
 			return worst
 		case errors.Is(err, textfile.ErrLongLine):
-			err = tooLarge(mostInput)
+			err = tooLarge(maxInput)
 		case err != nil:
 			return err
 		case len(bytes.TrimSpace(line)) == 0:
@@ -83,24 +83,24 @@ func (a *app) eachLine(ctx context.Context, name string, r *bufio.Reader, act ac
 		if err == nil {
 			done, err = a.apply(ctx, s, act)
 		}
-		faults := message.Faults(err)
-		if err != nil && faults == nil {
+		inputErrs := message.InputErrors(err)
+		if err != nil && inputErrs == nil {
 			return err
 		}
 		if err != nil && !errors.Is(worst, invalid) {
-			worst = statusOf(faults)
+			worst = statusOf(inputErrs)
 		}
-		if err := a.printLine(s, done, faults); err != nil {
+		if err := a.printLine(s, done, inputErrs); err != nil {
 			return err
 		}
 	}
 }
 
 // printLine prints an empty line for a failed filter, so that results stay in step with the filters.
-func (a *app) printLine(s source, done result, faults []*ir.Error) error {
+func (a *app) printLine(s source, done result, inputErrs []*ir.Error) error {
 	if !a.asJSON {
 		a.warn(s, done.warnings)
-		a.report(s, "", faults)
+		a.report(s, "", inputErrs)
 		return a.print(strings.ReplaceAll(done.text, "\n", " "))
 	}
 	line := struct {
@@ -108,10 +108,10 @@ func (a *app) printLine(s source, done result, faults []*ir.Error) error {
 		Result   json.RawMessage  `json:"result,omitempty"`
 		Warnings []message.Detail `json:"warnings,omitempty"`
 		Errors   []message.Detail `json:"errors,omitempty"`
-	}{Line: s.linesBefore + 1, Warnings: s.details(s.with(done.warnings)), Errors: s.details(faults)}
+	}{Line: s.linesBefore + 1, Warnings: s.details(s.with(done.warnings)), Errors: s.details(inputErrs)}
 	if done.isJSON {
 		line.Result = json.RawMessage(done.text)
-	} else if faults == nil {
+	} else if inputErrs == nil {
 		line.Result = json.RawMessage(compact(done.text))
 	}
 	return a.print(compact(line))

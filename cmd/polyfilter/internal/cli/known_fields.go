@@ -10,7 +10,7 @@ import (
 
 // checkKnownFields refuses, where no schema was given, a test on a field that
 // the target vendor has with another type. It would mean something else there.
-func (a *app) checkKnownFields(r reading, to polyfilter.Dialect) (refusal error) {
+func (a *app) checkKnownFields(r parsedFilter, to polyfilter.Dialect) (refusal error) {
 	if a.given != nil || vendor(to) == vendor(r.dialect) {
 		return nil
 	}
@@ -31,8 +31,8 @@ func (a *app) checkKnownFields(r reading, to polyfilter.Dialect) (refusal error)
 		case theirs.Field.Type == ir.Time && typ != ir.Bool: // milliseconds, or ISO text
 		case theirs.Field.Type == ir.String && isSet && dialects.All.Find(string(to)).Target.BareWords:
 		default:
-			fault := r.Errorf(ir.CodeInexpressible, leaf.Where(), "in %s, %s is %s, and this clause tests it as %s", to, message.Quote(name), theirs.Field.TypeName(), typ)
-			fault.Hint, refusal = "give a schema that says which of that vendor's fields is meant, under names", fault
+			inputErr := r.Errorf(ir.CodeInexpressible, leaf.Where(), "in %s, %s is %s, and this clause tests it as %s", to, message.Quote(name), theirs.Field.TypeName(), typ)
+			inputErr.Hint, refusal = "give a schema that says which of that vendor's fields is meant, under names", inputErr
 		}
 		return leaf
 	})

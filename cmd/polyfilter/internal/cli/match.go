@@ -55,7 +55,7 @@ func (a *app) match(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	filter, err := a.readAll(in, mostInput)
+	filter, err := a.readAll(in, maxInput)
 	if err != nil {
 		return a.fail(filter, err)
 	}

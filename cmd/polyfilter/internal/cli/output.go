@@ -25,8 +25,8 @@ type matches struct {
 }
 
 const (
-	mostPending = 1 << 20
-	tick        = 500 * time.Millisecond
+	maxPending = 1 << 20
+	tick       = 500 * time.Millisecond
 )
 
 // printCounts prints a number, or a line for each value.
@@ -52,7 +52,7 @@ func (m *matches) write(record []byte, flush bool) error {
 	if record != nil {
 		m.pending = append(append(m.pending, record...), '\n')
 	}
-	if m.err == nil && len(m.pending) > 0 && (flush || len(m.pending) >= mostPending) {
+	if m.err == nil && len(m.pending) > 0 && (flush || len(m.pending) >= maxPending) {
 		_, m.err = m.stdout.Write(m.pending)
 		m.pending, m.flushed = m.pending[:0], true
 	}

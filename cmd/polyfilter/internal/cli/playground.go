@@ -89,7 +89,7 @@ func (a *app) examples(ctx context.Context, store stores.Store) (examples []serv
 }
 
 func (a *app) explain(ctx context.Context, store stores.Store, input string) server.Explanation {
-	var r reading
+	var r parsedFilter
 	var err error
 	if a.from != "" {
 		err = checkChoice("from", a.from, dialects.All.Names())
@@ -98,13 +98,13 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 		r, err = a.read(ctx, source{text: input})
 	}
 	if err != nil {
-		return server.Explanation{Errors: faultsIn(input, err)}
+		return server.Explanation{Errors: diagnosticsOf(input, err)}
 	}
 	shown := server.Explanation{Dialect: string(r.dialect), Meaning: r.String(), Warnings: marked(input, withVerdict(r.Query))}
 	for _, target := range playgroundTargets() {
 		a.to = target.Name
 		if done, err := a.convert(r); err != nil {
-			target.Errors = faultsIn(input, err)
+			target.Errors = diagnosticsOf(input, err)
 		} else {
 			target.Text, target.Warnings = done.text, marked(input, slices.DeleteFunc(slices.Clone(done.warnings), func(w *ir.Error) bool { return slices.Contains(r.Warnings, w) }))
 		}
@@ -112,8 +112,8 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 	}
 	if err := addRows(ctx, store, r.Query, &shown); err != nil {
 		shown.Rows, shown.NoRows = nil, "The data could not be read."
-		if faults := message.Faults(err); faults != nil {
-			shown.NoRows = faults[0].Message
+		if inputErrs := message.InputErrors(err); inputErrs != nil {
+			shown.NoRows = inputErrs[0].Message
 		}
 	}
 	return shown
@@ -140,17 +140,17 @@ func addRows(ctx context.Context, store stores.Store, q *ir.Query, shown *server
 	return err
 }
 
-func faultsIn(input string, err error) []server.Fault {
-	if faults := message.Faults(err); faults != nil {
-		return marked(input, faults)
+func diagnosticsOf(input string, err error) []server.Diagnostic {
+	if inputErrs := message.InputErrors(err); inputErrs != nil {
+		return marked(input, inputErrs)
 	}
-	return []server.Fault{{Message: err.Error()}}
+	return []server.Diagnostic{{Message: err.Error()}}
 }
 
-func marked(input string, faults []*ir.Error) (shown []server.Fault) {
+func marked(input string, inputErrs []*ir.Error) (shown []server.Diagnostic) {
 	units := func(offset int) int { return len(utf16.Encode([]rune(input[:max(0, min(offset, len(input)))]))) }
-	for _, e := range faults {
-		shown = append(shown, server.Fault{Message: e.Message, Hint: e.Hint, Start: units(e.Span.Start), End: units(e.Span.End)})
+	for _, e := range inputErrs {
+		shown = append(shown, server.Diagnostic{Message: e.Message, Hint: e.Hint, Start: units(e.Span.Start), End: units(e.Span.End)})
 	}
 	return shown
 }

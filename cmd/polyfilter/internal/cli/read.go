@@ -17,15 +17,15 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// reading is a filter as one dialect understands it.
-type reading struct {
+// parsedFilter is a filter as one dialect understands it.
+type parsedFilter struct {
 	*ir.Query
 	dialect    polyfilter.Dialect
 	translator *polyfilter.Translator
 }
 
 // read parses a filter, and applies the flags that change its query.
-func (a *app) read(ctx context.Context, s source) (reading, error) {
+func (a *app) read(ctx context.Context, s source) (parsedFilter, error) {
 	r, err := a.detect(ctx, s)
 	if err == nil {
 		r.Query, err = a.restricted(r.Query)
@@ -34,12 +34,12 @@ func (a *app) read(ctx context.Context, s source) (reading, error) {
 }
 
 // detect parses a filter in the dialect that --from names, or else in the one that it is in.
-func (a *app) detect(ctx context.Context, s source) (reading, error) {
+func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 	if err := mistakenFileName(s); err != nil {
-		return reading{}, err
+		return parsedFilter{}, err
 	}
 	if strings.HasPrefix(strings.TrimSpace(s.text), "curl ") {
-		return reading{}, &ir.Error{Code: ir.CodeSyntax, Message: "this is a curl command, not a filter", Hint: "give its URL or its body alone, or the URL on one line and the body on the next"}
+		return parsedFilter{}, &ir.Error{Code: ir.CodeSyntax, Message: "this is a curl command, not a filter", Hint: "give its URL or its body alone, or the URL on one line and the body on the next"}
 	}
 	found, confidence := dialects.All.Detect(s.text)
 	var candidates []polyfilter.Dialect
@@ -51,18 +51,18 @@ func (a *app) detect(ctx context.Context, s source) (reading, error) {
 		return a.readNamed(ctx, s, candidates, confidence.IsSure() && !named.IsSure())
 	}
 	if candidates == nil {
-		return reading{}, a.undetected(ctx, s)
+		return parsedFilter{}, a.undetected(ctx, s)
 	}
 	first, err := a.parse(ctx, s, candidates[0], candidates[0])
 	for _, d := range candidates[1:] {
 		switch other, otherErr := a.parse(ctx, s, d, d); {
-		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible && otherErr != nil && statusOf(message.Faults(otherErr)) == unsupported:
-			return reading{}, a.readAs(otherErr, d, first.dialect)
+		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible && otherErr != nil && statusOf(message.InputErrors(otherErr)) == unsupported:
+			return parsedFilter{}, a.readAs(otherErr, d, first.dialect)
 		case otherErr != nil:
 		case err != nil:
-			return reading{}, a.readAs(err, candidates[0], d)
+			return parsedFilter{}, a.readAs(err, candidates[0], d)
 		case other.String() != first.String():
-			return reading{}, &ir.Error{
+			return parsedFilter{}, &ir.Error{
 				Code:    ir.CodeUnknownDialect,
 				Message: fmt.Sprintf("the input means one thing as %s and another as %s", first.dialect, d),
 				Hint:    a.toChoose(first.dialect, d),
@@ -79,18 +79,18 @@ func (a *app) detect(ctx context.Context, s source) (reading, error) {
 }
 
 // parse reads in one dialect. With no schema, the fields of another may apply.
-func (a *app) parse(ctx context.Context, s source, d, fieldsOf polyfilter.Dialect) (reading, error) {
+func (a *app) parse(ctx context.Context, s source, d, fieldsOf polyfilter.Dialect) (parsedFilter, error) {
 	t, err := a.translator(fieldsOf, s.text)
 	if err != nil {
-		return reading{}, err
+		return parsedFilter{}, err
 	}
 	q, err := t.Parse(ctx, d, []byte(s.text))
-	return reading{q, d, t}, err
+	return parsedFilter{q, d, t}, err
 }
 
 func vendor(d polyfilter.Dialect) string { return dialects.All.Find(string(d)).Naming }
 
-func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.Dialect, certain bool) (reading, error) {
+func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.Dialect, certain bool) (parsedFilter, error) {
 	named := polyfilter.Dialect(a.from)
 	fieldsOf := named
 	if len(candidates) > 0 && dialects.All.Find(string(candidates[0])).General == a.from {
@@ -112,7 +112,7 @@ func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.D
 	if err == nil {
 		err = &ir.Error{Code: ir.CodeUnknownDialect, Message: "this is not a filter in the dialect " + a.from}
 	}
-	return reading{}, withHint(err, "the input looks like the dialect %s: %s, or let it be detected", other, a.toChoose(other))
+	return parsedFilter{}, withHint(err, "the input looks like the dialect %s: %s, or let it be detected", other, a.toChoose(other))
 }
 
 // chooser names what picks a dialect.
@@ -141,8 +141,8 @@ func (a *app) readAs(err error, used, other polyfilter.Dialect) error {
 }
 
 func withHint(err error, format string, args ...any) error {
-	if fault, ok := errors.AsType[*ir.Error](err); ok {
-		fault.Hint = strings.TrimPrefix(fault.Hint+"; "+fmt.Sprintf(format, args...), "; ")
+	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+		inputErr.Hint = strings.TrimPrefix(inputErr.Hint+"; "+fmt.Sprintf(format, args...), "; ")
 	}
 	return err
 }

@@ -16,16 +16,16 @@ import (
 
 // fail reports the faults in err and returns their status. It returns any other error as it is.
 func (a *app) fail(s source, err error) error {
-	faults := message.Faults(err)
-	if faults == nil {
+	inputErrs := message.InputErrors(err)
+	if inputErrs == nil {
 		return err
 	}
-	a.report(s, "", faults)
-	return statusOf(faults)
+	a.report(s, "", inputErrs)
+	return statusOf(inputErrs)
 }
 
-func statusOf(faults []*ir.Error) status {
-	if slices.ContainsFunc(faults, func(e *ir.Error) bool { return !e.Unsupported() }) {
+func statusOf(inputErrs []*ir.Error) status {
+	if slices.ContainsFunc(inputErrs, func(e *ir.Error) bool { return !e.Unsupported() }) {
 		return invalid
 	}
 	return unsupported
@@ -40,8 +40,8 @@ func (s source) with(warnings []*ir.Error) []*ir.Error {
 	return append([]*ir.Error{s.warning}, warnings...)
 }
 
-func (s source) details(faults []*ir.Error) []message.Detail {
-	details := message.Details(faults...)
+func (s source) details(inputErrs []*ir.Error) []message.Detail {
+	details := message.Details(inputErrs...)
 	for i := range details {
 		if details[i].Line > 0 {
 			details[i].Line += s.linesBefore
@@ -68,16 +68,16 @@ func compact(value any) string {
 }
 
 // report writes each fault as a compiler would. A hint and a code that several share come once, after the last.
-func (a *app) report(s source, label string, faults []*ir.Error) {
-	if a.asJSON && len(faults) > 0 {
+func (a *app) report(s source, label string, inputErrs []*ir.Error) {
+	if a.asJSON && len(inputErrs) > 0 {
 		key := "warnings"
 		if label == "" {
 			key = "errors"
 		}
-		_, _ = fmt.Fprintln(a.stderr, compact(map[string][]message.Detail{key: s.details(faults)})) // as in say
+		_, _ = fmt.Fprintln(a.stderr, compact(map[string][]message.Detail{key: s.details(inputErrs)})) // as in say
 		return
 	}
-	for i, e := range faults {
+	for i, e := range inputErrs {
 		place, pointer := s.name, ""
 		if e.Line > 0 {
 			place += fmt.Sprintf(":%d:%d", s.linesBefore+e.Line, e.Column)
@@ -93,7 +93,7 @@ func (a *app) report(s source, label string, faults []*ir.Error) {
 			a.say("%s", line)
 			a.say("%s", marks)
 		}
-		if i+1 < len(faults) && faults[i+1].Hint == e.Hint && faults[i+1].Code == e.Code {
+		if i+1 < len(inputErrs) && inputErrs[i+1].Hint == e.Hint && inputErrs[i+1].Code == e.Code {
 			continue
 		}
 		if e.Hint != "" {
@@ -105,9 +105,9 @@ func (a *app) report(s source, label string, faults []*ir.Error) {
 
 // An excerpt shows at most so many characters before, at and after the fault.
 const (
-	mostBefore = 40
-	mostMarked = 80
-	mostAfter  = 30
+	maxBefore = 40
+	maxMarked = 80
+	maxAfter  = 30
 )
 
 // excerpt returns the line of a fault, and a line of marks under the fault.
@@ -119,14 +119,14 @@ func excerpt(text string, e *ir.Error) (line, marks string) {
 	runes := []rune(strings.ReplaceAll(strings.TrimSuffix(text, "\r"), "\t", " "))
 	start := max(0, min(e.Column-1, len(runes)))
 	end := start
-	for bytes := 0; end < len(runes) && end-start < mostMarked && bytes < e.Span.End-e.Span.Start; end++ {
+	for bytes := 0; end < len(runes) && end-start < maxMarked && bytes < e.Span.End-e.Span.Start; end++ {
 		bytes += utf8.RuneLen(runes[end])
 	}
-	before, after := string(runes[max(0, start-mostBefore):start]), string(runes[end:min(len(runes), end+mostAfter)])
-	if start > mostBefore {
+	before, after := string(runes[max(0, start-maxBefore):start]), string(runes[end:min(len(runes), end+maxAfter)])
+	if start > maxBefore {
 		before = "…" + before
 	}
-	if end+mostAfter < len(runes) {
+	if end+maxAfter < len(runes) {
 		after += "…"
 	}
 	marked := string(runes[start:end])

@@ -30,7 +30,7 @@ import (
 )
 
 // A schema may hold a large hierarchy.
-const mostSchemaBytes = 16 << 20
+const maxSchemaBytes = 16 << 20
 
 // loadSchema reads what --schema names, if anything.
 func (a *app) loadSchema() error {
@@ -45,7 +45,7 @@ func (a *app) loadSchema() error {
 		} else if err != nil {
 			return err
 		}
-		s, err := a.readAll(in, mostSchemaBytes)
+		s, err := a.readAll(in, maxSchemaBytes)
 		if err == nil {
 			schema, err = polyfilter.ParseSchema([]byte(s.text))
 		}

@@ -24,10 +24,10 @@ type source struct {
 
 const argumentName = "<argument>"
 
-var mostInput = ir.Limits{}.WithDefaults().InputBytes
+var maxInput = ir.Limits{}.WithDefaults().InputBytes
 
-func tooLarge(most int) *ir.Error {
-	return readkit.LimitError(ir.Span{}, "InputBytes", "the input has more than %d bytes", most)
+func tooLarge(maximum int) *ir.Error {
+	return readkit.LimitError(ir.Span{}, "InputBytes", "the input has more than %d bytes", maximum)
 }
 
 // input is an open file, standard input, or the argument.
@@ -64,15 +64,15 @@ func (in input) use(read func(*bufio.Reader) error) error {
 	return read(text)
 }
 
-func (a *app) readAll(in input, most int) (source, error) {
+func (a *app) readAll(in input, maximum int) (source, error) {
 	s := source{name: in.name}
 	err := in.use(func(r *bufio.Reader) error {
-		text, err := io.ReadAll(io.LimitReader(r, int64(most)+1))
+		text, err := io.ReadAll(io.LimitReader(r, int64(maximum)+1))
 		switch {
 		case err != nil:
 			return fmt.Errorf("reading %s: %w", in.name, err)
-		case len(text) > most:
-			return tooLarge(most)
+		case len(text) > maximum:
+			return tooLarge(maximum)
 		}
 		return a.decode(&s, text)
 	})

@@ -22,7 +22,7 @@ func (a *app) readTokens(path string) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := a.readAll(in, mostSchemaBytes)
+	s, err := a.readAll(in, maxSchemaBytes)
 	return &s, a.fail(source{name: in.name}, err)
 }
 

@@ -20,15 +20,15 @@ type column struct {
 	path  ir.Path
 	typ   ir.Type
 
-	// misfit holds the first value that each reading fails on, and differs the first that two readings differ on.
-	misfit                     [readings]cell
+	// firstFailure holds the first value that each reading fails on, and differs the first that two readings differ on.
+	firstFailure               [notations]cell
 	numberDiffers, dateDiffers cell
 	typed, total               int
 	hasFraction, isLong        bool
 	distinct                   map[string]bool
 
 	// number and date are the readings that were settled on.
-	number, date reading
+	number, date notation
 	// doubt is set if two readings are left, and mixed if a few odd values make it text.
 	doubt, mixed *ir.Error
 }
@@ -39,15 +39,15 @@ type cell struct {
 }
 
 // A reading is one way to understand a cell.
-type reading uint8
+type notation uint8
 
 const (
-	asBoolean reading = iota
+	asBoolean notation = iota
 	withPoint
 	withComma
 	dayFirst
 	monthFirst
-	readings
+	notations
 )
 
 func newColumn(name string, index int) *column { return &column{name: name, index: index} }
@@ -65,13 +65,13 @@ func (c *column) observe(text string, line int) {
 	if c.total++; looksTyped.MatchString(text) {
 		c.typed++
 	}
-	var values [readings]jsonx.Raw
-	for r := range readings {
-		if c.misfit[r].line > 0 {
+	var values [notations]jsonx.Raw
+	for r := range notations {
+		if c.firstFailure[r].line > 0 {
 			continue
 		}
 		if values[r] = r.read(text); values[r] == "" || (r == withPoint || r == withComma) && isCode.MatchString(text) && c.path.IsZero() {
-			c.misfit[r] = cell{text, line}
+			c.firstFailure[r] = cell{text, line}
 		}
 	}
 	if number := cmp.Or(values[withPoint], values[withComma]); number != "" {
@@ -86,12 +86,12 @@ func (c *column) observe(text string, line int) {
 	}
 }
 
-func (c *column) fits(r reading) bool { return c.total > 0 && c.misfit[r].line == 0 }
+func (c *column) parsesAs(r notation) bool { return c.total > 0 && c.firstFailure[r].line == 0 }
 
 // shown returns the one of two readings that the columns show, if none shows the other.
-func (t *Table) shown(a, b reading) (reading, bool) {
-	only := func(r, other reading) bool {
-		return slices.ContainsFunc(t.columns, func(c *column) bool { return c.fits(r) && !c.fits(other) })
+func (t *Table) shown(a, b notation) (notation, bool) {
+	only := func(r, other notation) bool {
+		return slices.ContainsFunc(t.columns, func(c *column) bool { return c.parsesAs(r) && !c.parsesAs(other) })
 	}
 	if only(b, a) {
 		return b, !only(a, b)
@@ -100,11 +100,11 @@ func (t *Table) shown(a, b reading) (reading, bool) {
 }
 
 // choose returns the reading that a column itself needs, or else the file's. It reports whether anything shows it.
-func (c *column) choose(a, b, files reading, known bool, differs cell) (reading, bool) {
+func (c *column) choose(a, b, files notation, known bool, differs cell) (notation, bool) {
 	switch {
-	case c.fits(a) && c.fits(b):
+	case c.parsesAs(a) && c.parsesAs(b):
 		return files, known || differs.line == 0
-	case c.misfit[b].line == 0 || c.misfit[a].line > 0 && c.misfit[b].line > c.misfit[a].line:
+	case c.firstFailure[b].line == 0 || c.firstFailure[a].line > 0 && c.firstFailure[b].line > c.firstFailure[a].line:
 		return b, true
 	}
 	return a, true
@@ -114,7 +114,7 @@ func (t *Table) settle(order DateOrder) {
 	number, numberKnown := t.shown(withPoint, withComma)
 	date, dateKnown := t.shown(dayFirst, monthFirst)
 	if order != "" {
-		date, dateKnown = map[DateOrder]reading{DayFirst: dayFirst, MonthFirst: monthFirst}[order], true
+		date, dateKnown = map[DateOrder]notation{DayFirst: dayFirst, MonthFirst: monthFirst}[order], true
 	}
 	for _, c := range t.columns {
 		// Alone, a point is a decimal mark, and so is a comma where it is not the delimiter.
@@ -132,7 +132,7 @@ func (t *Table) settle(order DateOrder) {
 		if c.typ = c.inferredType(); !c.path.IsZero() {
 			c.typ = c.path.Field.Type
 		} else if c.typ == ir.String {
-			c.explainText()
+			c.warnOfText()
 		}
 		switch quoted := message.Quote(c.name); {
 		case c.typ.IsNumber() && !sureOfNumber:
@@ -145,23 +145,23 @@ func (t *Table) settle(order DateOrder) {
 
 func (c *column) inferredType() ir.Type {
 	switch {
-	case c.fits(asBoolean):
+	case c.parsesAs(asBoolean):
 		return ir.Bool
-	case c.fits(c.number) && !c.hasFraction:
+	case c.parsesAs(c.number) && !c.hasFraction:
 		return ir.Int
-	case c.fits(c.number) && c.isLong:
+	case c.parsesAs(c.number) && c.isLong:
 		return ir.Decimal
-	case c.fits(c.number):
+	case c.parsesAs(c.number):
 		return ir.Float
-	case c.fits(c.date):
+	case c.parsesAs(c.date):
 		return ir.Time
 	}
 	return ir.String
 }
 
-// explainText warns of a column that looks like numbers or dates, since text compares in another order.
-func (c *column) explainText() {
-	odd := slices.MaxFunc(c.misfit[:], func(a, b cell) int { return a.line - b.line })
+// warnOfText warns of a column that looks like numbers or dates, since text compares in another order.
+func (c *column) warnOfText() {
+	odd := slices.MaxFunc(c.firstFailure[:], func(a, b cell) int { return a.line - b.line })
 	if c.total == 0 {
 		c.mixed = &ir.Error{Code: ir.CodeRecordMismatch, Message: "the column " + message.Quote(c.name) + " has no values, so it is taken for text"}
 	} else if 2*c.typed >= c.total && !isCode.MatchString(odd.text) {

@@ -88,7 +88,7 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 		rows := f.sample(head)
 		width, count := commonWidth(rows)
 		// A delimiter that splits only some rows of a single column, or not its header, is part of the values.
-		if count > bestCount && (count*2 > len(rows) || len(rows) <= 2*mostTitles && count > 1) && !isHeadless(rows, width) {
+		if count > bestCount && (count*2 > len(rows) || len(rows) <= 2*maxTitles && count > 1) && !isHeadless(rows, width) {
 			best, bestCount = f, count
 		}
 	}
@@ -136,12 +136,12 @@ func values(cells []string) (n int) {
 	return n
 }
 
-const mostTitles = 20
+const maxTitles = 20
 
 // headerIn passes over a title and notes: rows with few cells, or with a fuller row of names below.
 func headerIn(rows []sampled, schema *ir.Schema) int {
-	candidates, used := rows[:min(len(rows), mostTitles)], map[int]bool{}
-	if best := mostNamed(candidates, schema); best >= 0 {
+	candidates, used := rows[:min(len(rows), maxTitles)], map[int]bool{}
+	if best := maxNamed(candidates, schema); best >= 0 {
 		return best
 	}
 	for _, row := range rows {
@@ -171,9 +171,9 @@ func headerIn(rows []sampled, schema *ir.Schema) int {
 	return 0
 }
 
-// mostNamed returns the first row with the most names of fields, or -1.
-func mostNamed(rows []sampled, schema *ir.Schema) int {
-	best, most := -1, 0
+// maxNamed returns the first row with the most names of fields, or -1.
+func maxNamed(rows []sampled, schema *ir.Schema) int {
+	best, maximum := -1, 0
 	for i, row := range rows {
 		named := 0
 		for _, cell := range row.cells {
@@ -181,8 +181,8 @@ func mostNamed(rows []sampled, schema *ir.Schema) int {
 				named++
 			}
 		}
-		if named > most {
-			best, most = i, named
+		if named > maximum {
+			best, maximum = i, named
 		}
 	}
 	return best

@@ -46,7 +46,7 @@ func (t *Table) Rows(text io.Reader) *Rows {
 	return r
 }
 
-const largestRow = 64 << 20
+const maxRowBytes = 64 << 20
 
 // bounded limits the size of a row, and ends each line with \n.
 type bounded struct {
@@ -56,8 +56,8 @@ type bounded struct {
 }
 
 func (b bounded) Read(p []byte) (int, error) {
-	if b.held.Len() > largestRow {
-		return 0, &ir.Error{Code: ir.CodeLimit, Message: fmt.Sprintf("a row has more than %d bytes", largestRow), Hint: "a quote may never be closed"}
+	if b.held.Len() > maxRowBytes {
+		return 0, &ir.Error{Code: ir.CodeLimit, Message: fmt.Sprintf("a row has more than %d bytes", maxRowBytes), Hint: "a quote may never be closed"}
 	}
 	n, err := b.Reader.Read(p)
 	for i := 0; b.lineBreak == '\r' && i < n; i++ {
@@ -85,9 +85,9 @@ func (r *Rows) read() bool {
 	r.text = bytes.TrimLeft(r.unread.Next(int(r.reader.InputOffset()-r.offset)), "\r\n")
 	r.offset = r.reader.InputOffset()
 	text, warning, err := textfile.Repair(r.text)
-	if fault, ok := errors.AsType[*ir.Error](err); ok {
-		fault.Line += r.Line - 1
-		r.Err = fault
+	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+		inputErr.Line += r.Line - 1
+		r.Err = inputErr
 		return false
 	} else if warning != nil {
 		warning.Line += r.Line - 1

@@ -26,7 +26,7 @@ var (
 	looksTyped = regexp.MustCompile(`^[-−+(]?\p{Sc}?\s?\d[-\d.,:/'’\pZ]*([T ]\d.*|[eE][-+]?\d+|\s?[\p{Sc}%)])?$|^\d\d?[- ]\pL{3,9}[- ]\d{2,4}$|^\pL{3,9} \d\d?, \d{4}$`)
 	// isCode matches digits that are no amount: those with a leading zero, and telephone numbers.
 	isCode  = regexp.MustCompile(`^(0\d+|\+[\d ]{8,})$`)
-	numbers = map[reading]*regexp.Regexp{withPoint: numberWith(`\.`, ","), withComma: numberWith(",", `\.`)}
+	numbers = map[notation]*regexp.Regexp{withPoint: numberWith(`\.`, ","), withComma: numberWith(",", `\.`)}
 	// localDate has three parts, and perhaps a clock.
 	localDate = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})(?:,?[ T](\d\d?)([:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?) ?([AaPp][Mm])?(.*))?$`)
 )
@@ -36,18 +36,18 @@ func numberWith(mark, thousands string) *regexp.Regexp {
 }
 
 // read returns a cell as JSON, or nothing if it cannot be read in this way.
-func (r reading) read(text string) jsonx.Raw {
+func (r notation) read(text string) jsonx.Raw {
 	switch r {
 	case asBoolean:
 		return map[string]jsonx.Raw{"true": "true", "false": "false"}[strings.ToLower(text)]
 	case withPoint, withComma:
 		return r.readNumber(text)
-	case dayFirst, monthFirst, readings:
+	case dayFirst, monthFirst, notations:
 	}
 	return r.readTime(text)
 }
 
-func (r reading) readNumber(text string) jsonx.Raw {
+func (r notation) readNumber(text string) jsonx.Raw {
 	if readkit.IsPlainDecimal(text) && (r == withPoint || !strings.Contains(text, ".")) {
 		return jsonx.Raw(text)
 	}
@@ -63,7 +63,7 @@ func (r reading) readNumber(text string) jsonx.Raw {
 	return jsonx.Raw(sign + cmp.Or(strings.TrimLeft(whole, "0"), "0") + strings.TrimSuffix("."+m[3], ".") + m[4])
 }
 
-func (r reading) readTime(text string) jsonx.Raw {
+func (r notation) readTime(text string) jsonx.Raw {
 	text = strings.TrimSuffix(text, " UTC")
 	parsed, ok := isotime.Parse(text)
 	if !ok {
@@ -75,7 +75,7 @@ func (r reading) readTime(text string) jsonx.Raw {
 }
 
 // asISO respells a local date. Where points part it, the day comes first.
-func (r reading) asISO(text string) string {
+func (r notation) asISO(text string) string {
 	m := localDate.FindStringSubmatch(text)
 	if m == nil {
 		for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "Jan 2, 2006", "2 January 2006", "January 2, 2006"} {

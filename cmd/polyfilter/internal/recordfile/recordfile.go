@@ -14,7 +14,7 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-const largestRecord = 64 << 20
+const maxRecordBytes = 64 << 20
 
 // Reader yields records as UTF-8 text, without checking that each is well-formed.
 type Reader struct {
@@ -91,12 +91,12 @@ func (r *Reader) fail(err error) {
 }
 
 func (r *Reader) tooLarge() error {
-	return &ir.Error{Code: ir.CodeLimit, Message: fmt.Sprintf("a record has more than %d bytes", largestRecord), Line: r.Line, Column: 1}
+	return &ir.Error{Code: ir.CodeLimit, Message: fmt.Sprintf("a record has more than %d bytes", maxRecordBytes), Line: r.Line, Column: 1}
 }
 
 func (r *Reader) lines(yield func([]byte) bool) {
 	for ; ; r.Line++ {
-		line, err := textfile.ReadLine(r.input, largestRecord)
+		line, err := textfile.ReadLine(r.input, maxRecordBytes)
 		if errors.Is(err, textfile.ErrLongLine) {
 			err = r.tooLarge()
 		}
@@ -125,8 +125,8 @@ func (r *Reader) emit(text []byte, yield func([]byte) bool) bool {
 
 // Place turns an error's position in the latest record into one in the file.
 func (r *Reader) Place(err error) error {
-	if fault, ok := errors.AsType[*ir.Error](err); ok {
-		fault.Line, fault.Column = r.Line+max(fault.Line, 1)-1, max(fault.Column, 1)
+	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+		inputErr.Line, inputErr.Column = r.Line+max(inputErr.Line, 1)-1, max(inputErr.Column, 1)
 	}
 	return err
 }

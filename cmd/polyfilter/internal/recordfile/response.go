@@ -165,7 +165,7 @@ type lineCounter struct {
 }
 
 func (c *lineCounter) Read(p []byte) (int, error) {
-	if c.read-c.used > 2*largestRecord {
+	if c.read-c.used > 2*maxRecordBytes {
 		return 0, textfile.ErrLongLine
 	}
 	n, err := c.input.Read(p)

@@ -48,11 +48,11 @@ type Example struct {
 
 // Explanation is all that the page shows of one filter.
 type Explanation struct {
-	Dialect  string   `json:"dialect"`
-	Meaning  string   `json:"meaning"`
-	Errors   []Fault  `json:"errors"`
-	Warnings []Fault  `json:"warnings"`
-	Targets  []Target `json:"targets"`
+	Dialect  string       `json:"dialect"`
+	Meaning  string       `json:"meaning"`
+	Errors   []Diagnostic `json:"errors"`
+	Warnings []Diagnostic `json:"warnings"`
+	Targets  []Target     `json:"targets"`
 	// Rows holds the first matches, each as the text of its cells, since a browser would round a long number.
 	Rows  []map[string]string `json:"rows"`
 	Total int64               `json:"total"`
@@ -62,15 +62,15 @@ type Explanation struct {
 
 // Target is a filter's text for one target, or why it has none.
 type Target struct {
-	Name     string  `json:"name"`
-	Title    string  `json:"title"`
-	Text     string  `json:"text"`
-	Errors   []Fault `json:"errors"`
-	Warnings []Fault `json:"warnings"`
+	Name     string       `json:"name"`
+	Title    string       `json:"title"`
+	Text     string       `json:"text"`
+	Errors   []Diagnostic `json:"errors"`
+	Warnings []Diagnostic `json:"warnings"`
 }
 
-// Fault is an error or a warning. Start and End count the input's UTF-16 units, as a browser does.
-type Fault struct {
+// Diagnostic is an error or a warning. Start and End count the input's UTF-16 units, as a browser does.
+type Diagnostic struct {
 	Message string `json:"message"`
 	Hint    string `json:"hint"`
 	Start   int    `json:"start"`

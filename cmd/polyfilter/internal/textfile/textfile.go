@@ -125,21 +125,21 @@ var ErrLongLine = errors.New("the line is too long")
 
 // ReadLine returns the next line with its line break, valid until the next
 // read. At the end it returns io.EOF.
-func ReadLine(r *bufio.Reader, most int) ([]byte, error) {
+func ReadLine(r *bufio.Reader, maximum int) ([]byte, error) {
 	line, err := r.ReadSlice('\n')
 	if errors.Is(err, bufio.ErrBufferFull) {
 		line = bytes.Clone(line)
 	}
 	for errors.Is(err, bufio.ErrBufferFull) {
 		var more []byte
-		if more, err = r.ReadSlice('\n'); len(line) <= most {
+		if more, err = r.ReadSlice('\n'); len(line) <= maximum {
 			line = append(line, more...)
 		}
 	}
 	switch {
 	case err != nil && (len(line) == 0 || !errors.Is(err, io.EOF)):
 		return nil, err
-	case len(line) > most:
+	case len(line) > maximum:
 		return nil, ErrLongLine
 	}
 	return bytes.TrimPrefix(line, []byte(ByteOrderMark)), nil

@@ -1,9 +1,9 @@
 // @ts-check
 // Everything that comes from the user or from the data goes into the page as a text node.
 
-/** @typedef {{message: string, hint: string, start: number, end: number}} Fault */
-/** @typedef {{name: string, title: string, text: string, errors: Fault[] | null, warnings: Fault[] | null}} Target */
-/** @typedef {{dialect: string, meaning: string, errors: Fault[] | null, warnings: Fault[] | null, targets: Target[] | null, rows: Record<string, string>[] | null, total: number, noRows: string}} Explanation */
+/** @typedef {{message: string, hint: string, start: number, end: number}} Diagnostic */
+/** @typedef {{name: string, title: string, text: string, errors: Diagnostic[] | null, warnings: Diagnostic[] | null}} Target */
+/** @typedef {{dialect: string, meaning: string, errors: Diagnostic[] | null, warnings: Diagnostic[] | null, targets: Target[] | null, rows: Record<string, string>[] | null, total: number, noRows: string}} Explanation */
 /** @typedef {{table: string, fields: {name: string, type: string}[], dialects: {name: string, title: string}[], examples: {label: string, input: string}[] | null}} Setup */
 
 /** @type {(id: string) => HTMLElement} */
@@ -29,11 +29,11 @@ const copying = (button, text) => {
   return button;
 };
 
-/** @type {(faults: Fault[] | null, tone: string) => HTMLElement[]} */
+/** @type {(faults: Diagnostic[] | null, tone: string) => HTMLElement[]} */
 const messages = (faults, tone) =>
   (faults ?? []).map((fault) => element("p", tone, fault.message, element("span", "hint", fault.hint && ` — ${fault.hint}`)));
 
-/** @type {(faults: Fault[], tone: string) => void} */
+/** @type {(faults: Diagnostic[], tone: string) => void} */
 const mark = (faults, tone) => {
   const text = `${input.value} `; // a last line break takes no room without it
   /** @type {(Node | string)[]} */

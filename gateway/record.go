@@ -17,9 +17,9 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// speller rewrites a store's records with a vendor's names and times.
-type speller struct {
-	dialect.Spelling
+// recordEncoder rewrites a store's records with a vendor's names and times.
+type recordEncoder struct {
+	dialect.RecordFormat
 	naming string
 }
 
@@ -37,14 +37,14 @@ type member struct {
 	always bool
 }
 
-func (s speller) members(schema *ir.Schema) []member {
+func (s recordEncoder) members(schema *ir.Schema) []member {
 	shown := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool {
 		return path.Root.Hidden || len(path.Keys) > 0 && path.Field.Names[s.naming] == ""
 	})
 	return s.membersOf(irtree.Select(shown, func(path ir.Path) []string { return strings.Split(path.NameIn(s.naming), ".") }))
 }
 
-func (s speller) membersOf(selection []irtree.Selection) []member {
+func (s recordEncoder) membersOf(selection []irtree.Selection) []member {
 	members := make([]member, len(selection))
 	for i, selected := range selection {
 		m := &members[i]
@@ -66,7 +66,7 @@ func (s speller) membersOf(selection []irtree.Selection) []member {
 var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
 
 // list returns the records as a JSON array.
-func (s speller) list(q *ir.Query, records []json.RawMessage) (jsonx.Raw, error) {
+func (s recordEncoder) list(q *ir.Query, records []json.RawMessage) (jsonx.Raw, error) {
 	members, size := s.members(q.Schema), len("[]")
 	for _, name := range s.Always {
 		if i := slices.IndexFunc(members, func(m member) bool { return m.name == name }); i >= 0 {

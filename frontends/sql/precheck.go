@@ -13,8 +13,8 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// lacking names the features of SQL that one token shows.
-var lacking = map[string]string{
+// unsupportedTokens names the features of SQL that one token shows.
+var unsupportedTokens = map[string]string{
 	"+": "arithmetic", "-": "arithmetic", "*": "arithmetic", "/": "arithmetic", "%": "arithmetic", "^": "arithmetic", "||": "joining strings with ||",
 	"~": "a regular expression", "~*": "a regular expression", "!~": "a regular expression", "!~*": "a regular expression",
 	"~~": "the operator ~~", "~~*": "the operator ~~*", "!~~": "the operator !~~", "!~~*": "the operator !~~*", "#>": "the operator #>", "#>>": "the operator #>>",
@@ -24,32 +24,32 @@ var lacking = map[string]string{
 	"LOCALTIME": "the function LOCALTIME", "LOCALTIMESTAMP": "the function LOCALTIMESTAMP", "CURRENT_USER": "the function CURRENT_USER", "SESSION_USER": "the function SESSION_USER",
 }
 
-// lackingPairs names those that take two, since the first is also a common name.
-var lackingPairs = map[string]string{
+// unsupportedPairs names those that take two, since the first is also a common name.
+var unsupportedPairs = map[string]string{
 	"GROUP BY": "GROUP BY", "SIMILAR TO": "SIMILAR TO", "AT TIME": "AT TIME ZONE", "SELECT DISTINCT": "SELECT DISTINCT", "( SELECT": "a subquery", "EXISTS (": "a subquery",
 	"FOR UPDATE": "FOR UPDATE",
 }
 
-func spelled(t lexer.Token) string {
+func keywordOf(t lexer.Token) string {
 	if t.Type == tokenString || t.Type == tokenQuotedName {
 		return ""
 	}
 	return upperASCII(t.Value)
 }
 
-// screen refuses by name what the grammar would only call a mistake, and applies
+// precheck refuses by name what the grammar would only call a mistake, and applies
 // the limits before the grammar's recursion and its cost.
-func (r *reader) screen(tokens tokenList) {
+func (r *reader) precheck(tokens tokenList) {
 	var depth, values int
 	var before, clause string
 	for i, token := range tokens[:len(tokens)-1] {
-		word, next, at := spelled(token), tokens[i+1], r.spanOf(token)
+		word, next, at := keywordOf(token), tokens[i+1], r.spanOf(token)
 		switch {
 		case word == "*" && (before == "SELECT" || before == "(" && next.Value == ")"), word == "COUNT" && before == "SELECT" && next.Value == "(" && tokens[i+2].Value == "*":
-		case lacking[word] != "" && before != ".":
-			r.unsupported(at, lacking[word])
-		case lackingPairs[word+" "+spelled(next)] != "":
-			r.unsupported(irtree.Cover(at, r.spanOf(next)), lackingPairs[word+" "+spelled(next)])
+		case unsupportedTokens[word] != "" && before != ".":
+			r.unsupported(at, unsupportedTokens[word])
+		case unsupportedPairs[word+" "+keywordOf(next)] != "":
+			r.unsupported(irtree.Cover(at, r.spanOf(next)), unsupportedPairs[word+" "+keywordOf(next)])
 		case token.Type == tokenWord && next.Value == "(" && before == "::":
 			r.unsupported(at, "a cast to a type with a size")
 		case token.Type == tokenWord && next.Value == "(":
@@ -85,7 +85,7 @@ func (r *reader) screen(tokens tokenList) {
 
 func (r *reader) parse() *statement {
 	tokens := r.tokens()
-	r.screen(tokens)
+	r.precheck(tokens)
 	unread := tokens
 	peeking, _ := lexer.Upgrade(&unread) // the list has no errors
 	parsed, err := grammar().ParseFromLexer(peeking)

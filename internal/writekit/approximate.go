@@ -8,26 +8,26 @@ import (
 )
 
 // A pushed-down filter is for a machine, so it may list more spellings than a person would.
-const manySpellings = 64
+const maxPushdownVariants = 64
 
-// standIn is a test in place of one that the target lacks.
-type standIn struct {
+// substitute is a test in place of one that the target lacks.
+type substitute struct {
 	test ir.Expr
 	// wider and narrower say that it passes all, or only, what the original does.
 	wider, narrower bool
 }
 
-// loosen replaces each leaf that the target cannot say. Negated tells whether
+// approximate replaces each leaf that the target cannot say. Negated tells whether
 // e stands under an odd number of NOTs, where a narrower leaf widens the whole.
-func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
+func (l *approximator) approximate(e ir.Expr, negated bool) ir.Expr {
 	switch e := e.(type) {
 	case *ir.Const:
 		return e
 	case *ir.Not:
-		return l.tree.Not(e.Span, l.loosen(e.Operand, !negated))
+		return l.tree.Not(e.Span, l.approximate(e.Operand, !negated))
 	case *ir.And, *ir.Or:
 		_, all := e.(*ir.And)
-		return l.tree.Group(all, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return l.loosen(o, negated) }))
+		return l.tree.Group(all, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return l.approximate(o, negated) }))
 	case ir.Leaf:
 	}
 	refusal := func(test ir.Expr) *ir.Error {
@@ -41,9 +41,9 @@ func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
 		return e
 	}
 	if meaning := irtree.MeaningOf(e); meaning != nil {
-		return l.loosen(meaning, negated)
+		return l.approximate(meaning, negated)
 	}
-	for _, s := range l.standIns(e) {
+	for _, s := range l.substitutes(e) {
 		widens := s.wider && !negated || s.narrower && negated
 		if s.test == nil || !widens && !l.nearest || refusal(s.test) != nil {
 			continue
@@ -66,34 +66,34 @@ func (l *loosener) loosen(e ir.Expr, negated bool) ir.Expr {
 	return &ir.Const{Span: e.Where(), Value: !negated}
 }
 
-// standIns lists tests that could take a leaf's place, the best first.
-func (l *loosener) standIns(leaf ir.Expr) []standIn {
+// substitutes lists tests that could take a leaf's place, the best first.
+func (l *approximator) substitutes(leaf ir.Expr) []substitute {
 	at, path := leaf.Where(), irtree.PathOf(leaf)
 	if path.IsZero() {
 		return nil
 	}
-	var near, spelled []standIn
-	spell := func() {
+	var near, expanded []substitute
+	expand := func() {
 		j := l.newJob(leaf)
 		j.added = l.added
-		spelled = []standIn{{j.spellOut(leaf, manySpellings, false), true, true}, {j.spellOut(leaf, manySpellings, true), true, false}}
+		expanded = []substitute{{j.expandCases(leaf, maxPushdownVariants, false), true, true}, {j.expandCases(leaf, maxPushdownVariants, true), true, false}}
 		l.added = j.added
 	}
 	switch e := leaf.(type) {
 	case *ir.Lookup:
 		if len(e.IDs) > 0 {
-			near = []standIn{{&ir.In{Span: at, Path: path, Values: e.IDs, IgnoreCase: path.Field.IgnoreCase}, false, true}}
+			near = []substitute{{&ir.In{Span: at, Path: path, Values: e.IDs, IgnoreCase: path.Field.IgnoreCase}, false, true}}
 		}
 		return near
 	case *ir.In:
 		if e.IgnoreCase {
-			near = []standIn{{&ir.In{Span: at, Path: path, Values: e.Values}, path.Field.IgnoreCase, true}}
-			spell()
+			near = []substitute{{&ir.In{Span: at, Path: path, Values: e.Values}, path.Field.IgnoreCase, true}}
+			expand()
 		}
 	case *ir.Match:
 		near = l.nearMatches(e)
 		if e.IgnoreCase {
-			spell()
+			expand()
 		}
 	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search:
 	}
@@ -101,25 +101,25 @@ func (l *loosener) standIns(leaf ir.Expr) []standIn {
 	if whole.Reach = ir.Whole; path.Reach == ir.AnyKeyCase {
 		whole.Keys = nil
 	}
-	present := standIn{&ir.Exists{Span: at, Path: whole}, true, false}
+	present := substitute{&ir.Exists{Span: at, Path: whole}, true, false}
 	if l.nearest {
 		return append(near, present)
 	}
-	return append(append(spelled, near...), present)
+	return append(append(expanded, near...), present)
 }
 
-func (l *loosener) nearMatches(e *ir.Match) (near []standIn) {
+func (l *approximator) nearMatches(e *ir.Match) (near []substitute) {
 	if e.IgnoreCase && !e.Path.Field.IgnoreCase {
-		near = append(near, standIn{&ir.Match{Span: e.Span, Path: e.Path, Placement: e.Placement, Text: e.Text}, false, true})
+		near = append(near, substitute{&ir.Match{Span: e.Span, Path: e.Path, Placement: e.Placement, Text: e.Text}, false, true})
 	}
 	if l.nearest && e.Placement == ir.Substring && strings.TrimSpace(e.Text) != "" && !e.Path.Repeats() {
-		near = append(near, standIn{&ir.Search{Span: e.Span, Path: e.Path, Text: e.Text, Meaning: e}, false, false})
+		near = append(near, substitute{&ir.Search{Span: e.Span, Path: e.Path, Text: e.Text, Meaning: e}, false, false})
 	}
 	if !l.nearest { // under a NOT, these still exclude something
 		if e.Placement == ir.Substring {
-			near = append(near, standIn{l.tree.Match(e.Span, e.Path, ir.Prefix, e.Text, e.Path.Field.IgnoreCase), false, true})
+			near = append(near, substitute{l.tree.Match(e.Span, e.Path, ir.Prefix, e.Text, e.Path.Field.IgnoreCase), false, true})
 		}
-		near = append(near, standIn{l.tree.Equal(e.Span, e.Path, ir.ValueOf(e.Text), e.Path.Field.IgnoreCase), false, true})
+		near = append(near, substitute{l.tree.Equal(e.Span, e.Path, ir.ValueOf(e.Text), e.Path.Field.IgnoreCase), false, true})
 	}
 	return near
 }

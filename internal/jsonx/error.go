@@ -25,7 +25,7 @@ func checkEnd(text string, end int) *Error {
 	}
 	offset := len(text) - len(rest)
 	if isComment(rest) {
-		return explain(text, offset)
+		return syntaxError(text, offset)
 	}
 	return &Error{Offset: offset, Message: "there is text after the end of the JSON", Hint: "remove it"}
 }
@@ -34,15 +34,15 @@ func isComment(rest string) bool {
 	return strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "/*") || strings.HasPrefix(rest, "#")
 }
 
-// explain names the likely cause of a syntax error at offset.
-func explain(text string, offset int) *Error {
+// syntaxError names the likely cause of a syntax error at offset.
+func syntaxError(text string, offset int) *Error {
 	fail := func(message, hint string) *Error { return &Error{Offset: offset, Message: message, Hint: hint} }
 	before, rest := text[:offset], text[offset:]
 	if open := openQuote(before); open >= 0 {
 		switch {
 		case strings.ContainsAny(before[open:], "“”"):
 			offset = open + strings.IndexAny(before[open:], "“”")
-			return explain(text[offset:], 0).at(offset)
+			return syntaxError(text[offset:], 0).at(offset)
 		case rest == "":
 			offset = open
 			return fail("this string is never closed", "end it with a double quote")

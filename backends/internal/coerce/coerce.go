@@ -1,6 +1,6 @@
-// Package fit moves a test's values onto those that a column can hold. The test
+// Package coerce moves a test's values onto those that a column can hold. The test
 // then selects the same records with no cast on the column, so its index applies.
-package fit
+package coerce
 
 import (
 	"math"
@@ -16,8 +16,8 @@ import (
 // whether that stands for less than v (-1), v itself (0) or more (1).
 type Nearest func(v ir.Value) (stored ir.Value, side int)
 
-// Onto rewrites a set or a range, and returns any other node as it is.
-func Onto(leaf ir.Expr, nearest Nearest) ir.Expr {
+// Values rewrites a set or a range, and returns any other node as it is.
+func Values(leaf ir.Expr, nearest Nearest) ir.Expr {
 	held := func(values []ir.Value) (kept []ir.Value) {
 		for _, v := range values {
 			if stored, side := nearest(v); side == 0 {
@@ -50,12 +50,12 @@ func Onto(leaf ir.Expr, nearest Nearest) ir.Expr {
 	return &ir.Const{Span: leaf.Where()}
 }
 
-// Keeping takes out of a set the strings that a column cannot hold.
-func Keeping(leaf ir.Expr, holds func(string) bool) ir.Expr {
+// Strings takes out of a set the strings that a column cannot hold.
+func Strings(leaf ir.Expr, holds func(string) bool) ir.Expr {
 	if _, isRange := leaf.(*ir.Range); isRange {
 		return leaf
 	}
-	return Onto(leaf, func(v ir.Value) (ir.Value, int) {
+	return Values(leaf, func(v ir.Value) (ir.Value, int) {
 		if holds(v.Text()) {
 			return v, 0
 		}

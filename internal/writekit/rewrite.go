@@ -13,40 +13,40 @@ import (
 
 // A person writes out this many spellings of a word, or integers of a range.
 const (
-	fewSpellings = 4
-	fewIntegers  = 32
+	maxCaseVariants   = 4
+	maxListedIntegers = 32
 )
 
-// fit returns e, or its complement, in the target's own tests. A refused leaf
+// rewrite returns e, or its complement, in the target's own tests. A refused leaf
 // is left out, so that the rest can still be checked.
-func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
+func (j *Job) rewrite(e ir.Expr, negated bool) ir.Expr {
 	if negated && j.Target.Negation == Anywhere {
-		return j.Tree.Not(e.Where(), j.fit(e, false))
+		return j.Tree.Not(e.Where(), j.rewrite(e, false))
 	}
 	switch e := e.(type) {
 	case *ir.Const:
 		return &ir.Const{Span: e.Span, Value: e.Value != negated}
 	case *ir.Not:
-		return j.fit(e.Operand, !negated)
+		return j.rewrite(e.Operand, !negated)
 	case *ir.And, *ir.Or:
 		_, all := e.(*ir.And)
-		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return j.fit(o, negated) }))
+		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return j.rewrite(o, negated) }))
 	case ir.Leaf:
 	}
 	if j.Target.Nested {
 		if relation, rest, through := irtree.PathOf(e).Through(); through && irtree.MeaningOf(e) == nil {
-			return j.fit(&ir.Some{Span: e.Where(), Path: relation, Filter: ir.OnPath(e, rest)}, negated)
+			return j.rewrite(&ir.Some{Span: e.Where(), Path: relation, Filter: ir.OnPath(e, rest)}, negated)
 		}
 		if some, ok := e.(*ir.Some); ok {
-			return j.fitSome(some, negated)
+			return j.rewriteSome(some, negated)
 		}
 	}
-	leaf := j.respell(e)
+	leaf := j.rewriteLeaf(e)
 	switch {
 	case leaf == nil:
 		return nil
 	case leaf != e:
-		return j.fit(leaf, negated)
+		return j.rewrite(leaf, negated)
 	case !negated:
 		return leaf
 	case j.Target.Negation == OnSets:
@@ -55,15 +55,15 @@ func (j *Job) fit(e ir.Expr, negated bool) ir.Expr {
 	return j.Tree.Not(e.Where(), leaf)
 }
 
-func (j *Job) fitSome(e *ir.Some, negated bool) ir.Expr {
+func (j *Job) rewriteSome(e *ir.Some, negated bool) ir.Expr {
 	if !j.Target.CanName(j, e) {
-		return j.lacks(e, "name for "+e.Path.String())
+		return j.refuseMissing(e, "name for "+e.Path.String())
 	}
 	if negated && j.Target.Negation == OnSets {
-		return j.lacks(e, "NOT around a test on a relation")
+		return j.refuseMissing(e, "NOT around a test on a relation")
 	}
 	var filter ir.Expr
-	j.Inside(e.Path, func() { filter = j.fit(e.Filter, false) })
+	j.Inside(e.Path, func() { filter = j.rewrite(e.Filter, false) })
 	some := j.Tree.Some(e.Span, e.Path, filter)
 	if negated {
 		return j.Tree.Not(e.Span, some)
@@ -79,10 +79,10 @@ func mapEach(operands []ir.Expr, change func(ir.Expr) ir.Expr) []ir.Expr {
 	return changed
 }
 
-// respell returns the leaf if the target has it, or else an equal condition
+// rewriteLeaf returns the leaf if the target has it, or else an equal condition
 // that is nearer to what the target has. If there is none it refuses, and
 // returns nil.
-func (j *Job) respell(leaf ir.Expr) ir.Expr {
+func (j *Job) rewriteLeaf(leaf ir.Expr) ir.Expr {
 	t, path := j.Target, irtree.PathOf(leaf)
 	switch e := leaf.(type) {
 	case *ir.Search:
@@ -100,9 +100,9 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 		}
 		return e.Meaning
 	case *ir.Partition:
-		return j.lacks(e, "partitions here")
+		return j.refuseMissing(e, "partitions here")
 	case *ir.Some:
-		return j.lacks(e, "filter on one element of a relation")
+		return j.refuseMissing(e, "filter on one element of a relation")
 	case *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Range, *ir.Match: // every vendor has some form of these
 	case ir.Connective:
 		j.RefuseNode(leaf)
@@ -115,35 +115,35 @@ func (j *Job) respell(leaf ir.Expr) ir.Expr {
 	caseless := t.Caseless != nil && t.Caseless(path)
 	switch {
 	case caseless && !ignoresCase(leaf):
-		return j.lacks(leaf, "test on "+path.Root.Name+" that counts case here")
+		return j.refuseMissing(leaf, "test on "+path.Root.Name+" that counts case here")
 	case path.Reach == ir.AnyKeyCase && !caseless:
-		return j.lacks(leaf, "key that ignores case here")
+		return j.refuseMissing(leaf, "key that ignores case here")
 	case irtree.InList(path) && (!isSet || in.IgnoreCase):
-		return j.lacks(leaf, "test but equality on a field in a list of objects")
+		return j.refuseMissing(leaf, "test but equality on a field in a list of objects")
 	case path.Reach == ir.AnyValue && (!t.MapValues || path.Shape() == ir.JSON):
-		return j.lacks(leaf, "test on every value of a map")
+		return j.refuseMissing(leaf, "test on every value of a map")
 	case path.Reach == ir.AnyElement && !t.ListMembership:
-		return j.lacks(leaf, "test on a list")
+		return j.refuseMissing(leaf, "test on a list")
 	case !t.CanName(j, leaf):
 		j.Refuse(leaf.Where(), "%s cannot name %s in this test", t.Vendor, path)
 		return nil
-	case t.MostChars > 0 && slices.ContainsFunc(irtree.ValuesOf(leaf), j.tooLong):
-		j.RefuseSize(leaf.Where(), "%s takes strings of at most %d characters", t.Vendor, t.MostChars)
+	case t.MaxChars > 0 && slices.ContainsFunc(irtree.ValuesOf(leaf), j.tooLong):
+		j.RefuseSize(leaf.Where(), "%s takes strings of at most %d characters", t.Vendor, t.MaxChars)
 		return nil
 	}
 	if caseless {
 		if match, ok := leaf.(*ir.Match); ok && !slices.Contains(t.Placements, match.Placement) {
-			return j.respellMatch(match)
+			return j.rewriteMatch(match)
 		}
 		return leaf
 	}
 	switch e := leaf.(type) {
 	case *ir.In:
-		return j.respellIn(e)
+		return j.rewriteIn(e)
 	case *ir.Match:
-		return j.respellMatch(e)
+		return j.rewriteMatch(e)
 	case *ir.Range:
-		return j.respellRange(e)
+		return j.rewriteRange(e)
 	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return leaf
@@ -165,57 +165,57 @@ func ignoresCase(leaf ir.Expr) bool {
 	return true // a range never ignores the case of values
 }
 
-func (j *Job) tooLong(v ir.Value) bool { return utf8.RuneCountInString(v.Text()) > j.Target.MostChars }
+func (j *Job) tooLong(v ir.Value) bool { return utf8.RuneCountInString(v.Text()) > j.Target.MaxChars }
 
-func (j *Job) lacks(leaf ir.Expr, what string) ir.Expr {
+func (j *Job) refuseMissing(leaf ir.Expr, what string) ir.Expr {
 	j.Refuse(leaf.Where(), "%s has no %s", j.Target.Vendor, what)
 	return nil
 }
 
-func (j *Job) respellIn(e *ir.In) ir.Expr {
+func (j *Job) rewriteIn(e *ir.In) ir.Expr {
 	if !e.IgnoreCase || e.Path.Field.IgnoreCase {
 		return e
 	}
 	if j.Target.FoldedEquality && e.Path.Reach == ir.Whole {
 		return e
 	}
-	if spelled := j.spellOut(e, fewSpellings, false); spelled != nil {
-		return spelled
+	if expanded := j.expandCases(e, maxCaseVariants, false); expanded != nil {
+		return expanded
 	}
-	return j.lacks(e, "equality that ignores case")
+	return j.refuseMissing(e, "equality that ignores case")
 }
 
-func (j *Job) respellMatch(e *ir.Match) ir.Expr {
+func (j *Job) rewriteMatch(e *ir.Match) ir.Expr {
 	switch {
 	case e.Path.Reach == ir.AnyElement && !j.Target.ListPatterns:
-		return j.lacks(e, "test on a part of a list's strings")
+		return j.refuseMissing(e, "test on a part of a list's strings")
 	case !slices.Contains(j.Target.Placements, e.Placement):
-		return j.lacks(e, [...]string{ir.Prefix: "prefix test", ir.Suffix: "test on the end of a string", ir.Substring: "substring test"}[e.Placement])
+		return j.refuseMissing(e, [...]string{ir.Prefix: "prefix test", ir.Suffix: "test on the end of a string", ir.Substring: "substring test"}[e.Placement])
 	case !e.IgnoreCase || e.Path.Field.IgnoreCase:
 		return e
 	}
-	if spelled := j.spellOut(e, fewSpellings, false); spelled != nil {
-		return spelled
+	if expanded := j.expandCases(e, maxCaseVariants, false); expanded != nil {
+		return expanded
 	}
-	return j.lacks(e, "test on a part of a string that ignores case")
+	return j.refuseMissing(e, "test on a part of a string that ignores case")
 }
 
-// spellOut lists the spellings of an In or a Match that ignores case. If a text
+// expandCases lists the spellings of an In or a Match that ignores case. If a text
 // has more than most, it returns nil, or with shorten set a wider test on the
 // text's first letters.
-func (j *Job) spellOut(leaf ir.Expr, most int, shorten bool) ir.Expr {
+func (j *Job) expandCases(leaf ir.Expr, maximum int, shorten bool) ir.Expr {
 	at, path := leaf.Where(), irtree.PathOf(leaf)
 	match, _ := leaf.(*ir.Match)
 	var alternatives []ir.Expr
 	for _, v := range irtree.ValuesOf(leaf) {
-		spellings, whole := casefold.Spellings(v.Text(), casefold.Exact, most)
-		if !whole && !shorten || !j.spend(len(spellings)) {
+		variants, whole := casefold.Variants(v.Text(), casefold.Exact, maximum)
+		if !whole && !shorten || !j.spend(len(variants)) {
 			return nil
 		}
 		if !whole {
-			spellings, _ = casefold.Spellings(v.Text(), casefold.Exact, 2*fewSpellings)
+			variants, _ = casefold.Variants(v.Text(), casefold.Exact, 2*maxCaseVariants)
 		}
-		for _, text := range spellings {
+		for _, text := range variants {
 			switch {
 			case match == nil && whole:
 				alternatives = append(alternatives, j.Tree.Equal(at, path, ir.ValueOf(text), false))
@@ -231,12 +231,12 @@ func (j *Job) spellOut(leaf ir.Expr, most int, shorten bool) ir.Expr {
 	return j.Tree.Or(at, alternatives...)
 }
 
-func (j *Job) respellRange(e *ir.Range) ir.Expr {
+func (j *Job) rewriteRange(e *ir.Range) ir.Expr {
 	if e.Path.Reach == ir.AnyElement && !j.Target.ListPatterns {
 		if values := integersOf(e); values != nil {
 			return j.Tree.In(e.Span, e.Path, values, false)
 		}
-		return j.lacks(e, "range on a list's elements")
+		return j.refuseMissing(e, "range on a list's elements")
 	}
 	if !j.Target.BareWords && e.Path.Field.Type == ir.Untyped && readkit.IsHalfATime(e.Lower.Value.Text(), e.Upper.Value.Text()) && len(irtree.ValuesOf(e)) == 2 {
 		j.Refuse(e.Span, "%s would read this range as one of times, and only one end is a time; declaring %s in the schema mends that", j.Target.Vendor, e.Path)
@@ -261,7 +261,7 @@ func integersOf(e *ir.Range) []ir.Value {
 	if low > high {
 		return values
 	}
-	if count := high - low; count < 0 || count >= fewIntegers {
+	if count := high - low; count < 0 || count >= maxListedIntegers {
 		return nil
 	}
 	for i := range high - low + 1 {
@@ -276,7 +276,7 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 	var lower, upper ir.Bound
 	switch e := leaf.(type) {
 	case *ir.ContainsAll:
-		return j.fit(irtree.Each(e), true)
+		return j.rewrite(irtree.Each(e), true)
 	case *ir.Range:
 		lower, upper = e.Lower, e.Upper
 	case *ir.Match:

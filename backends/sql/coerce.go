@@ -6,27 +6,27 @@ import (
 	"strings"
 	"time"
 
-	"github.com/polyfilter/polyfilter/backends/internal/fit"
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// fitted returns an equal leaf from the frame's column, on only the values that
-// the column can hold. A value may change, so a leaf is fitted only once.
-func (w *writer) fitted(leaf ir.Expr) ir.Expr {
+// coerced returns an equal leaf from the frame's column, on only the values that
+// the column can hold. A value may change, so a leaf is coerced only once.
+func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 	if _, isSome := leaf.(*ir.Some); isSome {
 		return leaf
 	}
 	path := ir.PathOf(leaf)
-	if path.Root.Table != "" { // it is fitted inside its subquery
+	if path.Root.Table != "" { // it is coerced inside its subquery
 		return leaf
 	}
 	if f := path.Root; f.Shape == ir.Single && w.frame.base.IsZero() && w.types.TypeOf(f).IsPlain() && w.holdsAsItIs(f, leaf) {
 		w.at = leaf.Where()
 		return leaf
 	}
-	return w.refitted(leaf, path)
+	return w.coerceValues(leaf, path)
 }
 
 // holdsAsItIs reports whether a column of a plain type takes a test's values unchanged, as most do.
@@ -41,7 +41,7 @@ func (w *writer) holdsAsItIs(f *ir.Field, leaf ir.Expr) bool {
 	return false
 }
 
-func (w *writer) refitted(leaf ir.Expr, path *ir.Path) ir.Expr {
+func (w *writer) coerceValues(leaf ir.Expr, path *ir.Path) ir.Expr {
 	if !w.frame.base.IsZero() {
 		leaf = ir.OnPath(leaf, w.located(*path))
 		path = ir.PathOf(leaf)
@@ -62,13 +62,13 @@ func (w *writer) refitted(leaf ir.Expr, path *ir.Path) ir.Expr {
 	case typ == ir.Time:
 		return ir.RoundTimes(leaf, w.precisionAt(path))
 	case isJSON(w, path) && path.Field.Type == ir.Decimal:
-		return w.fit(leaf, &ir.Field{Type: ir.Decimal}, coltype.Type{})
+		return w.coerce(leaf, &ir.Field{Type: ir.Decimal}, coltype.Type{})
 	case isJSON(w, path):
 		return leaf
 	case path.Field.Type == ir.Int && typ != ir.Int:
-		leaf = fit.Onto(leaf, fit.Integer(64))
+		leaf = coerce.Values(leaf, coerce.Integer(64))
 	}
-	return w.fit(leaf, path.Field, native)
+	return w.coerce(leaf, path.Field, native)
 }
 
 func (w *writer) precisionAt(path *ir.Path) time.Duration {
