@@ -91,6 +91,10 @@ func (c *Count) String() string {
 // unpaged returns the query without the parts that a count leaves out.
 func (q *Query) unpaged() *Query {
 	bare := *q
-	bare.After, bare.Sort, bare.Offset, bare.Limit, bare.Select = nil, nil, 0, 0, nil
+	bare.After = nil
+	bare.Sort = nil
+	bare.Offset = 0
+	bare.Limit = 0
+	bare.Select = nil
 	return &bare
 }

@@ -30,7 +30,8 @@ func ParseDecimal(text string) (Value, error) {
 	digits = strings.Repeat("0", max(0, -point)) + digits + strings.Repeat("0", max(0, point-len(digits)))
 	point = max(point, 0)
 	plain := cmp.Or(strings.TrimLeft(digits[:point], "0"), "0")
-	if fraction = strings.TrimRight(digits[point:], "0"); fraction != "" {
+	fraction = strings.TrimRight(digits[point:], "0")
+	if fraction != "" {
 		plain += "." + fraction
 	}
 	if negative && plain != "0" {
@@ -52,7 +53,8 @@ func (v Value) decimalText() string {
 func compareDecimals(v, other Value) int {
 	if v.typ == Float && math.IsInf(v.Float(), 0) {
 		return cmp.Compare(v.Float(), 0)
-	} else if other.typ == Float && math.IsInf(other.Float(), 0) {
+	}
+	if other.typ == Float && math.IsInf(other.Float(), 0) {
 		return cmp.Compare(0, other.Float())
 	}
 	a, aNegative := strings.CutPrefix(v.decimalText(), "-")

@@ -79,7 +79,8 @@ func (p Path) Through() (relation, rest Path, ok bool) {
 	if p.Root == nil || p.Root.via == nil {
 		return Path{}, p, false
 	}
-	if rest = p; p.Field == p.Root {
+	rest = p
+	if p.Field == p.Root {
 		rest.Field = p.Root.local
 	}
 	rest.Root = p.Root.local
@@ -94,7 +95,8 @@ func (f *Field) inList() bool { return f.via != nil && (f.via.Shape == ObjectLis
 // Child returns the path that the keys lead to from p. It reports false if
 // the value at p cannot have those keys.
 func (p Path) Child(keys ...string) (Path, bool) {
-	switch shape := p.Shape(); {
+	shape := p.Shape()
+	switch {
 	case len(keys) == 0:
 		return p, true
 	case shape != JSON && (shape != Map || len(keys) > 1):

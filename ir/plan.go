@@ -122,13 +122,15 @@ func (p *planner) leaf(leaf Expr) Expr {
 	case *Exists:
 		if path.Root.Shape == Object {
 			return &Some{e.Span, e.Path, &Const{Value: true}}
-		} else if path.Root.Table != "" { // a child table with no rows is an empty list
+		}
+		if path.Root.Table != "" { // a child table with no rows is an empty list
 			return &Const{e.Span, true}
 		}
 		return e
 	case Connective, Leaf:
 	}
-	switch field := path.Field; {
+	field := path.Field
+	switch {
 	case field.Members != nil:
 		return onMembers(leaf, *path)
 	case field.Form != AnyText:

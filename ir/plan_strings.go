@@ -41,7 +41,8 @@ func passes(leaf Expr, text string) bool {
 	case *Match:
 		part := e.Text
 		if e.IgnoreCase {
-			text, part = strings.Map(leastCase, text), strings.Map(leastCase, part)
+			text = strings.Map(leastCase, text)
+			part = strings.Map(leastCase, part)
 		}
 		return [...]func(s, part string) bool{Prefix: strings.HasPrefix, Suffix: strings.HasSuffix, Substring: strings.Contains}[e.Placement](text, part)
 	case Connective, *Exists, *ContainsAll, *Some, *Search, *Lookup:
@@ -122,7 +123,8 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 		}
 		return &Match{Span: e.Span, Path: path, Placement: e.Placement, Text: strings.ToLower(e.Text)}
 	case *Range:
-		lower, upper := form.bound(e.Lower, true), form.bound(e.Upper, false)
+		lower := form.bound(e.Lower, true)
+		upper := form.bound(e.Upper, false)
 		switch {
 		case lower.Value.IsZero() && !e.Lower.Value.IsZero():
 			return &Const{Span: e.Span}
@@ -136,7 +138,8 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 }
 
 func (f Form) bound(b Bound, isLower bool) Bound {
-	switch text := strings.ToLower(b.Value.text); {
+	text := strings.ToLower(b.Value.text)
+	switch {
 	case b.Value.IsZero():
 		return b
 	case f.Holds(text):

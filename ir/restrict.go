@@ -234,7 +234,8 @@ func (p Path) tested() Path {
 
 // suits is stricter than a well-formed node needs to be, since a program knows its fields' types.
 func suits(path Path, v Value) bool {
-	switch declared := path.Field.Type; {
+	declared := path.Field.Type
+	switch {
 	case !v.suits(declared):
 		return false
 	case path.Shape() == JSON:

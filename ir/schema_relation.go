@@ -66,9 +66,15 @@ func (s *Schema) relate() error {
 // seenThrough returns a field of the relation's element as the outer schema has it.
 func (f *Field) seenThrough(local *Field) *Field {
 	seen := *local
-	seen.via, seen.local, seen.inner, seen.Names = f, local, nil, nil
-	seen.Name, seen.Required, seen.Hidden = f.Name+"."+local.Name, false, f.Hidden || local.Hidden
-	seen.Path, seen.MongoPath = slices.Concat(f.Path, local.Path), slices.Concat(f.MongoPath, local.MongoPath)
+	seen.via = f
+	seen.local = local
+	seen.inner = nil
+	seen.Names = nil
+	seen.Name = f.Name + "." + local.Name
+	seen.Required = false
+	seen.Hidden = f.Hidden || local.Hidden
+	seen.Path = slices.Concat(f.Path, local.Path)
+	seen.MongoPath = slices.Concat(f.MongoPath, local.MongoPath)
 	seen.ElasticsearchPath = slices.Concat(f.ElasticsearchPath, local.ElasticsearchPath)
 	for _, dialect := range slices.Concat(slices.Collect(maps.Keys(f.Names)), slices.Collect(maps.Keys(local.Names))) {
 		if seen.Names == nil {

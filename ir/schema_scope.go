@@ -135,7 +135,8 @@ func (f *Field) fieldWithColumn(name string) *Field {
 	}
 	var inOtherCase *Field
 	for _, path := range f.element.fields {
-		switch inner := path.Root; {
+		inner := path.Root
+		switch {
 		case inner.Table != "":
 		case inner.Column == name:
 			return inner
@@ -165,7 +166,8 @@ func undeclaredColumn(given Field, scope *Field) *Field {
 			column.Shape = Single
 		}
 		if column.TypeName() == "string" { // this is exact on every type of text, under any collation
-			column.Stored, column.Native = Native, NativeTypes{Postgres: "nondeterministic"}
+			column.Stored = Native
+			column.Native = NativeTypes{Postgres: "nondeterministic"}
 		}
 	}
 	keys := []string{given.Column}

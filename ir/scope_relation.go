@@ -42,7 +42,8 @@ func (q *Query) relationScopes() (scopes relationScopes, err error) {
 	scopes = relationScopes{}
 	for _, scoped := range q.Schema.scopedRelations {
 		declared := slices.DeleteFunc(slices.Clone(scoped.columns), func(c scopeColumn) bool { return !c.declared })
-		inRecord, inTable := projection{columns: declared}, projection{columns: scoped.columns}
+		inRecord := projection{columns: declared}
+		inTable := projection{columns: scoped.columns}
 		scope := RelationScope{InRecord: inRecord.of(q.Scope)}
 		if len(declared) < len(scoped.columns) {
 			scope.InTable = inTable.of(q.Scope)
@@ -168,7 +169,8 @@ func (scopes relationScopes) restrictOwn(e Expr, negated bool, schema *Schema) E
 		if path.Root.via != nil {
 			return scopes.restrictOwn(stepInto(leaf), negated, schema)
 		}
-		if _, scoped := scopes[path.Root.fullName]; scoped && (negated || schema.leadsToScope(path.Root)) {
+		_, scoped := scopes[path.Root.fullName]
+		if scoped && (negated || schema.leadsToScope(path.Root)) {
 			leaf = OnPath(leaf, unscoped(*path))
 		}
 		return scopes.restrictRelation(leaf, func(inner Expr) Expr { return scopes.restrictOwn(inner, negated, schema) })

@@ -69,7 +69,8 @@ func (s SchemaSpec) clone() SchemaSpec {
 	s.IgnoreUnknownIn, s.Scope, s.Fields = slices.Clone(s.IgnoreUnknownIn), slices.Clone(s.Scope), cloneFields(s.Fields)
 	s.Hierarchies = maps.Clone(s.Hierarchies)
 	for name, h := range s.Hierarchies {
-		h.Parents, h.ExternalIDs = maps.Clone(h.Parents), maps.Clone(h.ExternalIDs)
+		h.Parents = maps.Clone(h.Parents)
+		h.ExternalIDs = maps.Clone(h.ExternalIDs)
 		s.Hierarchies[name] = h
 	}
 	return s
@@ -79,10 +80,18 @@ func cloneFields(fields []Field) []Field {
 	fields = slices.Clone(fields)
 	for i := range fields {
 		f := &fields[i]
-		f.Path, f.MongoPath, f.ElasticsearchPath = slices.Clone(f.Path), slices.Clone(f.MongoPath), slices.Clone(f.ElasticsearchPath)
-		f.Names, f.Members, f.Join, f.Fields = maps.Clone(f.Names), slices.Clone(f.Members), maps.Clone(f.Join), cloneFields(f.Fields)
+		f.Path = slices.Clone(f.Path)
+		f.MongoPath = slices.Clone(f.MongoPath)
+		f.ElasticsearchPath = slices.Clone(f.ElasticsearchPath)
+		f.Names = maps.Clone(f.Names)
+		f.Members = slices.Clone(f.Members)
+		f.Join = maps.Clone(f.Join)
+		f.Fields = cloneFields(f.Fields)
 		f.Scope = maps.Clone(f.Scope)
-		f.inner, f.element, f.via, f.local = nil, nil, nil, nil
+		f.inner = nil
+		f.element = nil
+		f.via = nil
+		f.local = nil
 		f.fullName, f.original = "", nil
 	}
 	return fields

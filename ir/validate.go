@@ -105,7 +105,8 @@ func nodeProblem(e Expr, element *Schema, depth int) string {
 func groupProblem(operands []Expr, element *Schema, depth int) string {
 	if len(operands) == 0 {
 		return "an And or an Or has no operands"
-	} else if depth > maxTreeDepth {
+	}
+	if depth > maxTreeDepth {
 		return "a node contains itself"
 	}
 	for _, operand := range operands {
@@ -125,7 +126,8 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 	case *Lookup:
 		if !path.IsZero() && !path.wellFormed() || len(e.IDs)+len(e.ExternalIDs) == 0 || slices.ContainsFunc(e.IDs, Value.IsZero) {
 			return "a Lookup has an incomplete path, or no ids"
-		} else if e.Meaning == nil {
+		}
+		if e.Meaning == nil {
 			return ""
 		}
 		return groupProblem([]Expr{e.Meaning}, element, depth)

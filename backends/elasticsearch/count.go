@@ -12,11 +12,13 @@ import (
 // count writes the rest of a body that asks for exact numbers. The cardinality
 // aggregation and the default total are both estimates, so neither is used.
 func (w *writer) count(c *ir.Count) {
-	if w.at = c.Span; c.Kind == ir.CountRecords {
+	w.at = c.Span
+	if c.Kind == ir.CountRecords {
 		w.put(`,"size":0,"track_total_hits":true`)
 		return
 	}
-	path, typ := &c.Path, irtree.StoredType(&c.Path, c.Path.Field.Type)
+	path := &c.Path
+	typ := irtree.StoredType(&c.Path, c.Path.Field.Type)
 	scoped := irtree.InScope(w.plan, *path) != nil
 	if scoped || irtree.InList(*path) || irtree.ReachesOverKeys(path.Reach) || typ == ir.Untyped || precisionAt(*path) < time.Millisecond {
 		w.refuseHint(ir.CodeInexpressible, "a store counts them from the matching records", "has no exact aggregation over the values of %s", *path)

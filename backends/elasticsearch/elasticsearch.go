@@ -61,7 +61,8 @@ func Search(q *ir.Query) (Request, error) {
 }
 
 func (w *writer) page(offset, limit int) {
-	if w.at = w.query.PageSpan; offset+max(limit, 1) > resultWindow || offset > 0 && limit == 0 {
+	w.at = w.query.PageSpan
+	if offset+max(limit, 1) > resultWindow || offset > 0 && limit == 0 {
 		w.refuseHint(ir.CodeTargetLimit, "page with a cursor instead", "pages through only the first %d hits by number", resultWindow)
 	}
 	if offset > 0 {
@@ -73,7 +74,8 @@ func (w *writer) page(offset, limit int) {
 }
 
 func (w *writer) source(paths []ir.Path) {
-	if w.at = (ir.Span{}); len(paths) == 0 {
+	w.at = (ir.Span{})
+	if len(paths) == 0 {
 		return
 	}
 	w.put(`,"_source":` + string(jsonx.ArrayOf(paths, func(path ir.Path) jsonx.Raw {
@@ -122,7 +124,8 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
 	if (key.Type == ir.Int || key.Type == ir.Decimal || key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond) && !key.Path.Required() {
 		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.
-		options[0], options[1] = direction(!key.Descending), missing(key, !key.Descending)
+		options[0] = direction(!key.Descending)
+		options[1] = missing(key, !key.Descending)
 		sort += "," + jsonx.Wrap(field, jsonx.ObjectOf(options...))
 	}
 	return sort
@@ -141,7 +144,8 @@ func (w *writer) sortByScript(key ir.OrderKey) jsonx.Raw {
 	if key.AbsentFirst != key.Descending {
 		absent, absentText = "Double.NEGATIVE_INFINITY", "'0'"
 	}
-	sortType, result := "number", "return v instanceof Number ? v.doubleValue() + 0.0 : "+absent
+	sortType := "number"
+	result := "return v instanceof Number ? v.doubleValue() + 0.0 : " + absent
 	switch key.Type {
 	case ir.String:
 		sortType, result = "string", "return v instanceof String ? '1' + v : "+absentText

@@ -17,12 +17,14 @@ import (
 func (w *writer) leaf(e ir.Expr, path *ir.Path) {
 	typ := irtree.StoredType(path, irtree.TypeOf(e))
 	if typ.IsNumber() && path.InDocument() && path.Field.Type != ir.Decimal {
-		if e = w.onIndexedNumbers(e, path); ir.PathOf(e) == nil {
+		e = w.onIndexedNumbers(e, path)
+		if ir.PathOf(e) == nil {
 			w.condition(e)
 			return
 		}
 	}
-	switch _, exists := e.(*ir.Exists); {
+	_, exists := e.(*ir.Exists)
+	switch {
 	case path.Reach == ir.AnyKeyCase:
 		w.anyKeyCase(e, *path)
 	case exists:
@@ -74,7 +76,8 @@ func (w *writer) onIndexedNumbers(leaf ir.Expr, path *ir.Path) ir.Expr {
 // wholeBound moves a bound inward to an integer. A Float here has a fraction, or lies outside int64.
 func wholeBound(b ir.Bound, inward func(float64) float64) ir.Bound {
 	isLower := inward(0.5) == 1
-	switch f := b.Value.Float(); {
+	f := b.Value.Float()
+	switch {
 	case b.Value.Type() != ir.Float:
 		return b
 	case f >= 1<<63:
@@ -95,7 +98,8 @@ func (w *writer) exists(path *ir.Path) {
 	if path.Shape() != ir.Single {
 		w.warnOfEmpty(*path)
 	}
-	switch native, name := path.Field.Native.Elasticsearch, w.name(path); {
+	native, name := path.Field.Native.Elasticsearch, w.name(path)
+	switch {
 	case path.Shape() == ir.ObjectList:
 		// Only an element shows that the list is there, so one outside the scope must not.
 		anyElement := cmp.Or[ir.Expr](w.plan.ScopeOf(path.Root).InRecord, &ir.Const{Value: true})
@@ -148,7 +152,8 @@ func (w *writer) untyped(e ir.Expr, path *ir.Path, typ ir.Type) {
 		w.open(filter)
 		w.test(e, path, field)
 		w.next(mustNot)
-		if w.indexed(absent); len(booleans) > 0 {
+		w.indexed(absent)
+		if len(booleans) > 0 {
 			w.terms(path, field, booleans)
 		}
 		w.close(mustNot)
@@ -228,7 +233,8 @@ func (w *writer) terms(path *ir.Path, field string, values []ir.Value) {
 		w.refuse(ir.CodeTargetLimit, "takes fewer than %d values in a list", maxTerms)
 	}
 	w.on("terms", field)
-	if w.put("["); hasZero {
+	w.put("[")
+	if hasZero {
 		w.put(negativeZero + ",")
 	}
 	for _, v := range values {
@@ -243,7 +249,8 @@ func (w *writer) bound(path *ir.Path, key string, b ir.Bound) {
 	if b.Value.IsZero() {
 		return
 	}
-	if w.put(key); b.Inclusive {
+	w.put(key)
+	if b.Inclusive {
 		w.put("e")
 	}
 	w.put(`":`)
@@ -257,7 +264,8 @@ func (w *writer) bound(path *ir.Path, key string, b ir.Bound) {
 }
 
 func (w *writer) value(path *ir.Path, v ir.Value) {
-	switch v = irtree.Stored(path, v); v.Type() {
+	v = irtree.Stored(path, v)
+	switch v.Type() {
 	case ir.String:
 		w.quote(v.Text())
 	case ir.Time:

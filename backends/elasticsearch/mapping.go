@@ -69,7 +69,8 @@ func (m mapper) properties(fields []irtree.Selection) jsonx.Raw {
 	var members []jsonx.Member
 	for _, field := range fields {
 		mapping := jsonx.Raw(`{"type":"object"}`)
-		switch shape := field.Path.Shape(); {
+		shape := field.Path.Shape()
+		switch {
 		case field.Inner != nil:
 			mapping = jsonx.Wrap("properties", m.properties(field.Inner))
 		case shape == ir.Object:

@@ -58,7 +58,8 @@ func (w *writer) simplest(text string, atStart, atEnd bool) (kind, value string)
 }
 
 func (w *writer) checkPlaced(text string, atStart bool) {
-	if w.checkLength(text, maxAutomatonBytes); !atStart {
+	w.checkLength(text, maxAutomatonBytes)
+	if !atStart {
 		w.checkLength(text, maxUnanchoredBytes)
 	}
 }
@@ -70,7 +71,8 @@ func (w *writer) folded(field string, texts []ir.Value, atStart, atEnd bool) {
 	var variants, patterns []string
 	for _, text := range texts {
 		found, whole := casefold.Variants(text.Text(), casefold.LowerASCII, maxCaseVariants)
-		if isQuicker := len(found) == 1 || len(text.Text()) > maxAlternativeBytes; whole && isQuicker && !foldsByVersion(text.Text()) {
+		isQuicker := len(found) == 1 || len(text.Text()) > maxAlternativeBytes
+		if whole && isQuicker && !foldsByVersion(text.Text()) {
 			variants = append(variants, found...)
 		} else {
 			patterns = append(patterns, w.pattern(text.Text(), true, atStart, atEnd))
@@ -184,7 +186,8 @@ func (w *writer) alternatives(e *ir.In) (patterns, plain []string) {
 	for _, v := range e.Values {
 		isShort := len(e.Values) > 1 && v.Text() != "" && len(v.Text()) <= maxAlternativeBytes
 		if !isShort && (!e.IgnoreCase || !casefold.Matters(v.Text())) {
-			if plain = append(plain, plainText(&e.Path, v)); isZero(&e.Path, v) {
+			plain = append(plain, plainText(&e.Path, v))
+			if isZero(&e.Path, v) {
 				plain = append(plain, negativeZero)
 			}
 			continue
@@ -200,7 +203,8 @@ func (w *writer) alternatives(e *ir.In) (patterns, plain []string) {
 }
 
 func plainText(path *ir.Path, v ir.Value) string {
-	switch v = irtree.Stored(path, v); v.Type() {
+	v = irtree.Stored(path, v)
+	switch v.Type() {
 	case ir.String:
 		return v.Text()
 	case ir.Time:
@@ -218,11 +222,13 @@ var rangeEscapes = strings.NewReplacer(`\`, `\u005c`, `"`, `\u0022`)
 func (w *writer) rangeEnd(path *ir.Path, b ir.Bound, isLower bool) string {
 	if b.Value.IsZero() {
 		return "*"
-	} else if isZero(path, b.Value) && b.Inclusive == isLower {
+	}
+	if isZero(path, b.Value) && b.Inclusive == isLower {
 		return `"` + negativeZero + `"`
 	}
 	text := plainText(path, b.Value)
-	if w.checkLength(text, maxAutomatonBytes); text == "" || text == "*" {
+	w.checkLength(text, maxAutomatonBytes)
+	if text == "" || text == "*" {
 		w.refuse(ir.CodeInexpressible, "cannot compare every value of a map with %q", text)
 	}
 	return `"` + rangeEscapes.Replace(text) + `"`

@@ -36,7 +36,8 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 		return leaf
 	}
 	w.checkNative(leaf, path)
-	switch base := coltype.Elasticsearch.TypeOf(path.Field).Base; {
+	base := coltype.Elasticsearch.TypeOf(path.Field).Base
+	switch {
 	case base == "date_nanos":
 		return coerce.Values(leaf, func(v ir.Value) (ir.Value, int) {
 			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}), ir.Value.Compare)[1]
@@ -59,7 +60,8 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 // checkNative refuses or warns of what a mapping keeps a test from seeing. The leaf is nil for a sort or a count.
 func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 	f, native := path.Field, &path.Field.Native.Elasticsearch
-	if problem := coltype.Elasticsearch.Problem(f); problem != "" && irtree.HoldsValues(f.Shape) && w.err == nil {
+	problem := coltype.Elasticsearch.Problem(f)
+	if problem != "" && irtree.HoldsValues(f.Shape) && w.err == nil {
 		w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q: %s", f.Name, problem)}
 	}
 	_, exists := leaf.(*ir.Exists)

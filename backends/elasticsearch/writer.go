@@ -58,7 +58,8 @@ func (w *writer) quote(text string) { w.buf = jsonx.AppendQuoted(w.buf, text) }
 
 // open starts a bool query with one kind of clause, each of which ends with a comma.
 func (w *writer) open(kind string) {
-	if w.depth++; w.depth >= maxDepth {
+	w.depth++
+	if w.depth >= maxDepth {
 		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", maxDepth)
 	}
 	w.put(`{"bool":{"`)
@@ -73,7 +74,8 @@ func (w *writer) next(kind string) {
 }
 
 func (w *writer) close(kind string) {
-	if w.buf[len(w.buf)-1] = ']'; kind == should {
+	w.buf[len(w.buf)-1] = ']'
+	if kind == should {
 		w.put(`,"minimum_should_match":1`)
 	}
 	w.put("}},")
@@ -88,7 +90,8 @@ const (
 
 // clause starts a query that holds no others.
 func (w *writer) clause(kind string) {
-	if w.clauses++; w.clauses > maxClauses {
+	w.clauses++
+	if w.clauses > maxClauses {
 		w.refuse(ir.CodeTargetLimit, "takes at most %d clauses in a query", maxClauses)
 	}
 	w.put(`{"`)
@@ -173,7 +176,8 @@ func (w *writer) condition(e ir.Expr) {
 func (w *writer) some(e *ir.Some) {
 	outer, name := w.prefix, w.name(&e.Path)
 	defer func() { w.prefix = outer }()
-	switch w.prefix = name + "."; {
+	w.prefix = name + "."
+	switch {
 	case e.Path.Root.Shape == ir.ObjectList:
 		w.nested(name, func() { w.condition(e.Filter) })
 	case mayHoldOnNothing(e.Filter):
@@ -193,7 +197,8 @@ func mayHoldOnNothing(filter ir.Expr) bool {
 }
 
 func (w *writer) nested(name string, query func()) {
-	if w.depth++; w.depth >= maxDepth {
+	w.depth++
+	if w.depth >= maxDepth {
 		w.refuse(ir.CodeTargetLimit, "nests at most %d queries", maxDepth)
 	}
 	w.clause("nested")
@@ -290,9 +295,11 @@ func (w *writer) field(path *ir.Path, typ ir.Type) string {
 	if path.Reach == ir.AnyValue {
 		name += ".*"
 	}
-	if native := &path.Field.Native.Elasticsearch; native.Subfield != "" {
+	native := &path.Field.Native.Elasticsearch
+	if native.Subfield != "" {
 		return name + "." + native.Subfield
-	} else if typ == ir.String && native.Type == "" && w.query.Schema.KeywordSubfields() {
+	}
+	if typ == ir.String && native.Type == "" && w.query.Schema.KeywordSubfields() {
 		return name + keywordSubfield
 	}
 	return name

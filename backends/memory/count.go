@@ -17,7 +17,8 @@ func (f *Filter) Count(records iter.Seq[[]byte]) (ir.Counts, error) {
 	type tally struct{ records, latest int64 }
 	var doc jsonx.Document
 	var matches int64
-	count, tallies := cmp.Or(f.plan.Count, &ir.Count{}), map[ir.Value]tally{}
+	count := cmp.Or(f.plan.Count, &ir.Count{})
+	tallies := map[ir.Value]tally{}
 	for text := range records {
 		parsed, err := eval.Parse(&doc, string(text))
 		if err != nil {
@@ -26,7 +27,8 @@ func (f *Filter) Count(records iter.Seq[[]byte]) (ir.Counts, error) {
 		if !f.holds(parsed) {
 			continue
 		}
-		if matches++; count.Kind == ir.CountRecords {
+		matches++
+		if count.Kind == ir.CountRecords {
 			continue
 		}
 		if f.pruner != nil {

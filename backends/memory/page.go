@@ -22,7 +22,8 @@ type sortable struct {
 
 // emit takes the next record in order, and reports whether more are wanted.
 func (p *page) emit(text []byte) bool {
-	if p.seen++; p.seen <= p.plan.Offset {
+	p.seen++
+	if p.seen <= p.plan.Offset {
 		return true
 	}
 	return p.yield(text, nil) && p.seen != p.plan.Offset+p.plan.Limit

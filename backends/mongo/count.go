@@ -9,7 +9,8 @@ import (
 // counting returns the stages that follow the $match of a count.
 func (b *builder) counting(c *ir.Count) []bson.D {
 	total := doc("$count", "count")
-	if b.at = c.Span; c.Kind == ir.CountRecords {
+	b.at = c.Span
+	if c.Kind == ir.CountRecords {
 		return []bson.D{total}
 	}
 	stages := []bson.D{

@@ -32,10 +32,13 @@ const bytesInAStep = 200
 func (b *builder) valueAt(path *ir.Path, object string) any {
 	keys := keysOf(path)
 	var value any = object
-	if root := path.Root.MongoPath; !slices.ContainsFunc(root, func(key string) bool { return !isPlainKey(key) }) {
-		value, keys = strings.Replace(object+".", wholeDocument+".", "$", 1)+strings.Join(root, "."), path.Keys
+	root := path.Root.MongoPath
+	if !slices.ContainsFunc(root, func(key string) bool { return !isPlainKey(key) }) {
+		value = strings.Replace(object+".", wholeDocument+".", "$", 1) + strings.Join(root, ".")
+		keys = path.Keys
 	}
-	if b.checkDepth(3 * len(keys)); !b.grow(bytesInAStep * (len(keys) + 1)) {
+	b.checkDepth(3 * len(keys))
+	if !b.grow(bytesInAStep * (len(keys) + 1)) {
 		return nil
 	}
 	for _, key := range keys {
@@ -171,7 +174,8 @@ const wholeDocument = "$$ROOT"
 
 // hasType tests that the current value is stored as a path keeps values of a type.
 func hasType(path *ir.Path, typ ir.Type) bson.D {
-	switch typ = irtree.StoredType(path, typ); {
+	typ = irtree.StoredType(path, typ)
+	switch {
 	case typ == ir.Untyped:
 		return doc("$in", bson.A{doc("$type", current), bson.A{"string", "bool", "date", "int", "long", "double", "decimal"}})
 	case typ.IsNumber():

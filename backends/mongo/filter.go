@@ -45,7 +45,8 @@ func (b *builder) checkDepth(more int) {
 
 // grow reports whether there is room for so many more bytes.
 func (b *builder) grow(bytes int) bool {
-	if b.size += bytes; b.size > maxBytes {
+	b.size += bytes
+	if b.size > maxBytes {
 		b.refuse(ir.CodeTargetLimit, "takes a command of at most 16 MiB")
 	}
 	return b.size <= maxBytes
@@ -95,7 +96,8 @@ func (b *builder) some(e *ir.Some) bson.D {
 	}
 	outer, expressions := b.prefix, b.expressions
 	var filter bson.D
-	if b.levels += 2; e.Path.Root.Shape == ir.Object {
+	b.levels += 2
+	if e.Path.Root.Shape == ir.Object {
 		b.prefix = slices.Concat(outer, e.Path.Root.MongoPath)
 		filter = doc(name, bson.D{{Key: "$type", Value: "object"}, noArray()})
 		inner := b.condition(e.Filter)
@@ -109,7 +111,8 @@ func (b *builder) some(e *ir.Some) bson.D {
 		b.prefix = nil
 		filter = doc(name, doc("$elemMatch", b.condition(e.Filter)))
 	}
-	if b.prefix, b.levels = outer, b.levels-2; b.expressions > expressions && e.Path.Root.Shape == ir.ObjectList {
+	b.prefix, b.levels = outer, b.levels-2
+	if b.expressions > expressions && e.Path.Root.Shape == ir.ObjectList {
 		return b.asExpression(e)
 	}
 	return filter
@@ -130,18 +133,22 @@ const maxToMerge = 32
 // all merges filters into one document, unless two share a key.
 func (b *builder) all(operands []ir.Expr) bson.D {
 	var room [8]bson.D
-	filters, merged, distinct := room[:0], make(bson.D, 0, min(len(operands), maxToMerge)), true
+	filters := room[:0]
+	merged := make(bson.D, 0, min(len(operands), maxToMerge))
+	distinct := true
 	b.levels += 2
 	for _, operand := range operands {
 		filter := b.condition(operand)
 		for _, member := range filter {
-			if distinct = distinct && len(merged) < maxToMerge && !slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key }); distinct {
+			distinct = distinct && len(merged) < maxToMerge && !slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key })
+			if distinct {
 				merged = append(merged, member)
 			}
 		}
 		filters = append(filters, filter)
 	}
-	if b.levels -= 2; distinct {
+	b.levels -= 2
+	if distinct {
 		return merged
 	}
 	each := make(bson.A, len(filters))
@@ -208,7 +215,8 @@ func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	var filter bson.D
 	switch e := e.(type) {
 	case *ir.Exists:
-		if filter = doc(name, doc("$ne", nil)); path.Root.Shape != ir.Single { // $ne fails on an array that holds a null
+		filter = doc(name, doc("$ne", nil))
+		if path.Root.Shape != ir.Single { // $ne fails on an array that holds a null
 			filter = doc("$nor", bson.A{doc(name, bson.D{{Key: "$eq", Value: nil}, noArray()})})
 		}
 		if irtree.HoldsKeys(path.Root.Shape) {
@@ -260,7 +268,8 @@ func offIndex(name string, filter bson.D) bson.D {
 func (b *builder) anyTest(name string, path *ir.Path, tests []bson.D) bson.D {
 	apply := func(operators bson.D) bson.D {
 		// Readers of Extended JSON take {"$regex": "…"} for a whole value, and drop the operators beside it.
-		if pattern, isText := operators[0].Value.(string); isText && operators[0].Key == "$regex" && path.InDocument() {
+		pattern, isText := operators[0].Value.(string)
+		if isText && operators[0].Key == "$regex" && path.InDocument() {
 			operators[0].Value = bson.Regex{Pattern: pattern}
 		}
 		switch {

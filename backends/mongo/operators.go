@@ -96,7 +96,8 @@ func (b *builder) regex(text string, ignoreCase, atStart, atEnd bool) bson.D {
 	if atEnd {
 		pattern.WriteString(`\z`) // a $ would also match before a final line break
 	}
-	if b.grow(pattern.Len()); pattern.Len() > maxPatternBytes || ignoreCase && utf8.RuneCountInString(text) > maxFoldedLetters {
+	b.grow(pattern.Len())
+	if pattern.Len() > maxPatternBytes || ignoreCase && utf8.RuneCountInString(text) > maxFoldedLetters {
 		b.refuse(ir.CodeTargetLimit, "cannot look for so long a text with a regular expression")
 	}
 	return doc("$regex", pattern.String())
@@ -113,7 +114,8 @@ func partition(e *ir.Partition) []bson.D {
 		return tests
 	}
 	var endings []string
-	if class := irtree.PartitionEndings(e, func(r rune) string { return fmt.Sprintf(`\x%02x`, r) }); class != "" {
+	class := irtree.PartitionEndings(e, func(r rune) string { return fmt.Sprintf(`\x%02x`, r) })
+	if class != "" {
 		endings = append(endings, class+`\z`)
 	}
 	if e.Index == 0 {

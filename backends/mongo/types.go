@@ -42,7 +42,8 @@ func coerced(e ir.Expr) ir.Expr {
 // native converts a value to its BSON type. The plan holds only well-formed
 // identifiers, and a decimal has been coerced, so no conversion fails.
 func native(path *ir.Path, v ir.Value) any {
-	switch v = irtree.Stored(path, v); {
+	v = irtree.Stored(path, v)
+	switch {
 	case v.Type() == ir.Time:
 		return bson.DateTime(v.Time().UnixMilli())
 	case v.Type() == ir.Decimal:

@@ -22,7 +22,8 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 	if path.Root.Table != "" { // it is coerced inside its subquery
 		return leaf
 	}
-	if f := path.Root; f.Shape == ir.Single && w.frame.base.IsZero() && w.types.TypeOf(f).IsPlain() && w.holdsAsItIs(f, leaf) {
+	f := path.Root
+	if f.Shape == ir.Single && w.frame.base.IsZero() && w.types.TypeOf(f).IsPlain() && w.holdsAsItIs(f, leaf) {
 		w.at = leaf.Where()
 		return leaf
 	}
@@ -50,9 +51,11 @@ func (w *writer) coerceValues(leaf ir.Expr, path *ir.Path) ir.Expr {
 		path = ir.PathOf(leaf)
 	}
 	typ := irtree.TypeOf(leaf)
-	if w.at = leaf.Where(); w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL) {
+	w.at = leaf.Where()
+	if w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL) {
 		return &ir.Const{}
-	} else if w.lacksNUL && typ == ir.String {
+	}
+	if w.lacksNUL && typ == ir.String {
 		leaf = withoutNUL(leaf)
 	}
 	native := w.nativeType(path.Root)

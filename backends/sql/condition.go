@@ -37,7 +37,8 @@ func (w *writer) open(at ir.Span) {
 }
 
 func (w *writer) deepen(levels int) {
-	if w.level += levels; w.level > w.maxLevels {
+	w.level += levels
+	if w.level > w.maxLevels {
 		w.refuse(ir.CodeTargetLimit, "cannot parse more than %d levels of groups", w.maxLevels)
 	}
 }
@@ -77,7 +78,8 @@ func (w *writer) series(from, to int, separator string, write func(i int)) {
 		step *= w.maxInChain
 	}
 	for i := from; i < to; i += step {
-		if w.putIf(i > from, separator); step == 1 {
+		w.putIf(i > from, separator)
+		if step == 1 {
 			write(i)
 			continue
 		}
@@ -153,7 +155,8 @@ func (w *writer) coercedLeaf(e ir.Expr) {
 // whereCorrelated starts the condition of a subquery over a path's JSON. Once MySQL 8 merges the
 // outer query into another, it takes the subquery for a constant unless this names the column too.
 func (w *writer) whereCorrelated(path *ir.Path) {
-	if w.put(" WHERE "); w.overlooksFrom {
+	w.put(" WHERE ")
+	if w.overlooksFrom {
 		w.put(w.columnName(path) + " IS NOT NULL AND ")
 	}
 }
@@ -203,7 +206,8 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 			w.textMatch(w, o, e)
 		}
 	case *ir.Partition:
-		if o.wide = true; !o.path.Required() { // PostgreSQL's least passes over a null
+		o.wide = true
+		if !o.path.Required() { // PostgreSQL's least passes over a null
 			w.operand(o)
 			w.put(" IS NOT NULL AND ")
 		}

@@ -9,7 +9,8 @@ import (
 
 // count writes a statement with the column count, and before it value if each value is counted.
 func (w *writer) count(c *ir.Count) {
-	if w.at = c.Span; w.query.Schema.Table() == "" {
+	w.at = c.Span
+	if w.query.Schema.Table() == "" {
 		w.refuse(ir.CodeInexpressible, "needs a table to count in; name one in the schema")
 		return
 	}
@@ -69,7 +70,8 @@ func (w *writer) valuesOf(path ir.Path, once bool) {
 			w.from(s)
 		}
 	}
-	if w.frame = last; o.element {
+	w.frame = last
+	if o.element {
 		w.put(", ")
 		w.elements(w, container(&path), elementAlias)
 	}

@@ -140,7 +140,8 @@ func (w *writer) quoted(names ...string) string {
 func (w *writer) createTable(t *table) string {
 	var lines []string
 	for _, f := range t.columns {
-		if w.nativeType(f); f.Stored == ir.AsCast && w.casts && w.err == nil {
+		w.nativeType(f)
+		if f.Stored == ir.AsCast && w.casts && w.err == nil {
 			w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q is stored: cast, so the schema does not say its column's type", f.Name)}
 		}
 		line := w.quoted(f.Column) + " " + w.columnType(f, t.identifies(f.Column))

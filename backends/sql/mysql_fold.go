@@ -22,7 +22,8 @@ func (mysql) prefilterFolded(w *writer, o operand, texts []ir.Value, equal bool)
 // inCaseless tests in that collation that a column is, or starts with, a text. It avoids =, since
 // MySQL looks up only one of two alternatives that are equal in the literals' own collation.
 func inCaseless(w *writer, o operand, text string, equal bool) {
-	if text = likeEscapes.Replace(text); !equal {
+	text = likeEscapes.Replace(text)
+	if !equal {
 		text += "%"
 	}
 	w.operand(o)

@@ -26,9 +26,12 @@ func lookUpKeys(w *writer, path *ir.Path) keyLookup {
 		// MariaDB takes sort terms that differ only in their parameters for the same, so no two tables share a name.
 		alias := w.newAlias("_k")
 		l.tables = append(l.tables, "JSON_TABLE(JSON_KEYS("+l.column+", CONCAT("+steps+"')), '$[*]' COLUMNS (_v JSON PATH '$')) AS "+alias)
-		steps, l.aliases, l.keys = steps+".', "+alias+"._v, '", append(l.aliases, alias), append(l.keys, key)
+		steps = steps + ".', " + alias + "._v, '"
+		l.aliases = append(l.aliases, alias)
+		l.keys = append(l.keys, key)
 	}
-	if l.path = steps + "'"; l.tables != nil {
+	l.path = steps + "'"
+	if l.tables != nil {
 		l.path = "CONCAT(" + strings.TrimSuffix(l.path, ", ''") + ")"
 	}
 	return l
@@ -44,7 +47,8 @@ func (l keyLookup) found(w *writer) {
 }
 
 func (mysql) document(w *writer, path *ir.Path) {
-	switch l := lookUpKeys(w, path); {
+	l := lookUpKeys(w, path)
+	switch {
 	case len(path.Keys) == 0:
 		w.put(l.column)
 	case l.tables == nil:
@@ -70,7 +74,8 @@ func (mysql) elements(w *writer, path *ir.Path, alias string) {
 	for _, table := range l.tables {
 		w.put(table + ", ")
 	}
-	if w.put("JSON_TABLE("); path.Root.Shape == ir.JSON { // [*] would take a single value for a list of one
+	w.put("JSON_TABLE(")
+	if path.Root.Shape == ir.JSON { // [*] would take a single value for a list of one
 		w.put("CASE WHEN ")
 		l.found(w)
 		w.putIf(l.tables != nil, " AND ")
@@ -104,7 +109,9 @@ func (m mysql) value(w *writer, o operand) {
 	types, before, after := "= 'STRING'", "", ""
 	switch {
 	case o.typ.IsNumber():
-		types, before, after = "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')", "CAST(", " AS DOUBLE)"
+		types = "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')"
+		before = "CAST("
+		after = " AS DOUBLE)"
 		if o.wide {
 			after = " AS DECIMAL(65, 30))"
 		}

@@ -67,7 +67,8 @@ func (mysql) sortsByCodePoint(o operand) bool {
 }
 
 func (mysql) converted(w *writer, f *ir.Field) {
-	switch t := coltype.MySQL.TypeOf(f); {
+	t := coltype.MySQL.TypeOf(f)
+	switch {
 	case t.Base == "timestamp": // which would otherwise be in the connection's zone
 		w.around("UNIX_TIMESTAMP(", f, ")")
 	case t.Base == "uuid": // whose own order swaps its groups
@@ -82,7 +83,8 @@ func (mysql) converted(w *writer, f *ir.Field) {
 }
 
 func (mysql) literal(w *writer, o operand, v ir.Value) {
-	switch base := coltype.MySQL.TypeOf(o.path.Root).Base; {
+	base := coltype.MySQL.TypeOf(o.path.Root).Base
+	switch {
 	case v.Type() == ir.Time && isJSON(w, o.path):
 		w.bind(timeText(v))
 	case base == "timestamp":
@@ -141,7 +143,8 @@ func ends(leaf ir.Expr) (first, last ir.Value) {
 }
 
 func (mysql) columnType(f *ir.Field, isKey bool) string {
-	switch t := coltype.MySQL.TypeOf(f); {
+	t := coltype.MySQL.TypeOf(f)
+	switch {
 	case f.Shape != ir.Single:
 		return "json"
 	case t.Base == "enum" || t.Size == 0 && (t.Base == "varchar" || t.Base == "char"):
@@ -159,7 +162,8 @@ func (mysql) columnType(f *ir.Field, isKey bool) string {
 }
 
 func (m mysql) indexes(w *writer, path *ir.Path, isKey bool) []index {
-	switch name := w.capture(func() { w.columnOf(path.Root) }); {
+	name := w.capture(func() { w.columnOf(path.Root) })
+	switch {
 	case path.Root.Shape != ir.Single:
 		return nil
 	case strings.HasPrefix(m.columnType(path.Root, isKey), "text"):

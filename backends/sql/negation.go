@@ -12,7 +12,8 @@ func (w *writer) not(e ir.Expr) {
 		w.put(" IS NOT TRUE")
 		return
 	}
-	if e = w.coerced(e); w.opposite(e) {
+	e = w.coerced(e)
+	if w.opposite(e) {
 		return
 	}
 	path := irtree.PathOf(e)
@@ -64,7 +65,8 @@ func (w *writer) opposite(e ir.Expr) bool {
 	_, single := e.(*ir.In)
 	single = single && path.Required()
 	w.putIf(!single, "(")
-	if write(); !path.Required() {
+	write()
+	if !path.Required() {
 		w.put(" OR ")
 		w.columnOf(path.Root)
 		w.put(" IS NULL")

@@ -154,7 +154,8 @@ func (p postgres) elements(w *writer, path *ir.Path, alias string) {
 func (p postgres) textIn(w *writer, o operand, values []ir.Value) {
 	if f := o.path.Root; o.isColumn() && textCast(f) != "" { // the column's own equality is what its index knows
 		w.columnOf(f)
-		if w.among(o, values, false); f.Members != nil {
+		w.among(o, values, false)
+		if f.Members != nil {
 			return
 		}
 		w.put(" AND ")
@@ -212,7 +213,8 @@ func (p postgres) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 // holding returns the least JSON that has the values at a path.
 func holding(path *ir.Path, values []ir.Value) string {
 	write := func(v ir.Value) jsonx.Raw {
-		if v = irtree.Stored(path, v); v.Type() == ir.Time {
+		v = irtree.Stored(path, v)
+		if v.Type() == ir.Time {
 			v = timeText(v)
 		}
 		return irtree.JSON(v)

@@ -19,8 +19,11 @@ func (p postgres) folded(w *writer, o operand, text string) {
 	seen := map[rune]bool{}
 	for _, r := range text {
 		for _, other := range casefold.Orbit(r) {
-			if canonical := casefold.Canonical(r); other >= utf8.RuneSelf && other != canonical && !seen[other] {
-				seen[other], from, to = true, append(from, other), append(to, canonical)
+			canonical := casefold.Canonical(r)
+			if other >= utf8.RuneSelf && other != canonical && !seen[other] {
+				seen[other] = true
+				from = append(from, other)
+				to = append(to, canonical)
 			}
 		}
 	}
@@ -70,7 +73,8 @@ func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
 func (p postgres) foldedMatch(w *writer, o operand, e *ir.Match) {
 	if o.isColumn() && e.Placement == ir.Prefix {
 		variants, whole := caseVariants([]ir.Value{ir.ValueOf(e.Text)}, indexedForm, maxIndexedVariants)
-		if p.indexedPrefixes(w, o, variants); whole {
+		p.indexedPrefixes(w, o, variants)
+		if whole {
 			return
 		}
 		w.put(" AND ")

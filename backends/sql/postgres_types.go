@@ -96,7 +96,8 @@ func (p postgres) converted(w *writer, f *ir.Field) {
 
 func (p postgres) cast(w *writer, f *ir.Field) {
 	plain := ir.Field{Type: f.Type, Shape: f.Shape}
-	switch typ := strings.TrimSuffix(p.columnType(&plain, false), ` COLLATE "C"`); {
+	typ := strings.TrimSuffix(p.columnType(&plain, false), ` COLLATE "C"`)
+	switch {
 	case f.Type == ir.Time && f.Shape == ir.Single: // a plain cast would use the session's time zone
 		w.around("(", f, "::timestamp AT TIME ZONE 'UTC')")
 	case f.Type == ir.Float && typ != "jsonb": // a plain cast would turn the real 0.1 into 0.10000000149
@@ -114,7 +115,8 @@ func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
 		// An array in quotes takes the column's type, whatever that is called.
 		elements := make([]string, len(values))
 		for i, v := range values {
-			if elements[i] = irtree.Stored(path, v).String(); v.Type() == ir.String {
+			elements[i] = irtree.Stored(path, v).String()
+			if v.Type() == ir.String {
 				elements[i] = `"` + arrayEscapes.Replace(v.Text()) + `"`
 			}
 		}
@@ -139,7 +141,8 @@ func (postgres) columnType(f *ir.Field, _ bool) string {
 		return "jsonb"
 	}
 	name := [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double precision", ir.Bool: "boolean", ir.Time: "timestamptz", ir.Decimal: "numeric"}[f.Type]
-	switch base := coltype.Postgres.TypeOf(f).Base; {
+	base := coltype.Postgres.TypeOf(f).Base
+	switch {
 	case isUUID(f):
 		name = "uuid"
 	case base == "char":

@@ -39,7 +39,8 @@ func (w *writer) located(path ir.Path) ir.Path {
 
 // asDocument returns a relation that has no table as a path in a JSON column.
 func (w *writer) asDocument(relation ir.Path) ir.Path {
-	if relation = w.located(relation); relation.Root.Shape == ir.JSON {
+	relation = w.located(relation)
+	if relation.Root.Shape == ir.JSON {
 		return ir.Path{Root: relation.Root, Keys: relation.Keys, Field: relation.Root}
 	}
 	column := &ir.Field{Column: relation.Root.Column, Shape: ir.JSON, Native: relation.Root.Native}
@@ -53,7 +54,8 @@ func (w *writer) newAlias(prefix string) string {
 
 func (w *writer) stepInto(relation ir.Path) step {
 	s := step{outer: w.frame, inner: w.frame, relation: relation}
-	switch f := relation.Root; {
+	f := relation.Root
+	switch {
 	case f.Table != "":
 		s.alias = w.newAlias("_r")
 		s.inner = frame{alias: s.alias, qualified: true}
@@ -69,7 +71,8 @@ func (w *writer) stepInto(relation ir.Path) step {
 
 // from writes the FROM item of a step that has an alias.
 func (w *writer) from(s step) {
-	if w.frame = s.outer; s.relation.Root.Table != "" {
+	w.frame = s.outer
+	if s.relation.Root.Table != "" {
 		w.table(s.relation.Root.Table)
 		w.put(" AS " + s.alias)
 		return
@@ -121,7 +124,8 @@ const levelsInSubquery = 3
 // for a subquery, whatever the join's columns hold.
 func (w *writer) within(relation ir.Path, filter ir.Expr) {
 	s, level := w.stepInto(relation), w.level
-	switch w.deepen(levelsInSubquery); {
+	w.deepen(levelsInSubquery)
+	switch {
 	case s.alias == "":
 		w.put("(")
 	case relation.Root.Table != "":

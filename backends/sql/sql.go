@@ -70,7 +70,8 @@ func (d Dialect) statement(q *ir.Query, style style) (Statement, error) {
 	statement := Statement{text.SQL, text.Args, q.Warnings}
 	if len(q.Select) > 0 && q.Schema.Table() == "" {
 		warning := q.Errorf(ir.CodeIgnoredOption, ir.Span{}, "the SQL starts at WHERE, so it leaves out the request's selected fields")
-		if warning.Hint = "name a table in the schema"; q.Strict {
+		warning.Hint = "name a table in the schema"
+		if q.Strict {
 			return Statement{}, warning
 		}
 		statement.Warnings = append(slices.Clip(q.Warnings), warning)
@@ -114,7 +115,8 @@ func (d Dialect) Parts(q *ir.Query, alias string) (Parts, error) {
 		return Parts{}, err
 	}
 	defer w.release()
-	if w.frame.alias = cmp.Or(alias, w.frame.alias); w.frame.alias == "" || strings.HasPrefix(alias, "_") {
+	w.frame.alias = cmp.Or(alias, w.frame.alias)
+	if w.frame.alias == "" || strings.HasPrefix(alias, "_") {
 		return Parts{}, errors.New("sql: the parts need a table in the schema, or an alias that does not start with an underscore")
 	}
 	w.frame.qualified = true
@@ -148,7 +150,8 @@ func (d Dialect) Select(q *ir.Query) (squirrel.SelectBuilder, error) {
 	builder = builder.From(w.take().SQL)
 	w.where()
 	builder = builder.Where(w.take())
-	if w.order(); len(w.buf) > 0 {
+	w.order()
+	if len(w.buf) > 0 {
 		builder = builder.OrderByClause(w.take())
 	}
 	if limit := w.limit(); limit > 0 {

@@ -47,7 +47,8 @@ func (sqlite) converted(w *writer, f *ir.Field) {
 }
 
 func (sqlite) literal(w *writer, o operand, v ir.Value) {
-	switch native := coltype.SQLite.TypeOf(o.path.Root).Base; {
+	native := coltype.SQLite.TypeOf(o.path.Root).Base
+	switch {
 	case v.Type() == ir.Time && native == "seconds":
 		v = ir.ValueOf(v.Time().Unix())
 	case v.Type() == ir.Time:
@@ -87,7 +88,8 @@ func (sqlite) columnType(f *ir.Field, _ bool) string {
 }
 
 func (sqlite) indexes(w *writer, path *ir.Path, _ bool) []index {
-	switch name := w.capture(func() { w.columnOf(path.Root) }); {
+	name := w.capture(func() { w.columnOf(path.Root) })
+	switch {
 	case path.Root.Shape != ir.Single:
 		return nil
 	case path.Root.Type == ir.String:

@@ -26,7 +26,8 @@ func (w *writer) statement() {
 		w.condition(w.plan.Where)
 	}
 	start := len(w.buf)
-	if w.put(" ORDER BY "); !w.order() {
+	w.put(" ORDER BY ")
+	if !w.order() {
 		w.buf = w.buf[:start]
 	}
 	if limit := w.limit(); limit > 0 {
@@ -103,7 +104,8 @@ func (w *writer) columns() {
 		w.refuse(ir.CodeInexpressible, "has no column for the selected fields; a store returns them")
 	}
 	for i, column := range irtree.Select(own, func(path ir.Path) []string { return append([]string{path.Root.Column}, path.Keys...) }) {
-		if w.putIf(i > 0, ", "); column.Inner == nil {
+		w.putIf(i > 0, ", ")
+		if column.Inner == nil {
 			w.columnOf(column.Path.Root)
 			continue
 		}
@@ -115,7 +117,8 @@ func (w *writer) columns() {
 
 func (w *writer) object(members []irtree.Selection) {
 	members = slices.DeleteFunc(members, func(m irtree.Selection) bool { return w.lacksNUL && irtree.HasNUL(m.Key) })
-	if w.at = (ir.Span{}); len(members) > w.maxMembers {
+	w.at = (ir.Span{})
+	if len(members) > w.maxMembers {
 		w.refuse(ir.CodeTargetLimit, "can select at most %d keys of one object", w.maxMembers)
 	}
 	w.put(w.buildObject)

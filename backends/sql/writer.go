@@ -106,14 +106,16 @@ func (w *writer) putIf(needed bool, text string) {
 func (w *writer) putQuoted(mark byte, text string) {
 	w.buf = append(w.buf, mark)
 	for i := strings.IndexByte(text, mark); i >= 0; i = strings.IndexByte(text, mark) {
-		w.buf, text = append(append(w.buf, text[:i+1]...), mark), text[i+1:]
+		w.buf = append(append(w.buf, text[:i+1]...), mark)
+		text = text[i+1:]
 	}
 	w.buf = append(append(w.buf, text...), mark)
 }
 
 // column writes a path's column, as a value of the type that the schema gives it.
 func (w *writer) column(path *ir.Path) {
-	switch f := path.Root; {
+	f := path.Root
+	switch {
 	case w.frame.object != "":
 		w.put(w.frame.object)
 	case f.Type == ir.Bool && f.Shape == ir.Single && w.boolIsNumber:
@@ -175,7 +177,8 @@ func (w *writer) placeholder(v ir.Value) {
 		w.args = append(make([]any, 0, max(8, 2*len(w.args))), w.args...)
 	}
 	w.args = append(w.args, v.Native())
-	if w.bound++; w.bound > w.maxArgs {
+	w.bound++
+	if w.bound > w.maxArgs {
 		w.refuse(ir.CodeTargetLimit, "takes at most %d parameters in a statement", w.maxArgs)
 	}
 	switch {

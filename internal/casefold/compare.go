@@ -20,7 +20,8 @@ func trimCommon(a, b string) (restOfA, restOfB string) {
 
 // Compare orders strings so that those which differ only in case are equal.
 func Compare(a, b string) int {
-	if a, b = trimCommon(a, b); a == "" || b == "" {
+	a, b = trimCommon(a, b)
+	if a == "" || b == "" {
 		return cmp.Compare(len(a), len(b))
 	}
 	x, _ := utf8.DecodeRuneInString(a)

@@ -113,7 +113,8 @@ func Successor(prefix string) (string, bool) {
 		return "", false
 	}
 	last, size := utf8.DecodeLastRuneInString(prefix)
-	if last++; !utf8.ValidRune(last) {
+	last++
+	if !utf8.ValidRune(last) {
 		last = 0xE000 // past the surrogates
 	}
 	return prefix[:len(prefix)-size] + string(last), true

@@ -111,7 +111,8 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 	r := reader{rest: payload[1:]}
 	values := make([]ir.Value, len(order))
 	for i := range values {
-		if values[i] = r.value(); r.failed || !suits(order[i], values[i]) {
+		values[i] = r.value()
+		if r.failed || !suits(order[i], values[i]) {
 			return nil, bad("the cursor holds a value that does not suit its field")
 		}
 	}

@@ -19,7 +19,8 @@ func Check(q *ir.Query, position []ir.Value) error {
 	order := Order(q)
 	if len(order) == 0 {
 		return errors.New("a cursor needs a key in the schema")
-	} else if len(order) != len(position) {
+	}
+	if len(order) != len(position) {
 		return fmt.Errorf("a cursor for this query needs %d values, not %d", len(order), len(position))
 	}
 	for i, key := range order {
@@ -57,7 +58,8 @@ func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, error) {
 		}
 		return v, nil
 	}
-	switch stored := root.Value(eval.ConversionFor(key.Path, ir.Untyped)); {
+	stored := root.Value(eval.ConversionFor(key.Path, ir.Untyped))
+	switch {
 	case key.Type == ir.Bool && stored.Type() == ir.Int:
 		v = ir.ValueOf(stored.Int() != 0)
 	case key.Type == ir.Int:

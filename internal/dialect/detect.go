@@ -68,7 +68,8 @@ func NewSample(input string) Sample {
 		url, _ = readkit.CutURL(text)
 	}
 	sample := Sample{Text: text.S, URL: url, HasBody: hasBody}
-	if root, err := new(jsonx.Document).Parse(body.S, jsonx.Options{MaxDepth: maxDepth, AllowDuplicates: true}); err == nil {
+	root, err := new(jsonx.Document).Parse(body.S, jsonx.Options{MaxDepth: maxDepth, AllowDuplicates: true})
+	if err == nil {
 		sample.JSON = root
 	}
 	return sample

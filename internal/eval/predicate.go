@@ -89,7 +89,8 @@ func direct(leaf ir.Expr, key string, general Condition) Condition {
 		}
 	}
 	if e, ok := leaf.(*ir.Range); ok && e.Type().IsNumber() {
-		least, greatest := outermostFloat(e.Lower, math.Inf(-1)), outermostFloat(e.Upper, math.Inf(1))
+		least := outermostFloat(e.Lower, math.Inf(-1))
+		greatest := outermostFloat(e.Upper, math.Inf(1))
 		return func(r Datum) bool {
 			if number, ok := r.Member(key).(float64); ok {
 				return least <= number && number <= greatest
@@ -106,7 +107,8 @@ func outermostFloat(b ir.Bound, outward float64) float64 {
 		return outward
 	}
 	nearest := b.Value.Float()
-	if order := ir.ValueOf(nearest).Compare(b.Value); float64(order)*outward > 0 || order == 0 && !b.Inclusive {
+	order := ir.ValueOf(nearest).Compare(b.Value)
+	if float64(order)*outward > 0 || order == 0 && !b.Inclusive {
 		return math.Nextafter(nearest, -outward)
 	}
 	return nearest
@@ -114,7 +116,8 @@ func outermostFloat(b ir.Bound, outward float64) float64 {
 
 // fewTexts returns the strings of an exact set that is short enough to scan, or nil.
 func fewTexts(leaf ir.Expr) (texts []string) {
-	if e, ok := leaf.(*ir.In); ok && e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
+	e, ok := leaf.(*ir.In)
+	if ok && e.Values[0].Type() == ir.String && !e.IgnoreCase && len(e.Values) <= 8 {
 		for _, v := range e.Values {
 			texts = append(texts, v.Text())
 		}

@@ -11,7 +11,8 @@ import (
 func Project(object jsonx.Node, selection []irtree.Selection) jsonx.Raw {
 	members := make([]jsonx.Member, 0, len(selection))
 	for _, selected := range selection {
-		switch value := object.Get(selected.Key); {
+		value := object.Get(selected.Key)
+		switch {
 		case value.Kind() == jsonx.Missing:
 		case selected.Inner == nil:
 			members = append(members, jsonx.M(selected.Key, jsonx.Raw(value.Raw())))

@@ -23,7 +23,8 @@ func (b *Builder) Group(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 
 func (b *Builder) join(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 	var room [maxLinearScan]ir.Expr
-	flat, neutral := slices.Grow(room[:0], len(operands)), ir.Expr(nil)
+	flat := slices.Grow(room[:0], len(operands))
+	neutral := ir.Expr(nil)
 	for _, operand := range operands {
 		if inner := Operands(operand, all); inner != nil {
 			flat = append(flat, inner...)
@@ -34,7 +35,8 @@ func (b *Builder) join(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 	b.merge(all, flat)
 	kept := flat[:0]
 	for _, operand := range flat {
-		switch constant, isConstant := operand.(*ir.Const); {
+		constant, isConstant := operand.(*ir.Const)
+		switch {
 		case isConstant && constant.Value != all:
 			return constant
 		case isConstant:

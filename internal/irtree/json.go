@@ -29,7 +29,8 @@ func PathMembers(path ir.Path, withType bool) []jsonx.Member {
 	if path.Reach != ir.Whole {
 		members = append(members, jsonx.M("reach", jsonx.Quote(Reaches[path.Reach])))
 	}
-	if typ := path.Field.Type; typ != ir.Untyped && (withType || typ == ir.Decimal || typ == ir.Time && path.InDocument()) {
+	typ := path.Field.Type
+	if typ != ir.Untyped && (withType || typ == ir.Decimal || typ == ir.Time && path.InDocument()) {
 		members = append(members, jsonx.M("type", jsonx.Quote(typ.String())))
 	}
 	if path.Field.Stored != ir.Native {

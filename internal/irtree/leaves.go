@@ -56,7 +56,8 @@ func distinct(values []ir.Value) []ir.Value {
 // Range tests the path against bounds, one of which may be open.
 func (b *Builder) Range(at ir.Span, path ir.Path, lower, upper ir.Bound) ir.Expr {
 	if !lower.Value.IsZero() && !upper.Value.IsZero() {
-		switch order := lower.Value.Compare(upper.Value); {
+		order := lower.Value.Compare(upper.Value)
+		switch {
 		case order > 0, order == 0 && (!lower.Inclusive || !upper.Inclusive):
 			return &ir.Const{Span: at}
 		case order == 0 && !path.Field.IgnoreCase:

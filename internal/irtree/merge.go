@@ -113,7 +113,8 @@ func (b *Builder) mergeMany(all bool, operands []ir.Expr) {
 }
 
 func (b *Builder) mergePeers(m merger, operands []ir.Expr, indexes []int) {
-	first, last := operands[indexes[0]], operands[indexes[len(indexes)-1]]
+	first := operands[indexes[0]]
+	last := operands[indexes[len(indexes)-1]]
 	at := Cover(first.Where(), last.Where())
 	var merged ir.Expr
 	if m == intoRange {
@@ -150,7 +151,8 @@ func (b *Builder) intersect(at ir.Span, operands []ir.Expr, indexes []int) ir.Ex
 	var lower, upper ir.Bound
 	for _, i := range indexes {
 		if r, ok := operands[i].(*ir.Range); ok {
-			lower, upper = Tighter(lower, r.Lower, 1), Tighter(upper, r.Upper, -1)
+			lower = Tighter(lower, r.Lower, 1)
+			upper = Tighter(upper, r.Upper, -1)
 		}
 	}
 	return b.Range(at, PathOf(operands[indexes[0]]), lower, upper)

@@ -42,7 +42,8 @@ func Select(paths []ir.Path, keysOf func(ir.Path) []string) []Selection {
 		for _, key := range keysOf(path) {
 			i := slices.IndexFunc(*level, func(s Selection) bool { return s.Key == key })
 			if i < 0 {
-				i, *level = len(*level), append(*level, Selection{Key: key, Path: path})
+				i = len(*level)
+				*level = append(*level, Selection{Key: key, Path: path})
 			}
 			level = &(*level)[i].Inner
 		}

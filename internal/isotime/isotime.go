@@ -30,7 +30,9 @@ func InRange(t time.Time) bool { return t.Unix() >= -62135596800 && t.Unix() <= 
 // number of fraction digits, and an optional Z or offset. With no zone it is UTC.
 func Parse(text string) (parsed Parsed, ok bool) {
 	s := scanner{rest: text}
-	year, month, day := s.number(4, 9999), s.after('-', 12), s.after('-', 31)
+	year := s.number(4, 9999)
+	month := s.after('-', 12)
+	day := s.after('-', 31)
 	var hour, minute, second, nanos, offset int
 	if s.skip('T') || s.skip('t') || s.skip(' ') {
 		parsed.HasClock = true
@@ -41,7 +43,8 @@ func Parse(text string) (parsed Parsed, ok bool) {
 				nanos, parsed.Truncated = s.fraction()
 			}
 		}
-		if parsed.HasZone = s.rest != ""; parsed.HasZone {
+		parsed.HasZone = s.rest != ""
+		if parsed.HasZone {
 			offset = s.zone()
 		}
 	}

@@ -102,7 +102,8 @@ func diagnose(text string, options Options) *Error {
 
 func decoderError(text string, err error) *Error {
 	offset := len(text)
-	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok && !errors.Is(err, io.ErrUnexpectedEOF) {
+	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
+	if ok && !errors.Is(err, io.ErrUnexpectedEOF) {
 		offset = int(syntax.ByteOffset)
 	}
 	if errors.Is(err, jsontext.ErrDuplicateName) {

@@ -45,23 +45,30 @@ value:
 	}
 	d.tokens = d.tokens[:len(d.tokens)+1]
 	t := &d.tokens[len(d.tokens)-1]
-	t.start, t.index, t.next, t.kind = int32(i), int32(len(d.tokens)-1), int32(len(d.tokens)), Kind(c)
+	t.start = int32(i)
+	t.index = int32(len(d.tokens) - 1)
+	t.next = int32(len(d.tokens))
+	t.kind = Kind(c)
 	switch {
 	case c == '"':
 		t.from = int32(i + 1)
-		if i = skipPlain(text, i+1); byteAt(text, i) == '"' {
+		i = skipPlain(text, i+1)
+		if byteAt(text, i) == '"' {
 			t.to = int32(i)
 			i++
 		} else if i = d.unusualString(text, t); i == malformed {
 			return malformed
 		}
-		if t.end = int32(i); !isKey {
+		t.end = int32(i)
+		if !isKey {
 			break
 		}
 		bit := uint64(1) << ((uint(t.to-t.from)*7 + uint(text[t.start+1])) % 64)
-		d.open.clash, d.open.keys = d.open.clash || d.open.keys&bit != 0 || t.from >= t.end, d.open.keys|bit
+		d.open.clash = d.open.clash || d.open.keys&bit != 0 || t.from >= t.end
+		d.open.keys = d.open.keys | bit
 		if byteAt(text, i) != ':' {
-			if i = skipSpace(text, i); byteAt(text, i) != ':' {
+			i = skipSpace(text, i)
+			if byteAt(text, i) != ':' {
 				return malformed
 			}
 		}
@@ -73,27 +80,34 @@ value:
 		if len(d.outer) >= options.MaxDepth {
 			return malformed
 		}
-		d.outer, d.open = append(d.outer, d.open), frame{index: t.index, closer: c + 2} // as } is to {, ] is to [
-		if i = skipSpace(text, i+1); byteAt(text, i) != d.open.closer {
+		d.outer = append(d.outer, d.open)
+		d.open = frame{index: t.index, closer: c + 2} // as } is to {, ] is to [
+		i = skipSpace(text, i+1)
+		if byteAt(text, i) != d.open.closer {
 			isKey = c == '{'
 			goto value
 		}
 	default:
-		if i = skipScalar(text, i, t); i == malformed {
+		i = skipScalar(text, i, t)
+		if i == malformed {
 			return malformed
 		}
 		t.from, t.to, t.end = t.start, int32(i), int32(i)
 	}
 
 	for len(d.outer) > 0 {
-		switch c = byteAt(text, i); {
+		c = byteAt(text, i)
+		switch {
 		case c == ',':
 			i, isKey = i+1, d.open.closer == '}'
 			goto value
 		case c == d.open.closer:
 			i++
 			closed := &d.tokens[d.open.index]
-			closed.from, closed.to, closed.end, closed.next = closed.start, int32(i), int32(i), int32(len(d.tokens))
+			closed.from = closed.start
+			closed.to = int32(i)
+			closed.end = int32(i)
+			closed.next = int32(len(d.tokens))
 			if d.open.clash && !options.AllowDuplicates && d.repeatsKey(text, int(d.open.index)) {
 				return malformed
 			}
@@ -131,7 +145,8 @@ func skipPlain(text string, i int) int {
 		s := text[i : i+8]
 		word := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
 		// Each subtraction sets the high bit of the first byte that is below what it takes away.
-		if stops := (word | (word - ones*' ') | ((word ^ ones*'"') - ones) | ((word ^ ones*'\\') - ones)) & highs; stops != 0 {
+		stops := (word | (word - ones*' ') | ((word ^ ones*'"') - ones) | ((word ^ ones*'\\') - ones)) & highs
+		if stops != 0 {
 			return i + bits.TrailingZeros64(stops)/8
 		}
 	}
@@ -154,7 +169,8 @@ func (d *Document) unusualString(text string, t *token) int {
 		}
 	}
 	raw := text[t.start : i+1]
-	if t.to = int32(i); !utf8.ValidString(raw) {
+	t.to = int32(i)
+	if !utf8.ValidString(raw) {
 		return malformed
 	}
 	if escaped {
@@ -177,7 +193,8 @@ func skipScalar(text string, i int, t *token) int {
 			}
 		}
 	}
-	if t.kind = Number; byteAt(text, i) == '-' {
+	t.kind = Number
+	if byteAt(text, i) == '-' {
 		i++
 	}
 	if byteAt(text, i) == '0' {
@@ -189,7 +206,8 @@ func skipScalar(text string, i int, t *token) int {
 		i = skipDigits(text, i+1)
 	}
 	if byteAt(text, i)|0x20 == 'e' {
-		if i++; byteAt(text, i) == '+' || byteAt(text, i) == '-' {
+		i++
+		if byteAt(text, i) == '+' || byteAt(text, i) == '-' {
 			i++
 		}
 		i = skipDigits(text, i)
@@ -213,7 +231,8 @@ func (d *Document) repeatsKey(text string, object int) bool {
 	tokens, seen := d.tokens, map[string]bool{}
 	for key := object + 1; key < len(tokens); key = int(tokens[key+1].next) {
 		var name string
-		if from, to := int(tokens[key].from), int(tokens[key].to); from < len(text) {
+		from, to := int(tokens[key].from), int(tokens[key].to)
+		if from < len(text) {
 			name = text[from:to]
 		} else {
 			name = string(d.unescaped[from-len(text) : to-len(text)])

@@ -64,7 +64,8 @@ func (s *Stream) Err() error {
 	case malformed && errors.Is(s.err, io.ErrUnexpectedEOF):
 		return syntaxError("", 0).at(int(syntax.ByteOffset))
 	case malformed:
-		unread, start := string(s.decoder.UnreadBuffer()), s.decoder.InputOffset()
+		unread := string(s.decoder.UnreadBuffer())
+		start := s.decoder.InputOffset()
 		described := syntaxError(unread, int(max(0, min(syntax.ByteOffset-start, int64(len(unread))))))
 		return described.at(described.Offset + int(start))
 	case errors.Is(s.err, io.EOF):

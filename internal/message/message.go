@@ -37,7 +37,8 @@ func Suggest(text string, candidates []string) string {
 		if strings.EqualFold(candidate, text) {
 			return "did you mean " + Quote(candidate) + "? Upper and lower case differ"
 		}
-		if d := distance([]rune(strings.ToLower(text)), []rune(strings.ToLower(candidate))); d < bestDistance {
+		d := distance([]rune(strings.ToLower(text)), []rune(strings.ToLower(candidate)))
+		if d < bestDistance {
 			best, bestDistance = candidate, d
 		}
 	}

@@ -14,7 +14,8 @@ func (p *Parser) CountOf(at ir.Span, kind ir.CountKind, f Field, limit int) {
 	} else if f.Path.Shape() == ir.JSON {
 		p.FailHint(ir.CodeUnsupportedOperator, f.At, "declare the path's type in the schema", "%s may hold values of any type, which cannot be counted together", p.Name(f))
 	}
-	if p.Query.Count.Path = p.tested(&f); kind == ir.CountValues {
+	p.Query.Count.Path = p.tested(&f)
+	if kind == ir.CountValues {
 		p.Query.Count.Limit = min(limit, p.Limits.PageSize)
 	}
 }

@@ -26,7 +26,8 @@ func splitDecimal(text string) (d decimal, ok bool) {
 	d.whole, text = text[:n], text[n:]
 	if rest, found := strings.CutPrefix(text, "."); found {
 		n = countDigits(rest)
-		if d.fraction, text = rest[:n], rest[n:]; n == 0 {
+		d.fraction, text = rest[:n], rest[n:]
+		if n == 0 {
 			return d, false
 		}
 	}
@@ -73,7 +74,8 @@ func floorOf(text string) (int64, rounding) {
 	exponent, _ := strconv.ParseInt(d.exponent, 10, 32) // out of range, it gives the nearest
 	point := int(max(0, min(20, int64(len(digits)-len(d.fraction))+exponent)))
 	digits += strings.Repeat("0", max(0, point-len(digits)))
-	whole, hasFraction := "0"+digits[:point], strings.Trim(digits[point:], "0") != ""
+	whole := "0" + digits[:point]
+	hasFraction := strings.Trim(digits[point:], "0") != ""
 	if d.negative {
 		whole = "-" + whole
 	}

@@ -122,9 +122,11 @@ func suggestIn(schema *ir.Schema, naming, name string) string {
 		}
 	}
 	root, rest, _ := strings.Cut(name, ".")
-	if outer, found := schema.PathIn(naming, root); found && irtree.IsRelation(outer) {
+	outer, found := schema.PathIn(naming, root)
+	if found && irtree.IsRelation(outer) {
 		return "in " + message.Quote(root) + ", " + cmp.Or(suggestIn(outer.Root.Element(), naming, rest), "there is no such field")
-	} else if slices.Contains(names, root) {
+	}
+	if slices.Contains(names, root) {
 		return message.Quote(root) + " has no such keys inside it"
 	}
 	if hint := message.Suggest(name, names); hint != "" {
@@ -162,7 +164,8 @@ func (p *Parser) AsList(f Field) Field {
 // tested returns the path of the single values that a test on f is applied to.
 func (p *Parser) tested(f *Field) ir.Path {
 	path := f.Path
-	switch shape := path.Shape(); {
+	shape := path.Shape()
+	switch {
 	case shape == ir.List:
 		path.Reach = ir.AnyElement
 	case shape == ir.Map && path.Reach != ir.AnyValue, shape == ir.JSON && len(path.Keys) == 0:

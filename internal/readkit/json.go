@@ -174,7 +174,8 @@ func (p *Parser) Ends(object, gt, gte, lt, lte jsonx.Node, read func(jsonx.Node)
 		}
 		return End{}
 	}
-	if lower, upper = end(gt, gte), end(lt, lte); lower.Kind == None && upper.Kind == None {
+	lower, upper = end(gt, gte), end(lt, lte)
+	if lower.Kind == None && upper.Kind == None {
 		p.Fail(ir.CodeMissingKey, p.At(object), "a range needs one of gt, gte, lt and lte")
 	}
 	return lower, upper

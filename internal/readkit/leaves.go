@@ -163,7 +163,8 @@ func (p *Parser) Exists(at ir.Span, f Field) ir.Expr {
 	if f.Ignored {
 		return nil
 	}
-	if p.cross(at, f.Path); f.Path.Reach != ir.AnyKeyCase {
+	p.cross(at, f.Path)
+	if f.Path.Reach != ir.AnyKeyCase {
 		f.Path.Reach = ir.Whole
 	}
 	return &ir.Exists{Span: at, Path: f.Path}

@@ -51,7 +51,8 @@ func (p *Parser) TooManyValues(at ir.Span) {
 
 // value types a literal by its field.
 func (p *Parser) value(f *Field, l Literal) (ir.Value, rounding) {
-	if p.used.values++; p.used.values > p.Limits.Values {
+	p.used.values++
+	if p.used.values > p.Limits.Values {
 		p.TooManyValues(l.Span)
 	}
 	p.checkLength(l.Text, l.Span)

@@ -41,7 +41,8 @@ func (p *Parser) Lookup(at ir.Span, q Question) *ir.Lookup {
 	if found && path.Shape() == ir.List {
 		path.Reach = ir.AnyElement
 	}
-	if found = found && irtree.HoldsValues(path.Shape()); !found {
+	found = found && irtree.HoldsValues(path.Shape())
+	if !found {
 		path, f.Path = ir.Path{}, undeclared([]string{q.Field})
 	}
 	lookup := &ir.Lookup{Span: at, Name: q.Name, Path: path, ExternalIDs: q.ExternalIDs}
@@ -61,7 +62,8 @@ func (p *Parser) Lookup(at ir.Span, q Question) *ir.Lookup {
 }
 
 func (p *Parser) expanded(at ir.Span, values int) {
-	if p.used.expansion += values; p.used.expansion > p.Limits.Expansion {
+	p.used.expansion += values
+	if p.used.expansion > p.Limits.Expansion {
 		p.Abort(LimitError(at, "Expansion", "the filter's look-ups stand for more than %d values", p.Limits.Expansion))
 	}
 }

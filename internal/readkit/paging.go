@@ -32,7 +32,8 @@ func (p *Parser) BreakTies(at ir.Span, f Field, descending, absentFirst bool) {
 	if shape := f.Path.Shape(); shape != ir.Single && (shape != ir.JSON || len(f.Path.Keys) == 0) {
 		p.Fail(ir.CodeWrongOperator, f.At, "%s is %s, and only a single value can be sorted by", p.Name(f), f.Path.Field.TypeName())
 	}
-	if p.cross(f.At, f.Path); f.Path.Repeats() {
+	p.cross(f.At, f.Path)
+	if f.Path.Repeats() {
 		p.Fail(ir.CodeWrongOperator, f.At, "%s lies in a list, and only a single value can be sorted by", p.Name(f))
 	}
 	if !f.Ignored {
@@ -46,7 +47,8 @@ const maxSelected = 1000
 // Select adds a field to those that are returned, unless one around it is there.
 func (p *Parser) Select(f Field) {
 	selected := p.Query.Select
-	if p.Count(f.At); len(selected) == maxSelected {
+	p.Count(f.At)
+	if len(selected) == maxSelected {
 		p.Fail(ir.CodeLimit, f.At, "a request selects more than %d fields", maxSelected)
 	}
 	if irtree.IsRelated(f.Path) {
@@ -59,7 +61,8 @@ func (p *Parser) Select(f Field) {
 
 // Limit sets the size of a page, which the vendor allows up to most.
 func (p *Parser) Limit(l Literal, what string, maximum int) {
-	p.Query.Limit, p.Query.PageSpan = p.Integer(l, what, 1, maximum), l.Span
+	p.Query.Limit = p.Integer(l, what, 1, maximum)
+	p.Query.PageSpan = l.Span
 	if p.Query.Limit > p.Limits.PageSize {
 		p.Abort(LimitError(l.Span, "PageSize", "a page has more than %d records", p.Limits.PageSize))
 	}
@@ -69,7 +72,8 @@ func (p *Parser) Limit(l Literal, what string, maximum int) {
 // where it names none of its own.
 func (p *Parser) Defaults(limit int) {
 	if p.Query.Limit == 0 {
-		p.Query.Limit, p.Query.DefaultLimit = min(limit, p.Limits.PageSize), true
+		p.Query.Limit = min(limit, p.Limits.PageSize)
+		p.Query.DefaultLimit = true
 	}
 	if len(p.Query.Sort) == 0 {
 		p.Query.Sort, p.Query.DefaultSort = p.Schema.Order(), true
@@ -91,7 +95,8 @@ func (p *Parser) NumberedPages(parameters []Parameter, defaultSize int) {
 			name, descending := param.Value, false
 			if comma := strings.LastIndexByte(name.S, ','); comma >= 0 {
 				direction := name.From(comma + 1).Trim()
-				name, descending = name.Slice(0, comma), p.Choice(direction.S, param.At, "the direction", "asc", "desc") == 1
+				name = name.Slice(0, comma)
+				descending = p.Choice(direction.S, param.At, "the direction", "asc", "desc") == 1
 			}
 			// Siemens' own links name several fields before one direction.
 			for more := true; more; {

@@ -71,7 +71,11 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 	q.Schema, q.Source, q.Strict = c.Schema, string(input), c.Strict
 
 	p, _ := parsers.Get().(*Parser)
-	p.Config, p.Tree, p.Query, p.ctx, p.naming = c, result.nodes.Builder(), q, ctx, naming
+	p.Config = c
+	p.Tree = result.nodes.Builder()
+	p.Query = q
+	p.ctx = ctx
+	p.naming = naming
 	p.root, p.operands, p.used = jsonx.Node{}, p.operands[:0], usage{}
 	defer func() {
 		if recovered := recover(); recovered != nil {
@@ -88,7 +92,8 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 		p.FailHint(ir.CodeEncoding, text.Span(0, 1), "encode it as UTF-8", "the input is UTF-16, or no text at all")
 	}
 	p.CheckEncoding(text)
-	if text = text.Trim(); text.S == "" {
+	text = text.Trim()
+	if text.S == "" {
 		p.FailHint(ir.CodeSyntax, ir.Span{}, "", "the input is empty")
 	}
 	read(p, text)
@@ -135,7 +140,8 @@ func (p *Parser) Warn(code ir.Code, at ir.Span, hint, format string, args ...any
 	for _, earlier := range p.Query.Warnings {
 		if earlier.Code == code && earlier.Span == at && code == ir.CodeStoredValue {
 			return
-		} else if earlier.Code == code {
+		}
+		if earlier.Code == code {
 			alike++
 		}
 	}
@@ -174,7 +180,8 @@ func LimitError(at ir.Span, name, format string, maximum int) *ir.Error {
 
 // Count adds one clause, sort key or selected field to those read so far.
 func (p *Parser) Count(at ir.Span) {
-	if p.used.nodes++; p.used.nodes > p.Limits.Nodes {
+	p.used.nodes++
+	if p.used.nodes > p.Limits.Nodes {
 		p.TooManyNodes(at)
 	}
 }
@@ -194,7 +201,8 @@ type Group struct {
 // Close or CloseNot.
 func (p *Parser) Open(at ir.Span) Group {
 	p.Count(at)
-	if p.used.depth++; p.used.depth > p.Limits.Depth {
+	p.used.depth++
+	if p.used.depth > p.Limits.Depth {
 		p.TooDeep(at)
 	}
 	return p.Gather(at)

@@ -17,8 +17,10 @@ type URL struct {
 // CutURL reports whether text starts with a URL, a path or a question mark,
 // perhaps after an HTTP method, and takes it apart.
 func CutURL(text Text) (url URL, found bool) {
-	if method, rest, spaced := text.Cut(" "); spaced && slices.Contains([]string{"GET", "POST", "PUT", "DELETE"}, method.S) {
-		if text = rest.Trim(); strings.HasSuffix(text.S, " HTTP/1.1") {
+	method, rest, spaced := text.Cut(" ")
+	if spaced && slices.Contains([]string{"GET", "POST", "PUT", "DELETE"}, method.S) {
+		text = rest.Trim()
+		if strings.HasSuffix(text.S, " HTTP/1.1") {
 			text = text.Slice(0, len(text.S)-len(" HTTP/1.1"))
 		}
 	}
@@ -42,7 +44,8 @@ func CutBody(text Text) (url URL, body Text, hasURL bool) {
 		end = brace
 	}
 	line := text.Slice(0, end).Trim()
-	if url, hasURL = CutURL(line); hasURL {
+	url, hasURL = CutURL(line)
+	if hasURL {
 		return url, text.From(end).Trim(), true
 	}
 	if StartsWithParameter(line.S) {
@@ -89,7 +92,8 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 			if slices.ContainsFunc(parameters, func(earlier Parameter) bool { return earlier.Name == "filter" }) {
 				hint = "if it is part of the filter, write the & before it as %26; otherwise " + hint
 			}
-			if _, isField := p.Schema.PathIn(p.naming, name); isField && slices.Contains(names, "filter") && len(parameters) == 0 {
+			_, isField := p.Schema.PathIn(p.naming, name)
+			if isField && slices.Contains(names, "filter") && len(parameters) == 0 {
 				hint = "beside other parameters, a filter goes under filter=, percent-encoded"
 			}
 			p.FailHint(ir.CodeUnknownKey, part.Where(), hint, "unknown parameter %s", message.Quote(name))
@@ -107,7 +111,8 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 func ParameterEnd(query string) int {
 	raw, quoted := strings.HasPrefix(query, "filter={"), false
 	for i := 0; i < len(query); i++ {
-		switch c := query[i]; {
+		c := query[i]
+		switch {
 		case c == '"' && raw:
 			quoted = !quoted
 		case c == '\\' && quoted:

@@ -30,7 +30,8 @@ func (r *reader) fields(fields []ir.Field, n *node) []ir.Field {
 const maxFields = 100_000
 
 func (r *reader) field(f *ir.Field, n *node) {
-	if r.declared++; r.declared > maxFields {
+	r.declared++
+	if r.declared > maxFields {
 		r.fail(n, "", "the schema has more than %d fields", maxFields)
 	}
 	if n.kind != mapping {
@@ -85,7 +86,8 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 	case "members":
 		f.Members = []string{}
 		for _, member := range n.values {
-			if f.Members = append(f.Members, member.text); member.kind != scalar || n.kind != sequence {
+			f.Members = append(f.Members, member.text)
+			if member.kind != scalar || n.kind != sequence {
 				r.fail(member, "", "members must be a list of strings")
 			}
 		}
@@ -124,7 +126,8 @@ func (r *reader) elasticsearch(n *node) (t ir.ElasticsearchType) {
 		case "lowercase":
 			t.Lowercase = r.flag(n, key)
 		case "ignoreAbove":
-			if t.IgnoreAbove, _ = strconv.Atoi(n.text); t.IgnoreAbove < 1 {
+			t.IgnoreAbove, _ = strconv.Atoi(n.text)
+			if t.IgnoreAbove < 1 {
 				r.fail(n, "", "ignoreAbove must be a whole number from 1")
 			}
 		}
@@ -139,7 +142,10 @@ func (r *reader) fieldType(f *ir.Field, n *node) {
 		r.fail(n, "the types are string, int, float, decimal, bool, time, uuid, objectid, list<T>, map<T>, json, object and list<object>; an enum is a string with members",
 			"unknown type %s", message.Quote(n.text))
 	}
-	f.Type, f.Shape, f.Form, f.Stored = typed.Type, typed.Shape, typed.Form, ir.Native
+	f.Type = typed.Type
+	f.Shape = typed.Shape
+	f.Form = typed.Form
+	f.Stored = ir.Native
 }
 
 // Types returns a field of each type.

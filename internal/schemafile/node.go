@@ -67,7 +67,8 @@ func parseTree(text string) (*node, *ir.Error) {
 		return (&jsonTree{text: text, line: 1, column: 1}).convert(root), nil
 	}
 	// YAML would read JSON with curly quotes or a comment as something else.
-	if rest, braced := strings.CutPrefix(strings.TrimSpace(text), "{"); braced && strings.IndexAny(strings.TrimSpace(rest), "\"“/") == 0 {
+	rest, braced := strings.CutPrefix(strings.TrimSpace(text), "{")
+	if braced && strings.IndexAny(strings.TrimSpace(rest), "\"“/") == 0 {
 		malformed := &ir.Error{Code: ir.CodeBadSchema, Message: err.Message, Hint: err.Hint, Span: ir.Span{Start: err.Offset, End: err.Offset + 1}}
 		return nil, malformed.Locate(text)
 	}
@@ -86,7 +87,8 @@ type jsonTree struct {
 func (t *jsonTree) convert(n jsonx.Node) *node {
 	start, _ := n.Bounds()
 	for _, r := range t.text[t.offset:start] {
-		if t.column++; r == '\n' {
+		t.column++
+		if r == '\n' {
 			t.line, t.column = t.line+1, 1
 		}
 	}
@@ -121,7 +123,8 @@ func at(t *token.Token) *node {
 func parseYAML(text string) (root *node, failure *ir.Error) {
 	defer func() {
 		if recover() != nil { // the YAML parser has panicked on some malformed files
-			root, failure = nil, at(nil).errorf("", "the schema is not valid YAML")
+			root = nil
+			failure = at(nil).errorf("", "the schema is not valid YAML")
 		}
 	}()
 	for _, opener := range []string{"[", "{", "- "} {
@@ -130,9 +133,11 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 		}
 	}
 	file, err := parser.ParseBytes([]byte(text), 0)
-	if syntax, ok := errors.AsType[yaml.Error](err); ok {
+	syntax, ok := errors.AsType[yaml.Error](err)
+	if ok {
 		return nil, at(syntax.GetToken()).errorf(spacingHint(text), "the schema is not valid YAML: %s", message.Printable(syntax.GetMessage()))
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, at(nil).errorf("", "the schema is not valid YAML")
 	}
 	for _, doc := range file.Docs {
@@ -142,7 +147,8 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 		if root != nil {
 			return nil, at(doc.Body.GetToken()).errorf("remove the --- before it", "a schema file holds one document")
 		}
-		if root, failure = (yamlTree{}).convert(doc.Body); failure != nil {
+		root, failure = (yamlTree{}).convert(doc.Body)
+		if failure != nil {
 			return nil, failure
 		}
 	}

@@ -185,7 +185,8 @@ func (r *reader) setting(key string, n *node) {
 	case "search":
 		r.spec.Search = r.fieldNames(n, key)
 	case "unknownFields":
-		r.spec.UnknownFields, r.spec.IgnoreUnknownIn = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow")), nil
+		r.spec.UnknownFields = ir.Policy(r.choice(n, key, "refuse", "ignore", "allow"))
+		r.spec.IgnoreUnknownIn = nil
 	case "ignoreUnknownIn":
 		r.spec.IgnoreUnknownIn = r.texts(n, key)
 		for _, name := range r.spec.IgnoreUnknownIn {
@@ -220,7 +221,8 @@ func (r *reader) checkDialect(n *node, name string) {
 	if endpoint := r.format.dialects.Find(name); endpoint != nil {
 		r.fail(n, "write "+endpoint.General, "%s is one endpoint of a dialect", message.Quote(name))
 	}
-	if hint := message.Suggest(name, general); hint != "" && len(name) > len("sql") || name == readkit.Assumed {
+	hint := message.Suggest(name, general)
+	if hint != "" && len(name) > len("sql") || name == readkit.Assumed {
 		r.fail(n, hint, "unknown dialect %s", message.Quote(name))
 	}
 }

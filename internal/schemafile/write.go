@@ -95,7 +95,8 @@ func entriesOf(f ir.Field) entries {
 	mapping.add(native.IgnoreAbove > 0, "ignoreAbove", strconv.Itoa(native.IgnoreAbove))
 	mapping.add(native.Lowercase, "lowercase", "true")
 	for _, engine := range coltype.Engines {
-		if name := *engine.Name(&f); engine == coltype.Elasticsearch && native != (ir.ElasticsearchType{Type: name}) {
+		name := *engine.Name(&f)
+		if engine == coltype.Elasticsearch && native != (ir.ElasticsearchType{Type: name}) {
 			keys.add(true, engine.Key, mapping.String())
 		} else {
 			keys.add(name != "", engine.Key, Word(name))

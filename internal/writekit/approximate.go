@@ -98,7 +98,8 @@ func (l *approximator) substitutes(leaf ir.Expr) []substitute {
 	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search:
 	}
 	whole := path
-	if whole.Reach = ir.Whole; path.Reach == ir.AnyKeyCase {
+	whole.Reach = ir.Whole
+	if path.Reach == ir.AnyKeyCase {
 		whole.Keys = nil
 	}
 	present := substitute{&ir.Exists{Span: at, Path: whole}, true, false}

@@ -58,7 +58,8 @@ func (j *Job) WithoutOr(at ir.Span, alternatives []ir.Expr) ir.Expr {
 		}
 		return j.Tree.In(at, line.path, listed, false)
 	}
-	tests, needsPresence := []ir.Expr{&ir.Const{Value: true}}, !passesAbsent && !line.path.Required()
+	tests := []ir.Expr{&ir.Const{Value: true}}
+	needsPresence := !passesAbsent && !line.path.Required()
 	for first, last := 0, 2*len(line.cuts); first <= last; first++ {
 		if line.passes(alternatives, first) {
 			continue
@@ -74,9 +75,11 @@ func (j *Job) WithoutOr(at ir.Span, alternatives []ir.Expr) ir.Expr {
 		case first == 0 && end == last:
 			return &ir.Const{Span: at}
 		case first == 0 && !passesAbsent:
-			tests, needsPresence = append(tests, j.Tree.Range(at, line.path, flip(upper), ir.Bound{})), false
+			tests = append(tests, j.Tree.Range(at, line.path, flip(upper), ir.Bound{}))
+			needsPresence = false
 		case end == last && !passesAbsent:
-			tests, needsPresence = append(tests, j.Tree.Range(at, line.path, ir.Bound{}, flip(lower))), false
+			tests = append(tests, j.Tree.Range(at, line.path, ir.Bound{}, flip(lower)))
+			needsPresence = false
 		default:
 			tests = append(tests, j.Tree.Not(at, j.gap(&ir.Range{Span: at, Path: line.path, Lower: lower, Upper: upper})))
 		}
@@ -93,7 +96,8 @@ func (j *Job) WithoutOr(at ir.Span, alternatives []ir.Expr) ir.Expr {
 }
 
 func (j *Job) gap(e *ir.Range) ir.Expr {
-	if lower, upper := irtree.PrefixBounds(e.Lower.Value.Text()); lower == e.Lower && upper == e.Upper && !e.Path.Field.IgnoreCase {
+	lower, upper := irtree.PrefixBounds(e.Lower.Value.Text())
+	if lower == e.Lower && upper == e.Upper && !e.Path.Field.IgnoreCase {
 		return &ir.Match{Span: e.Span, Path: e.Path, Text: lower.Value.Text()}
 	}
 	if closed, ok := Closed(e); ok {
@@ -143,7 +147,8 @@ func newNumberLine(tests []ir.Expr) (line numberLine, ok bool) {
 			if line.typ == ir.Untyped {
 				line.typ = r.Type()
 			}
-			if line.cuts = append(line.cuts, irtree.ValuesOf(&r)...); !r.Type().ComparesWith(line.typ) {
+			line.cuts = append(line.cuts, irtree.ValuesOf(&r)...)
+			if !r.Type().ComparesWith(line.typ) {
 				return line, false
 			}
 		}

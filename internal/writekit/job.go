@@ -76,7 +76,8 @@ func (j *Job) Filter() ir.Expr {
 	var at ir.Span
 	rewritten := []ir.Expr{&ir.Const{Value: true}}
 	for _, conjunct := range j.conjuncts {
-		rewritten, at = append(rewritten, j.rewrite(conjunct, false)), irtree.Cover(at, conjunct.Where())
+		rewritten = append(rewritten, j.rewrite(conjunct, false))
+		at = irtree.Cover(at, conjunct.Where())
 	}
 	return j.Tree.And(at, rewritten...)
 }
@@ -149,7 +150,8 @@ func (j *Job) spend(clauses int) bool {
 // Inside runs a step with the fields of a relation in place of the schema's.
 func (j *Job) Inside(relation ir.Path, step func()) {
 	config, query := j.Config, j.Query
-	j.Config, j.Query = config.Inside(relation), &ir.Query{Schema: relation.Root.Element(), Filter: query.Filter, Source: query.Source}
+	j.Config = config.Inside(relation)
+	j.Query = &ir.Query{Schema: relation.Root.Element(), Filter: query.Filter, Source: query.Source}
 	step()
 	j.Config, j.Query = config, query
 }

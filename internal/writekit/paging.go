@@ -22,7 +22,9 @@ type loss struct {
 // supportedPaging returns the query with only the sort, paging, selection and
 // options that the target has.
 func (r Request) supportedPaging() (*ir.Query, []loss) {
-	q, paging, vendor := *r.Query, r.Target.Paging, cmp.Or(r.Target.Paging.Form, r.Target.Vendor)
+	q := *r.Query
+	paging := r.Target.Paging
+	vendor := cmp.Or(r.Target.Paging.Form, r.Target.Vendor)
 	if r.Target.Complete {
 		return &q, nil
 	}
@@ -87,7 +89,8 @@ func (j *Job) Limit() int {
 // Sort is Limit for the order.
 func (j *Job) Sort() []ir.SortKey {
 	name, descending := strings.CutPrefix(j.Target.Paging.DefaultOrder, "-")
-	if q := j.Query; !q.DefaultSort || len(q.Sort) != 1 || q.Sort[0].Descending != descending || j.Name(q.Sort[0].Path) != name {
+	q := j.Query
+	if !q.DefaultSort || len(q.Sort) != 1 || q.Sort[0].Descending != descending || j.Name(q.Sort[0].Path) != name {
 		return q.Sort
 	}
 	return nil

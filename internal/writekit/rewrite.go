@@ -244,7 +244,8 @@ func (j *Job) rewriteRange(e *ir.Range) ir.Expr {
 	}
 	oneSided := e.Lower.Value.IsZero() || e.Upper.Value.IsZero()
 	if j.Target.StrictTimes && e.Type() == ir.Time && oneSided && (e.Lower.Inclusive || e.Upper.Inclusive) {
-		first, last := ir.Bound{Value: ir.ValueOf(isotime.First), Inclusive: true}, ir.Bound{Value: ir.ValueOf(isotime.Last), Inclusive: true}
+		first := ir.Bound{Value: ir.ValueOf(isotime.First), Inclusive: true}
+		last := ir.Bound{Value: ir.ValueOf(isotime.Last), Inclusive: true}
 		return j.Tree.Range(e.Span, e.Path, irtree.Tighter(e.Lower, first, 1), irtree.Tighter(e.Upper, last, -1))
 	}
 	return e

@@ -97,7 +97,8 @@ func (j *Job) Shallow(e ir.Expr, levels int) ir.Expr {
 		nested := j.Shallow(child, levels-1)
 		j.added = added
 		joined := j.twoLevels(child, all)
-		if j.added = added; nested == nil || joined != nil && size(joined) < size(nested) {
+		j.added = added
+		if nested == nil || joined != nil && size(joined) < size(nested) {
 			nested = joined
 		}
 		if nested == nil || !j.spend(size(nested)) {
@@ -208,7 +209,8 @@ func absorb(rows [][]ir.Expr) [][]ir.Expr {
 			if negated {
 				own, opposite = opposite, own
 			}
-			if opposed = opposed || e.texts[opposite]; !e.texts[own] {
+			opposed = opposed || e.texts[opposite]
+			if !e.texts[own] {
 				e.texts[own], e.tests = true, append(e.tests, test)
 			}
 		}

@@ -28,7 +28,10 @@ func (r Request) Split() (Result, error) {
 		text = ""
 	}
 	residual := *r.Query
-	residual.Filter, residual.Scope, residual.After, residual.Options = rest, nil, nil, nil
+	residual.Filter = rest
+	residual.Scope = nil
+	residual.After = nil
+	residual.Options = nil
 	if len(residual.Schema.Spec().Scope) > 0 { // no backend would take it without
 		residual.Scope = r.Query.Scope
 	}
@@ -75,7 +78,11 @@ func countTests(e ir.Expr) (n int) {
 
 func unpaged(q *ir.Query) *ir.Query {
 	bare := *q
-	bare.Sort, bare.Offset, bare.Limit, bare.Select, bare.Count = nil, 0, 0, nil, nil
+	bare.Sort = nil
+	bare.Offset = 0
+	bare.Limit = 0
+	bare.Select = nil
+	bare.Count = nil
 	return &bare
 }
 
@@ -109,7 +116,8 @@ func (l *approximator) all(conditions []ir.Expr) ir.Expr {
 }
 
 func (l *approximator) warn(why *ir.Error, at ir.Span, effect string) {
-	if l.inexact = true; l.nearest && len(l.warnings) < maxRefusals {
+	l.inexact = true
+	if l.nearest && len(l.warnings) < maxRefusals {
 		l.warnings = append(l.warnings, l.Query.Errorf(ir.CodeApproximated, at, "%s, so the filter now matches %s records", why.Message, effect))
 	}
 }
@@ -212,7 +220,8 @@ func (l *approximator) hull(clause ir.Expr) ir.Expr {
 			return nil
 		}
 		for _, r := range ranges {
-			lows, highs = append(lows, r.Lower.Value), append(highs, r.Upper.Value)
+			lows = append(lows, r.Lower.Value)
+			highs = append(highs, r.Upper.Value)
 		}
 	}
 	var lower, upper ir.Bound

@@ -60,7 +60,8 @@ func (r Request) attemptExactly(q *ir.Query) (string, *Job) {
 	if len(j.refusals) == 0 {
 		return text, j
 	}
-	if pushdown, rest := (&approximator{Request: r, bare: unpaged(q)}).divide(condition); irtree.IsConst(rest, true) {
+	pushdown, rest := (&approximator{Request: r, bare: unpaged(q)}).divide(condition)
+	if irtree.IsConst(rest, true) {
 		if longer, other := r.attempt(q, pushdown); len(other.refusals) == 0 {
 			return longer, other
 		}
@@ -108,7 +109,8 @@ func (r Request) finish(result Result, j *Job, losses []loss) (Result, error) {
 			warnings = append(warnings, r.Query.Errorf(ir.CodeApproximated, l.at, "%s, so the request %s", l.reason, l.effect))
 		}
 	}
-	if result.Warnings = append(warnings, result.Warnings...); r.Query.Strict && len(result.Warnings) > 0 {
+	result.Warnings = append(warnings, result.Warnings...)
+	if r.Query.Strict && len(result.Warnings) > 0 {
 		return Result{}, result.Warnings[0]
 	}
 	return result, nil

@@ -92,7 +92,8 @@ func Fixed(digits, scale int) Nearest {
 	return func(v ir.Value) (ir.Value, int) {
 		sign, whole, fraction := parts(v)
 		if len(strings.TrimLeft(whole, "0")) > digits-scale {
-			whole, fraction = strings.Repeat("9", digits-scale), strings.Repeat("9", scale)
+			whole = strings.Repeat("9", digits-scale)
+			fraction = strings.Repeat("9", scale)
 		}
 		stored, _ := ir.ParseDecimal(sign + whole + "." + fraction[:min(scale, len(fraction))]) // it is all digits
 		return stored, stored.Compare(v)
@@ -113,7 +114,8 @@ func Floating(digits int) Nearest {
 
 func parts(v ir.Value) (sign, whole, fraction string) {
 	text, negative := strings.CutPrefix(Decimal(v).String(), "-")
-	if whole, fraction, _ = strings.Cut(text, "."); negative {
+	whole, fraction, _ = strings.Cut(text, ".")
+	if negative {
 		sign = "-"
 	}
 	return sign, whole, fraction
