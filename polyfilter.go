@@ -42,7 +42,8 @@ func New(schema *ir.Schema, options ...Option) (*Translator, error) {
 		t.dialects[Dialect(d.Name())] = d
 	}
 	named := Dialect(t.config.Endpoint)
-	if t.endpoint = t.spec(named); named != "" && t.endpoint == nil {
+	t.endpoint = t.spec(named)
+	if named != "" && t.endpoint == nil {
 		return nil, t.unknownDialect(named)
 	}
 	for _, option := range options {

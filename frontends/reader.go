@@ -67,10 +67,12 @@ func (r *Reader) Exists(field Token) ir.Expr {
 func (r *Reader) test(field Token, values []Token, build func(*readkit.Parser, ir.Span, readkit.Field, []readkit.Literal) ir.Expr) (e ir.Expr) {
 	s := r.session()
 	_ = s.Try(func(p *readkit.Parser) { // the session keeps the error
-		at, literals := s.Place(field.Span), make([]readkit.Literal, len(values))
+		at := s.Place(field.Span)
+		literals := make([]readkit.Literal, len(values))
 		f := p.Field(field.Text, at)
 		for i, value := range values {
-			if literals[i] = (readkit.Literal{Text: value.Text, Span: s.Place(value.Span), Kind: readkit.Word}); value.Quoted {
+			literals[i] = (readkit.Literal{Text: value.Text, Span: s.Place(value.Span), Kind: readkit.Word})
+			if value.Quoted {
 				literals[i].Kind = readkit.Quoted
 			}
 			p.CheckEncoding(readkit.TextAt(value.Text, literals[i].Span))
@@ -89,7 +91,8 @@ func (r *Reader) Or(operands ...ir.Expr) ir.Expr { return r.group(false, operand
 
 func (r *Reader) group(all bool, operands []ir.Expr) (e ir.Expr) {
 	_ = r.session().Try(func(p *readkit.Parser) { // the session keeps the error
-		if e = (&ir.Const{Value: all}); len(operands) > 0 {
+		e = (&ir.Const{Value: all})
+		if len(operands) > 0 {
 			at := irtree.CoverAll(operands)
 			if len(operands) > 1 {
 				p.Count(at)

@@ -94,11 +94,13 @@ func (e Endpoint) target(u *url.URL, takesCursor bool) (target string, cursor cu
 
 	for query := spaces.Replace(u.RawQuery); query != ""; {
 		end := readkit.ParameterEnd(query)
-		part, at := query[:min(end+1, len(query))], ir.Span{Start: kept.Len(), End: kept.Len() + end}
+		part := query[:min(end+1, len(query))]
+		at := ir.Span{Start: kept.Len(), End: kept.Len() + end}
 		name, value, _ := strings.Cut(query[:end], "=")
 		query = query[len(part):]
 		name, _ = url.QueryUnescape(name) // the parser reports a bad escape
-		switch isHosts := slices.Contains(e.HostParameters, name); {
+		isHosts := slices.Contains(e.HostParameters, name)
+		switch {
 		case !isHosts && (name != CursorParameter || !takesCursor):
 			kept.WriteString(part)
 			used = at.End
@@ -139,7 +141,8 @@ func readBody(r *http.Request, maximum int) ([]byte, error) {
 		return nil, unreadable
 	}
 	body, err := io.ReadAll(content)
-	if _, hostsLimit := errors.AsType[*http.MaxBytesError](err); hostsLimit || len(body) > maximum || sent.N <= 0 {
+	_, hostsLimit := errors.AsType[*http.MaxBytesError](err)
+	if hostsLimit || len(body) > maximum || sent.N <= 0 {
 		return nil, tooLarge{&ir.Error{Code: ir.CodeLimit, Message: "the request is too large", Hint: "the limit is Limits.InputBytes"}}
 	}
 	if err != nil {

@@ -50,7 +50,8 @@ func (h Handler) serve(w http.ResponseWriter, r *http.Request, endpoint Endpoint
 	d, err := endpoint.spec()
 	if err != nil {
 		return err
-	} else if h.Store == nil || len(h.Translator.Schema().Key()) == 0 {
+	}
+	if h.Store == nil || len(h.Translator.Schema().Key()) == 0 {
 		return errors.New("gateway: a handler needs a store, and a schema with a key")
 	}
 	var scope ir.Restriction
@@ -80,10 +81,12 @@ func (h Handler) run(ctx context.Context, q *ir.Query, needsTotal bool) (result 
 		result.Counts, result.Warnings, err = h.Store.Count(ctx, q)
 		return result, err
 	}
-	if result.Page, err = stores.ReadPage(ctx, h.Store, h.Translator, q); err != nil || !needsTotal {
+	result.Page, err = stores.ReadPage(ctx, h.Store, h.Translator, q)
+	if err != nil || !needsTotal {
 		return result, err
 	}
-	if endsHere := !result.More && (len(result.Records) > 0 || q.Offset == 0); endsHere && q.After == nil {
+	endsHere := !result.More && (len(result.Records) > 0 || q.Offset == 0)
+	if endsHere && q.After == nil {
 		result.Counts.Number = int64(q.Offset + len(result.Records))
 	} else {
 		result.Counts, _, err = h.Store.Count(ctx, q)

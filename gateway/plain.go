@@ -40,7 +40,8 @@ func (e Endpoint) readPlain(r *http.Request) (*ir.Query, error) {
 		return q, nil
 	}
 	if limit := parameters.Get("limit"); limit != "" {
-		if q.Limit, err = strconv.Atoi(limit); err != nil || q.Limit < 1 || q.Limit > maximum {
+		q.Limit, err = strconv.Atoi(limit)
+		if err != nil || q.Limit < 1 || q.Limit > maximum {
 			return nil, &ir.Error{Code: ir.CodeBadValue, Message: fmt.Sprintf("limit must be a whole number from 1 to %d", maximum)}
 		}
 	} else if q.Limit == 0 {

@@ -68,7 +68,8 @@ func problemOf(err error) problem {
 	if inputErr.Unsupported() || inputErr.Code == ir.CodeLimit { // their hints are about the schema and the limits
 		p.Hint = ""
 	}
-	switch _, plain := errors.AsType[inFilter](err); {
+	_, plain := errors.AsType[inFilter](err)
+	switch {
 	case plain:
 		p.in = "filter"
 	case inputErr.Line == 1:

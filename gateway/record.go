@@ -48,12 +48,15 @@ func (s recordEncoder) membersOf(selection []irtree.Selection) []member {
 	members := make([]member, len(selection))
 	for i, selected := range selection {
 		m := &members[i]
-		if m.name, m.key = selected.Key, string(jsonx.Quote(selected.Key))+":"; selected.Inner != nil {
+		m.name = selected.Key
+		m.key = string(jsonx.Quote(selected.Key)) + ":"
+		if selected.Inner != nil {
 			m.inner = s.membersOf(selected.Inner)
 			continue
 		}
 		f := selected.Path.Field
-		m.from, m.isTime = append(strings.Split(selected.Path.Root.Name, "."), selected.Path.Keys...), s.Millis && f.Type == ir.Time
+		m.from = append(strings.Split(selected.Path.Root.Name, "."), selected.Path.Keys...)
+		m.isTime = s.Millis && f.Type == ir.Time
 		if f.Element() != nil {
 			m.inner = s.members(f.Element())
 		} else if f.Shape == ir.List {
@@ -107,7 +110,8 @@ func appendObject(dst []byte, members []member, object jsonx.Node) []byte {
 			}
 			next = object.After(next.Value())
 		} else if m.from == nil {
-			if dst = appendObject(dst, m.inner, object); len(dst) == empty+len("{}") {
+			dst = appendObject(dst, m.inner, object)
+			if len(dst) == empty+len("{}") {
 				dst = dst[:empty]
 			}
 		} else if value := eval.Of(object).At(m.from).Node(); value.Given() {
@@ -126,7 +130,8 @@ func appendObject(dst []byte, members []member, object jsonx.Node) []byte {
 }
 
 func (m *member) appendValue(dst []byte, value jsonx.Node) []byte {
-	switch kind := value.Kind(); {
+	kind := value.Kind()
+	switch {
 	case !m.isTime && m.wrap == "" && m.inner == nil:
 	case kind == jsonx.Array:
 		dst = append(dst, '[')

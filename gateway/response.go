@@ -32,7 +32,8 @@ func (e Endpoint) Write(w http.ResponseWriter, r *http.Request, q *ir.Query, res
 	d, err := e.spec()
 	if err != nil {
 		return err
-	} else if q == nil || q.Schema == nil || q.Limit <= 0 && q.Count == nil {
+	}
+	if q == nil || q.Schema == nil || q.Limit <= 0 && q.Count == nil {
 		return errors.New("gateway: Write needs the query that Read returned")
 	}
 	vendor := overHTTP(d)

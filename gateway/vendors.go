@@ -21,7 +21,8 @@ type FilterOption struct {
 // FilterOptions lists the fields that are not hidden, for a route like Akenza's
 // filter-options. The vendor's own response is not public, so this shape is polyfilter's.
 func FilterOptions(schema *ir.Schema) []FilterOption {
-	options, vendor := []FilterOption{}, dialect.Of(akenza.Dialect())
+	options := []FilterOption{}
+	vendor := dialect.Of(akenza.Dialect())
 	for _, path := range schema.Fields() {
 		if !path.Root.Hidden {
 			options = append(options, FilterOption{path.NameIn(vendor.Naming), path.Field.TypeName(), vendor.Operators(path)})
@@ -38,7 +39,10 @@ const maxBulkRecords = 500
 // [*ir.Error] if it is too much. Change exactly those records, by their keys.
 func BulkTargets[T any](q *ir.Query, find func(*ir.Query) ([]T, error)) ([]T, error) {
 	all := *q
-	all.Sort, all.After, all.Offset, all.Limit = nil, nil, 0, maxBulkRecords+1
+	all.Sort = nil
+	all.After = nil
+	all.Offset = 0
+	all.Limit = maxBulkRecords + 1
 	found, err := find(&all)
 	if err != nil {
 		return nil, err

@@ -41,7 +41,8 @@ func (d Description) YAML() []byte {
 			}
 		}
 	}
-	if add(d.Spec.Fields, "  "); len(d.Related) > 0 {
+	add(d.Spec.Fields, "  ")
+	if len(d.Related) > 0 {
 		lines = append(lines, "  ## To let callers filter on a related table and read it, remove the \"# \" before its lines.")
 		add(d.Related, "  # ")
 	}

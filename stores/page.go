@@ -49,7 +49,8 @@ func ReadPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.
 		record := found.JSON
 		left := q.Limit - len(page.Records)
 		if left == 0 {
-			page.More, following = true, positionOf(found, order, q.Schema.Key())
+			page.More = true
+			following = positionOf(found, order, q.Schema.Key())
 			return nil
 		}
 		if len(kept)+len(record) > cap(kept) {
@@ -106,7 +107,8 @@ func (text valuesInJSON) SortValue(key ir.OrderKey) (v ir.Value, present bool) {
 	document := recordjson.Document{Object: record.Node()}
 	document.Find = underName
 	document.Stored = func(f *ir.Field, n jsonx.Node, v ir.Value) ir.Value {
-		if written, err := ir.ParseDecimal(n.Raw()); err == nil && f.Shape == ir.Single && f.Type == ir.Float && written.Compare(v) != 0 {
+		written, err := ir.ParseDecimal(n.Raw())
+		if err == nil && f.Shape == ir.Single && f.Type == ir.Float && written.Compare(v) != 0 {
 			return written // no float holds it
 		}
 		return v

@@ -65,7 +65,8 @@ func repeatedKey(schema *ir.Schema, first, second json.RawMessage) Finding {
 		Mend: "choose a key that is unique, such as a column that the schema lacks so far", Wrong: true,
 	}
 	for _, path := range schema.Fields() {
-		x, y := underName(a.Node(), path.Root), underName(b.Node(), path.Root)
+		x := underName(a.Node(), path.Root)
+		y := underName(b.Node(), path.Root)
 		if !x.Given() || !y.Given() || x.Raw() == y.Raw() {
 			continue
 		}

@@ -89,7 +89,8 @@ func among(values []ir.Value, v ir.Value, ignoreCase bool) bool {
 func matches(e *ir.Match, v ir.Value) bool {
 	value, text := v.Text(), e.Text
 	if e.IgnoreCase {
-		value, text = strings.Map(leastCase, value), strings.Map(leastCase, text)
+		value = strings.Map(leastCase, value)
+		text = strings.Map(leastCase, text)
 	}
 	has := map[ir.Placement]func(string, string) bool{ir.Prefix: strings.HasPrefix, ir.Suffix: strings.HasSuffix, ir.Substring: strings.Contains}
 	return v.Type() == ir.String && has[e.Placement](value, text)
@@ -163,7 +164,8 @@ func valueOf(stored any, f *ir.Field) ir.Value {
 func compare(order []ir.OrderKey, a, b Record) int {
 	for _, key := range order {
 		ofType := func(r Record) ir.Value {
-			if v := valueOf(at(key.Path, r), key.Path.Field); key.Type == ir.Untyped || v.Type().ComparesWith(key.Type) {
+			v := valueOf(at(key.Path, r), key.Path.Field)
+			if key.Type == ir.Untyped || v.Type().ComparesWith(key.Type) {
 				return v
 			}
 			return ir.Value{}
@@ -185,7 +187,8 @@ func compare(order []ir.OrderKey, a, b Record) int {
 func project(paths []ir.Path, r Record) Record {
 	selected := Record{}
 	for _, path := range paths {
-		keys, object := slices.Concat(path.Root.Path, path.Keys), selected
+		keys := slices.Concat(path.Root.Path, path.Keys)
+		object := selected
 		for _, key := range keys[:len(keys)-1] {
 			if object[key] == nil {
 				object[key] = Record{}

@@ -35,7 +35,9 @@ func (Dialect) Read(r *frontends.Reader) (ir.Expr, error) {
 		if groups == nil {
 			return nil, r.Errorf(ir.CodeSyntax, whole.Span, "a term is a name, an operator and a value, such as weight>40")
 		}
-		field, operator, value := part(whole, groups[4:]), part(whole, groups[6:]).Text, part(whole, groups[8:])
+		field := part(whole, groups[4:])
+		operator := part(whole, groups[6:]).Text
+		value := part(whole, groups[8:])
 		switch {
 		case field.Text == "sort" && operator == ":":
 			var descending bool
@@ -53,14 +55,16 @@ func (Dialect) Read(r *frontends.Reader) (ir.Expr, error) {
 func test(r *frontends.Reader, field frontends.Token, operator string, value frontends.Token) ir.Expr {
 	if operator == "" {
 		return r.Exists(field)
-	} else if operator != ":" {
+	}
+	if operator != ":" {
 		return r.Compare(field, ir.Comparison(operator), value)
 	}
 	var alternatives []ir.Expr
 	for _, at := range items.FindAllStringIndex(value.Text, -1) {
 		var isPrefix bool
 		item := part(value, at)
-		if item.Text, isPrefix = strings.CutSuffix(item.Text, "*"); isPrefix {
+		item.Text, isPrefix = strings.CutSuffix(item.Text, "*")
+		if isPrefix {
 			alternatives = append(alternatives, r.Match(field, ir.Prefix, item))
 		} else {
 			alternatives = append(alternatives, r.In(field, item))

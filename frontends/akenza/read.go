@@ -29,7 +29,10 @@ func read(p *readkit.Parser, text readkit.Text) {
 
 func (r reader) body(root jsonx.Node) {
 	m := r.Object(root, "an Akenza request", bodyKeys...)
-	organization, workspaces, search, expression := m[0], m[1], m[2], m[3]
+	organization := m[0]
+	workspaces := m[1]
+	search := m[2]
+	expression := m[3]
 	if organization.Given() {
 		r.Require(r.In(r.AtMember(organization), r.Field("organizationId", r.At(organization.Key())), false, r.Literal(organization)))
 	}
@@ -48,7 +51,11 @@ func (r reader) body(root jsonx.Node) {
 
 func (r reader) expression(n jsonx.Node, depth int) ir.Expr {
 	m := r.Object(n, "an expression", "field", "predicate", "values", "operator", "expressions")
-	field, predicate, values, operator, expressions := m[0], m[1], m[2], m[3], m[4]
+	field := m[0]
+	predicate := m[1]
+	values := m[2]
+	operator := m[3]
+	expressions := m[4]
 	word := "FILTER"
 	if operator.Given() || expressions.Given() {
 		word = r.String(r.Need(n, operator, "operator"), "operator")

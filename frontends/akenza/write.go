@@ -34,7 +34,8 @@ func write(j *writekit.Job) string {
 	body := string(jsonx.ObjectOf(jsonx.M("organizationId", organization), jsonx.M("workspaceIds", workspaces),
 		jsonx.M("search", search), jsonx.M("expression", expression)))
 	var query writekit.QueryString
-	if query.AddPaging(j); query == nil {
+	query.AddPaging(j)
+	if query == nil {
 		return body
 	}
 	return "?" + query.String() + "\n" + body
@@ -71,7 +72,8 @@ func (w writer) filter() jsonx.Raw {
 	e := w.Filter()
 	if !irtree.IsConst(e, false) {
 		at := e.Where()
-		if e = w.Shallow(writekit.Splice(e, breakUp), maxDepth); e == nil {
+		e = w.Shallow(writekit.Splice(e, breakUp), maxDepth)
+		if e == nil {
 			w.RefuseSize(at, "Akenza nests lists %d deep, and regrouping this filter takes too many clauses", maxDepth)
 			return ""
 		}

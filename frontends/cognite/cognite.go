@@ -41,12 +41,16 @@ var presets embed.FS
 // Dialects returns the dialect "cognite" and then one for each endpoint. Every translator has them.
 func Dialects() []frontends.Dialect {
 	general := anyEndpoint.spec()
-	general.Files, general.Presets = presets, []string{"cognite-sequences", "cognite-assets", "cognite-events", "cognite-timeseries", "cognite-records"}
-	general.Title, general.Example = "Cognite", `{"not": {"range": {"property": ["weight"], "gt": 40}}}`
+	general.Files = presets
+	general.Presets = []string{"cognite-sequences", "cognite-assets", "cognite-events", "cognite-timeseries", "cognite-records"}
+	general.Title = "Cognite"
+	general.Example = `{"not": {"range": {"property": ["weight"], "gt": 40}}}`
 	all := []frontends.Dialect{builtin.Dialect(general)}
 	for _, e := range endpoints {
 		d := e.spec()
-		d.ID, d.General, d.Presets = naming+"-"+e.name, naming, []string{naming + "-" + e.name}
+		d.ID = naming + "-" + e.name
+		d.General = naming
+		d.Presets = []string{naming + "-" + e.name}
 		d.Title = "Cognite " + e.name
 		all = append(all, builtin.Dialect(d))
 	}
@@ -136,7 +140,8 @@ func firstSortKey(root jsonx.Node) jsonx.Node {
 }
 
 func actionOf(root jsonx.Node) action {
-	switch has := func(key string) bool { return root.Get(key).Kind() != jsonx.Missing }; {
+	has := func(key string) bool { return root.Get(key).Kind() != jsonx.Missing }
+	switch {
 	case has("with"):
 		return "query"
 	case has("initializeCursor"):
@@ -167,7 +172,8 @@ func isRecordsRequest(root jsonx.Node, url readkit.URL) bool {
 // property, which a record keeps under "properties", unless the schema has
 // another field by that name. After "node" or "edge" comes an instance's own field.
 func find(c *readkit.Config, segments []string) (ir.Path, bool) {
-	if path, found := c.FindDeclared(naming, segments); found && (len(segments) != 3 || !isProperties(path)) {
+	path, found := c.FindDeclared(naming, segments)
+	if found && (len(segments) != 3 || !isProperties(path)) {
 		return path, true
 	}
 	switch {

@@ -26,7 +26,8 @@ func (r *reader) flatFilter(filter jsonx.Node) {
 
 func (r *reader) flat(key string, test flatKey, n jsonx.Node) ir.Expr {
 	at := r.AtMember(n)
-	if _, declared := r.Schema.PathIn(naming, test.field); !declared && test.field == "assetId" && r.resource == anyEndpoint {
+	_, declared := r.Schema.PathIn(naming, test.field)
+	if !declared && test.field == "assetId" && r.resource == anyEndpoint {
 		if _, several := r.Schema.PathIn(naming, "assetIds"); several {
 			test.field = "assetIds"
 		}
@@ -136,11 +137,13 @@ func (r *reader) question(key string, test flatKey, n jsonx.Node) readkit.Questi
 		question.Name = subtreeLookup
 	}
 	for item := range r.idList(n, key).Items() {
-		if r.Count(r.At(item)); test.kind == externalIDs {
+		r.Count(r.At(item))
+		if test.kind == externalIDs {
 			question.ExternalIDs = append(question.ExternalIDs, r.String(item, "an external id"))
 			continue
 		}
-		switch m := r.Object(item, "an entry of "+key, "id", "externalId"); {
+		m := r.Object(item, "an entry of "+key, "id", "externalId")
+		switch {
 		case m[0].Given() && m[1].Given():
 			r.Fail(ir.CodeConflict, r.At(item), "an entry takes id or externalId, not both")
 		case m[1].Given():

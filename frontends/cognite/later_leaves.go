@@ -26,7 +26,8 @@ func (r *reader) laterLeaf(operator string, body jsonx.Node, at ir.Span, depth i
 	switch operator {
 	case "nested":
 		m := r.Object(body, operator, "scope", "filter")
-		scope, filter := r.Need(body, m[0], "scope"), r.Need(body, m[1], "filter")
+		scope := r.Need(body, m[0], "scope")
+		filter := r.Need(body, m[1], "filter")
 		relation, found := r.related(scope)
 		if !found {
 			relation = r.property(body, scope)
@@ -39,7 +40,8 @@ func (r *reader) laterLeaf(operator string, body jsonx.Node, at ir.Span, depth i
 		})
 	case "overlaps":
 		m := r.Object(body, operator, "startProperty", "endProperty", "gt", "gte", "lt", "lte")
-		start, end := r.single(r.tested(body, r.Need(body, m[0], "startProperty"))), r.single(r.tested(body, r.Need(body, m[1], "endProperty")))
+		start := r.single(r.tested(body, r.Need(body, m[0], "startProperty")))
+		end := r.single(r.tested(body, r.Need(body, m[1], "endProperty")))
 		lower, upper := r.Ends(body, m[2], m[3], m[4], m[5], r.value)
 		return r.Tree.And(at, r.meets(at, start, readkit.End{}, upper), r.meets(at, end, lower, readkit.End{}))
 	case "instanceReferences":
@@ -50,7 +52,8 @@ func (r *reader) laterLeaf(operator string, body jsonx.Node, at ir.Span, depth i
 		return r.Gathered(either, false)
 	}
 	m := r.Object(body, operator, "property", "values")
-	f, values := r.property(body, m[0]), r.Need(body, m[1], "values")
+	f := r.property(body, m[0])
+	values := r.Need(body, m[1], "values")
 	name := f.Path.NameIn(naming)
 	if owner, byExternalID := strings.CutSuffix(name, "assetExternalIds"); byExternalID {
 		question := r.question("values", flatKey{externalIDs, owner + "assetIds"}, values)

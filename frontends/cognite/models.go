@@ -91,7 +91,8 @@ func (r *reader) stream(path readkit.Text) {
 func (r *reader) instances(root jsonx.Node, asked action) {
 	kind, at := "node", r.At(root)
 	if n := root.Get("instanceType"); n.Given() {
-		kind, at = []string{"node", "edge"}[r.OneOf(n, "instanceType", "node", "edge")], r.AtMember(n)
+		kind = []string{"node", "edge"}[r.OneOf(n, "instanceType", "node", "edge")]
+		at = r.AtMember(n)
 	}
 	r.Require(r.In(at, r.Field("instanceType", at), false, readkit.Literal{Text: kind, Span: at, Kind: readkit.Quoted}))
 	for item := range r.sources(root).Items() {

@@ -25,14 +25,16 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 		}
 	}
 	var room [3]string
-	segments, at := room[:0], r.At(r.Want(r.Need(body, property, "property"), jsonx.Array, "property"))
+	segments := room[:0]
+	at := r.At(r.Want(r.Need(body, property, "property"), jsonx.Array, "property"))
 	named := at
 	for item := range property.Items() {
 		segment := r.String(item, "a part of a property")
 		if len(segments) == 0 {
 			named.Start = r.At(item).Start
 		}
-		if named.End = r.At(item).End; len(segments) == len(room) {
+		named.End = r.At(item).End
+		if len(segments) == len(room) {
 			r.Fail(ir.CodeVendorLimit, at, "a property has at most 3 parts")
 		}
 		if strings.TrimSpace(segment) == "" {
@@ -41,7 +43,8 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 		r.limit(r.endpoint == sequences && longerThan(segment, maxChars), r.At(item), "characters in a part of a property", maxChars)
 		segments = append(segments, segment)
 	}
-	switch n := len(segments); {
+	n := len(segments)
+	switch {
 	case n == 0:
 		r.Fail(ir.CodeVendorLimit, at, "a property must not be empty")
 	case n == 3 && r.endpoint == sequences:
@@ -59,7 +62,8 @@ func (r *reader) property(body, property jsonx.Node) readkit.Field {
 
 // tested is property for a test, in which an endpoint may ignore the case of a map's keys.
 func (r *reader) tested(body, property jsonx.Node) (f readkit.Field) {
-	if f = r.property(body, property); len(f.Path.Keys) > 0 {
+	f = r.property(body, property)
+	if len(f.Path.Keys) > 0 {
 		r.checkLastKey(&f)
 	}
 	return f
@@ -80,7 +84,8 @@ func longerThan(text string, chars int) bool {
 // soleSegment returns the only part of a property, if it has just one.
 func soleSegment(property jsonx.Node) jsonx.Node {
 	if property.Kind() == jsonx.Array {
-		if first := property.First(); first.Kind() != jsonx.Missing && property.After(first).Kind() == jsonx.Missing {
+		first := property.First()
+		if first.Kind() != jsonx.Missing && property.After(first).Kind() == jsonx.Missing {
 			return first
 		}
 	}

@@ -28,7 +28,8 @@ func (r *reader) checkKeys(n jsonx.Node, what string, names []string) {
 
 func (r *reader) request(root jsonx.Node, url readkit.URL, asked action) {
 	e := r.resource
-	switch kind := root.Get("aggregate"); {
+	kind := root.Get("aggregate")
+	switch {
 	case asked == "query":
 		r.unsupported(r.At(root), "a graph query")
 	case asked == "sync":
@@ -65,7 +66,8 @@ func (r *reader) request(root jsonx.Node, url readkit.URL, asked action) {
 	}
 	r.page(root.Get("sort"), root.Get("limit"))
 	r.options(root)
-	if cursor := root.Get("cursor"); cursor.Given() && r.Want(cursor, jsonx.String, "cursor").Text() != "" {
+	cursor := root.Get("cursor")
+	if cursor.Given() && r.Want(cursor, jsonx.String, "cursor").Text() != "" {
 		r.Cursor(cursor.Text(), r.At(cursor))
 	}
 }
@@ -96,7 +98,9 @@ const (
 )
 
 func (r *reader) aggregate(root jsonx.Node) {
-	kind, limit, properties := ir.CountRecords, maxUniqueValues, root.Get("properties")
+	kind := ir.CountRecords
+	limit := maxUniqueValues
+	properties := root.Get("properties")
 	if named := root.Get("aggregate"); named.Given() {
 		kind = ir.CountKind(r.OneOf(named, "aggregate", aggregates[:ir.CountValues+1]...))
 	}
@@ -109,7 +113,8 @@ func (r *reader) aggregate(root jsonx.Node) {
 	var counted readkit.Field
 	if properties.Given() {
 		for item := range r.Want(properties, jsonx.Array, "properties").Items() {
-			if counted = r.tested(item, r.Object(item, "an entry of properties", "property")[0]); kind == ir.CountRecords {
+			counted = r.tested(item, r.Object(item, "an entry of properties", "property")[0])
+			if kind == ir.CountRecords {
 				r.Require(r.Exists(r.At(item), counted))
 			}
 		}
@@ -138,12 +143,15 @@ func (r *reader) sortKey(spec jsonx.Node) {
 		r.Sort(at, r.Field(name, at), descending, descending)
 		return
 	}
-	keys, directions := []string{"property", "order", "nulls"}, []string{"asc", "desc"}
+	keys := []string{"property", "order", "nulls"}
+	directions := []string{"asc", "desc"}
 	switch of {
 	case records:
-		keys, directions = []string{"property", "direction"}, []string{"ascending", "descending"}
+		keys = []string{"property", "direction"}
+		directions = []string{"ascending", "descending"}
 	case instances:
-		keys, directions = []string{"property", "direction", "nullsFirst"}, []string{"ascending", "descending"}
+		keys = []string{"property", "direction", "nullsFirst"}
+		directions = []string{"ascending", "descending"}
 	}
 	m := r.Object(spec, "a sort key", keys...)
 	descending := m[1].Given() && r.OneOf(m[1], keys[1], directions...) == 1

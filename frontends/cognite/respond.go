@@ -35,7 +35,8 @@ func recordFormat(path string) dialect.RecordFormat {
 }
 
 func answer(a dialect.Answer) (body jsonx.Raw, link string) {
-	switch e, asked := route(a.Path); {
+	e, asked := route(a.Path)
+	switch {
 	case a.Query.Count != nil:
 		return jsonx.Wrap("items", counted(a.Query.Count, a.Counts)), ""
 	case e == documents && asked == search:

@@ -16,7 +16,8 @@ func (r *reader) searchRequest(n jsonx.Node) {
 		if !value.Given() || strings.TrimSpace(r.String(value, key.Text())) == "" {
 			continue
 		}
-		switch at := r.AtMember(value); {
+		at := r.AtMember(value)
+		switch {
 		case r.resource == documents:
 			r.Require(r.documentQuery(at, value.Text()))
 		case key.Text() == "query":
@@ -36,9 +37,11 @@ func (r *reader) documentQuery(at ir.Span, query string) ir.Expr {
 	var alternatives, words []ir.Expr
 	for _, term := range append(queryTerm.FindAllString(query, -1), "|") {
 		text, negated := strings.CutPrefix(term, "-")
-		switch text = strings.Trim(text, `"`); {
+		text = strings.Trim(text, `"`)
+		switch {
 		case term == "|":
-			alternatives, words = append(alternatives, r.Tree.And(at, words...)), nil
+			alternatives = append(alternatives, r.Tree.And(at, words...))
+			words = nil
 		case term == "+" || text == "":
 		case term[len(term)-1] != '"' && strings.ContainsAny(text, "()*~"):
 			r.unsupported(at, "a query with parentheses, a * or a ~")
@@ -58,13 +61,16 @@ func (r *reader) warnOfWords(at ir.Span) {
 
 // viewQuery reads the words to look for in some of a view's properties, or in all of them.
 func (r *reader) viewQuery(root jsonx.Node) ir.Expr {
-	query, properties, operator := root.Get("query"), root.Get("properties"), root.Get("operator")
+	query := root.Get("query")
+	properties := root.Get("properties")
+	operator := root.Get("operator")
 	all := operator.Given() && r.OneOf(operator, "operator", "OR", "AND") == 1
 	if !query.Given() || strings.TrimSpace(r.String(query, "query")) == "" {
 		return nil
 	}
 	fields := []readkit.Field{r.view}
-	if fields[0].Path.Reach = ir.AnyValue; properties.Given() && r.Want(properties, jsonx.Array, "properties").Len() > 0 {
+	fields[0].Path.Reach = ir.AnyValue
+	if properties.Given() && r.Want(properties, jsonx.Array, "properties").Len() > 0 {
 		fields = nil
 		for name := range properties.Items() {
 			fields = append(fields, r.inside(r.view, r.String(name, "a property"), r.At(name)))

@@ -29,9 +29,11 @@ func (e *endpoint) target() *writekit.Target {
 	case sequences:
 		t.MaxChars = maxChars
 	case records:
-		t.Options, t.Paging.CanSelect = []string{"includeTyping", "streamId"}, canSelect
+		t.Options = []string{"includeTyping", "streamId"}
+		t.Paging.CanSelect = canSelect
 	case anyEndpoint:
-		t.Write, t.Paging = writeTree, writekit.Paging{Form: "a bare Cognite tree", Hint: "write a whole request with an endpoint's dialect, such as cognite-sequences; or "}
+		t.Write = writeTree
+		t.Paging = writekit.Paging{Form: "a bare Cognite tree", Hint: "write a whole request with an endpoint's dialect, such as cognite-sequences; or "}
 	}
 	return t
 }
@@ -67,7 +69,8 @@ func (e *endpoint) segments(j *writekit.Job, path ir.Path) []string {
 			continue
 		}
 		back, found := find(j.Config, segments)
-		if back.Reach = path.Reach; path.Root.Hidden || found && back.Equal(path) {
+		back.Reach = path.Reach
+		if path.Root.Hidden || found && back.Equal(path) {
 			return segments
 		}
 	}
@@ -122,7 +125,8 @@ func canSelect(j *writekit.Job, paths []ir.Path) bool {
 	own := 0
 	for _, name := range records.properties {
 		if path, declared := j.Query.Schema.PathIn(naming, name); declared {
-			if own++; !slices.ContainsFunc(paths, path.Equal) {
+			own++
+			if !slices.ContainsFunc(paths, path.Equal) {
 				return false
 			}
 		}

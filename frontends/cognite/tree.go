@@ -74,7 +74,8 @@ func (r *reader) leaf(operator string, body jsonx.Node, at ir.Span, depth int) i
 	switch operator {
 	case "equals":
 		m := r.Object(body, operator, "property", "value")
-		f, value := r.single(r.tested(body, m[0])), r.Need(body, m[1], "value")
+		f := r.single(r.tested(body, m[0]))
+		value := r.Need(body, m[1], "value")
 		if value.Kind() == jsonx.Object {
 			return r.relation(at, f, value)
 		}
@@ -116,7 +117,8 @@ func (r *reader) leaf(operator string, body jsonx.Node, at ir.Span, depth int) i
 		return r.laterLeaf(operator, body, at, depth)
 	}
 	hint := message.Choose(operator, operators)
-	if key := message.Suggest(operator, slices.Concat(operators, laterLeaves, listKeys, recordsKeys)); key != "" {
+	key := message.Suggest(operator, slices.Concat(operators, laterLeaves, listKeys, recordsKeys))
+	if key != "" {
 		hint = key
 	}
 	r.FailHint(ir.CodeUnknownOperator, r.At(body.Key()), hint, "unknown operator %s", message.Quote(operator))
@@ -180,7 +182,8 @@ func (r *reader) relation(at ir.Span, f readkit.Field, n jsonx.Node) ir.Expr {
 func (r *reader) set(operator string, body jsonx.Node, at ir.Span) ir.Expr {
 	m := r.Object(body, operator, "property", "values")
 	r.refuseReference(m[1])
-	f, values := r.tested(body, m[0]), r.NotEmpty(r.Need(body, m[1], "values"), "values")
+	f := r.tested(body, m[0])
+	values := r.NotEmpty(r.Need(body, m[1], "values"), "values")
 	r.limit(values.Len() > maxValues, r.At(values), "values in a list", maxValues)
 	relations := false
 	for item := range values.Items() {
@@ -213,7 +216,8 @@ func (r *reader) search(body jsonx.Node, at ir.Span) ir.Expr {
 	m := r.Object(body, "search", "property", "value")
 	var f readkit.Field
 	if name := soleName(m[0]); name != "query" {
-		if f = r.property(body, m[0]); r.endpoint == sequences && !slices.Contains(searchable, name) {
+		f = r.property(body, m[0])
+		if r.endpoint == sequences && !slices.Contains(searchable, name) {
 			r.Fail(ir.CodeVendorLimit, f.At, "on sequences, search takes only name, description and query")
 		}
 	}

@@ -43,7 +43,8 @@ func (e *endpoint) writeRequest(j *writekit.Job) string {
 func (w *writer) partition() (text jsonx.Raw) {
 	w.Take(func(e ir.Expr) bool {
 		part, ok := e.(*ir.Partition)
-		if key := w.Query.Schema.Key(); ok && w.endpoint.flat != nil && len(key) > 0 && part.Path.Equal(key[len(key)-1]) {
+		key := w.Query.Schema.Key()
+		if ok && w.endpoint.flat != nil && len(key) > 0 && part.Path.Equal(key[len(key)-1]) {
 			text = jsonx.Quote(fmt.Sprintf("%d/%d", part.Index+1, part.Count))
 		}
 		return text != ""
@@ -54,7 +55,8 @@ func (w *writer) partition() (text jsonx.Raw) {
 func (w *writer) records() string {
 	var window jsonx.Raw
 	w.Take(func(e ir.Expr) bool {
-		if r, ok := e.(*ir.Range); ok && w.Name(r.Path) == "lastUpdatedTime" && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() {
+		r, ok := e.(*ir.Range)
+		if ok && w.Name(r.Path) == "lastUpdatedTime" && r.Path.Reach == ir.Whole && !r.Lower.Value.IsZero() {
 			window = jsonx.ObjectOf(bounds(r)...)
 		}
 		return window != ""
@@ -113,7 +115,8 @@ func (w *writer) streamLine() string {
 	id, _ := w.Option("streamId")
 	if field, declared := w.Query.Schema.PathIn(naming, "streamId"); declared {
 		w.Take(func(e ir.Expr) bool {
-			if in, ok := e.(*ir.In); ok && in.Path.Equal(field) && !in.IgnoreCase && len(in.Values) == 1 && streamID.MatchString(in.Values[0].Text()) {
+			in, ok := e.(*ir.In)
+			if ok && in.Path.Equal(field) && !in.IgnoreCase && len(in.Values) == 1 && streamID.MatchString(in.Values[0].Text()) {
 				id = in.Values[0].Text()
 			}
 			return id != ""

@@ -40,7 +40,8 @@ func (w *writer) filter() jsonx.Raw {
 	e = writekit.Splice(e, w.breakUp)
 	if _, depth := irtree.Measure(e); depth > maxDepth {
 		// One level is for the tests, and one for their NOTs.
-		if e = w.Shallow(writekit.PushNot(e), maxDepth-2); e == nil {
+		e = w.Shallow(writekit.PushNot(e), maxDepth-2)
+		if e == nil {
 			w.RefuseSize(at, "Cognite takes at most %d levels in a filter", maxDepth)
 			return ""
 		}
@@ -69,7 +70,8 @@ func (w *writer) breakUp(leaf ir.Expr, negated bool) ir.Expr {
 	values, maximum := irtree.ValuesOf(leaf), maxValues
 	_, all := leaf.(*ir.ContainsAll)
 	if w.endpoint == sequences && irtree.TypeOf(leaf) == ir.Bool {
-		if maximum = 1; irtree.PathOf(leaf).Reach == ir.AnyElement {
+		maximum = 1
+		if irtree.PathOf(leaf).Reach == ir.AnyElement {
 			w.Refuse(leaf.Where(), "on sequences, Cognite has no test on a list of booleans")
 		}
 	}
@@ -172,7 +174,8 @@ func (w *writer) leaf(e ir.Expr) jsonx.Raw {
 	case *ir.Match:
 		return write("prefix", jsonx.M("value", jsonx.Quote(e.Text)))
 	case *ir.Search:
-		if w.searches++; w.searches > maxSearches {
+		w.searches++
+		if w.searches > maxSearches {
 			w.RefuseSize(e.Span, "Cognite takes at most %d searches in a filter", maxSearches)
 		}
 		return write("search", jsonx.M("value", jsonx.Quote(e.Text)))
@@ -198,7 +201,8 @@ func bounds(e *ir.Range) []jsonx.Member { return irtree.Bounds(e, valueAt(e.Path
 
 func (w *writer) containerOf(path ir.Path) jsonx.Raw {
 	space := jsonx.M("space", jsonx.Quote(path.Keys[0]))
-	if name, version, _ := strings.Cut(path.Keys[1], "/"); w.endpoint != records && strings.TrimSpace(name) != "" && strings.TrimSpace(version) != "" {
+	name, version, _ := strings.Cut(path.Keys[1], "/")
+	if w.endpoint != records && strings.TrimSpace(name) != "" && strings.TrimSpace(version) != "" {
 		return jsonx.ObjectOf(jsonx.M("type", `"view"`), space, jsonx.M("externalId", jsonx.Quote(name)), jsonx.M("version", jsonx.Quote(version)))
 	}
 	return jsonx.ObjectOf(jsonx.M("type", `"container"`), space, jsonx.M("externalId", jsonx.Quote(path.Keys[1])))

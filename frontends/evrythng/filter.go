@@ -41,7 +41,8 @@ func (r reader) field(text readkit.Text, name *lexer.Token) readkit.Field {
 func (r reader) test(text readkit.Text, f readkit.Field, c clause, at ir.Span) ir.Expr {
 	var room [5]item
 	maximum := 3 * r.Limits.Values // a value brings at most a wildcard or a range, and a comma
-	operator, items := c.operator.Value, appendItems(room[:0], c.values, maximum)
+	operator := c.operator.Value
+	items := appendItems(room[:0], c.values, maximum)
 	for i := 1; i < len(items); i++ {
 		if items[i-1].kind == tokenWildcard && items[i].kind != tokenComma {
 			r.misplacedWildcard(items[i-1].in(text))
@@ -74,7 +75,8 @@ func (r reader) pattern(text readkit.Text, f readkit.Field, parts []item, at ir.
 	case is(tokenValue, tokenRange, tokenValue):
 		return r.Range(at, f, readkit.End{Literal: parts[0].word(text), Inclusive: true}, readkit.End{Literal: parts[2].word(text), Inclusive: true})
 	}
-	if star := slices.IndexFunc(parts, func(part item) bool { return part.kind == tokenWildcard }); star >= 0 {
+	star := slices.IndexFunc(parts, func(part item) bool { return part.kind == tokenWildcard })
+	if star >= 0 {
 		r.misplacedWildcard(parts[star].in(text))
 	}
 	r.FailHint(ir.CodeSyntax, text.Span(parts[0].start, parts[len(parts)-1].end), `for one end use >= or <=; write two dots that are part of a value as \.\.`, "a range needs exactly two ends")
@@ -89,7 +91,8 @@ func (r reader) alternatives(text readkit.Text, f readkit.Field, items []item, a
 		for end < len(items) && items[end].kind != tokenComma {
 			end++
 		}
-		switch parts := items[start:end]; {
+		parts := items[start:end]
+		switch {
 		case len(parts) == 0:
 			r.FailHint(ir.CodeSyntax, items[min(start, len(items)-1)].in(text), `remove the comma, or write it as \,`, "a value is missing beside this comma")
 		case len(parts) == 1 && parts[0].kind == tokenValue:

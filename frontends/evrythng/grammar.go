@@ -66,7 +66,8 @@ const clauseHint = "a clause is a field, one of = < <= > >=, and a value, such a
 
 // diagnose names the mistakes that people make, and stops at a filter with too many clauses.
 func (r reader) diagnose(text readkit.Text) {
-	s, previous := scanner{text: text.S}, lexer.Token{Type: tokenAnd}
+	s := scanner{text: text.S}
+	previous := lexer.Token{Type: tokenAnd}
 	for clauses := 0; previous.Type != lexer.EOF; {
 		token, _ := s.Next()
 		at := spanOf(text, &token)
@@ -81,7 +82,8 @@ func (r reader) diagnose(text readkit.Text) {
 		case token.Type != tokenKey && (previous.Type == tokenNot || previous.Type == tokenAnd && token.Type != tokenNot):
 			r.FailHint(ir.CodeSyntax, at, clauseHint, "a field name is missing here")
 		case token.Type == tokenKey:
-			if clauses++; clauses > r.Limits.Nodes {
+			clauses++
+			if clauses > r.Limits.Nodes {
 				r.TooManyNodes(at)
 			}
 		}

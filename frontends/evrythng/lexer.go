@@ -108,7 +108,8 @@ func tokensOf(text string) *tokenBuffer {
 	b, _ := tokenBuffers.Get().(*tokenBuffer)
 	s := scanner{text: text}
 	for i := range b.room {
-		if s.fill(&b.room[i]); b.room[i].EOF() {
+		s.fill(&b.room[i])
+		if b.room[i].EOF() {
 			b.LoadCheckpoint(b.start)
 			return b
 		}

@@ -22,7 +22,8 @@ func read(p *readkit.Parser, text readkit.Text) {
 	if !isURL {
 		url.Query = text
 	}
-	switch query := url.Query; {
+	query := url.Query
+	switch {
 	case isEncoded(query.S) && strings.HasPrefix(strings.ToUpper(query.S), "IDS%3D"):
 		p.Warn(ir.CodeSampleTypo, query.Span(0, len("ids%3D")), "write ids=", "the = after ids is encoded, and is read as if it were not")
 		r.request([]readkit.Parameter{{Name: "ids", Value: p.Decode(query.From(len("ids%3D"))), At: query.Where()}})
@@ -46,7 +47,8 @@ func (r reader) request(given []readkit.Parameter) {
 			if selected {
 				r.Fail(ir.CodeConflict, param.At, "a request takes filter or ids, not both")
 			}
-			if selected = true; param.Name == "ids" {
+			selected = true
+			if param.Name == "ids" {
 				r.ids(param)
 			} else {
 				r.filter(r.decodeAgain(param.Value))
@@ -72,10 +74,12 @@ func (r reader) ids(param readkit.Parameter) {
 	var ids []readkit.Literal
 	for rest, more := param.Value, true; more; {
 		var id readkit.Text
-		if id, rest, more = rest.Cut(","); id.S == "" {
+		id, rest, more = rest.Cut(",")
+		if id.S == "" {
 			r.FailHint(ir.CodeSyntax, param.At, "remove the stray comma", "one of the ids is empty")
 		}
-		if ids = append(ids, readkit.Literal{Text: id.S, Span: id.Where(), Kind: readkit.Word}); len(ids) > maxIDs {
+		ids = append(ids, readkit.Literal{Text: id.S, Span: id.Where(), Kind: readkit.Word})
+		if len(ids) > maxIDs {
 			r.Fail(ir.CodeVendorLimit, id.Where(), "EVRYTHNG takes at most %d ids", maxIDs)
 		}
 	}

@@ -150,7 +150,8 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 			}}})
 		}
 	case *ir.Range:
-		if empty := ir.ValueOf(""); !negated && e.Path.Reach == ir.Whole && e.Lower == (ir.Bound{Value: empty}) {
+		empty := ir.ValueOf("")
+		if !negated && e.Path.Reach == ir.Whole && e.Lower == (ir.Bound{Value: empty}) {
 			rest := &ir.Range{Span: e.Span, Path: e.Path, Upper: e.Upper}
 			if e.Upper.Value.IsZero() {
 				rest.Lower = ir.Bound{Value: empty, Inclusive: true}

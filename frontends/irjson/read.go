@@ -16,11 +16,17 @@ type reader struct{ *readkit.Parser }
 
 func read(p *readkit.Parser, text readkit.Text) {
 	r, root := reader{p}, p.JSON(text)
-	if given := p.Need(root, root.Get("version"), "version"); p.Integer(p.Literal(given), "version", 1, math.MaxInt32) > latest {
+	given := p.Need(root, root.Get("version"), "version")
+	if p.Integer(p.Literal(given), "version", 1, math.MaxInt32) > latest {
 		p.FailHint(ir.CodeBadValue, p.At(given), "use a newer polyfilter", "this is a later version of the IR than %d", latest)
 	}
 	m := p.Object(root, "the IR", "version", "filter", "sort", "key", "offset", "limit", "select", "count")
-	filter, sort, key, offset, limit, selected := m[1], m[2], m[3], m[4], m[5], m[6]
+	filter := m[1]
+	sort := m[2]
+	key := m[3]
+	offset := m[4]
+	limit := m[5]
+	selected := m[6]
 	p.Require(r.node(p.Need(root, filter, "filter")))
 	for item := range r.list(sort, "sort").Items() {
 		p.Sort(r.sortKey(item))
@@ -47,7 +53,8 @@ func read(p *readkit.Parser, text readkit.Text) {
 
 func (r reader) count(n jsonx.Node) {
 	m := r.Object(n, "count", "of", "limit", "path", "reach", "type", "stored")
-	kind, limit := ir.CountKind(r.OneOf(r.Need(n, m[0], "of"), "of", counts...)), 0
+	kind := ir.CountKind(r.OneOf(r.Need(n, m[0], "of"), "of", counts...))
+	limit := 0
 	var f readkit.Field
 	if kind != ir.CountRecords {
 		f = r.field(n)
@@ -114,13 +121,17 @@ func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
 		f.Type = ir.String + ir.Type(r.OneOf(typ, "type", "string", "int", "float", "bool", "time", "decimal"))
 	}
 	if stored.Given() {
-		if f.Stored = ir.Storage(r.OneOf(stored, "stored", irtree.Storages...)); f.Stored == ir.AsMillis && f.Shape != ir.JSON {
+		f.Stored = ir.Storage(r.OneOf(stored, "stored", irtree.Storages...))
+		if f.Stored == ir.AsMillis && f.Shape != ir.JSON {
 			f.Type = ir.Time
 		}
 	}
 	switch {
 	case reach == ir.AnyKeyCase && len(path.Keys) == 1:
-		path.Root.Shape, path.Root.Type, path.Root.Stored, path.Field = ir.Map, cmp.Or(f.Type, ir.String), f.Stored, path.Root
+		path.Root.Shape = ir.Map
+		path.Root.Type = cmp.Or(f.Type, ir.String)
+		path.Root.Stored = f.Stored
+		path.Field = path.Root
 	case f.Shape == ir.JSON:
 	case reach == ir.AnyElement:
 		f.Shape = ir.List
@@ -142,7 +153,8 @@ func (r reader) literal(n jsonx.Node) readkit.Literal {
 
 func (r reader) literals(n jsonx.Node) (literals []readkit.Literal) {
 	for item := range r.list(n, "values").Items() {
-		if literals = append(literals, r.literal(item)); len(literals) > r.Limits.Values {
+		literals = append(literals, r.literal(item))
+		if len(literals) > r.Limits.Values {
 			break // the parser refuses the last one
 		}
 	}

@@ -36,11 +36,13 @@ func versionFor(q *ir.Query) int {
 	var visit func(ir.Expr)
 	visit = func(leaf ir.Expr) {
 		_, isSome := leaf.(*ir.Some)
-		if needed = needed || isSome || isNew(irtree.PathOf(leaf)); irtree.MeaningOf(leaf) != nil {
+		needed = needed || isSome || isNew(irtree.PathOf(leaf))
+		if irtree.MeaningOf(leaf) != nil {
 			irtree.EachTest(irtree.MeaningOf(leaf), visit)
 		}
 	}
-	if irtree.EachTest(q.Condition(), visit); needed {
+	irtree.EachTest(q.Condition(), visit)
+	if needed {
 		return latest
 	}
 	return 1

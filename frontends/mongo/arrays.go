@@ -31,12 +31,14 @@ func sizesNoArray(operators jsonx.Node) bool {
 func (r *reader) subject(key, value jsonx.Node) subject {
 	s := subject{Field: r.field(key)}
 	s.whole = isArrayType(value.Get("$not")) && (needsValue(value) || value.Len() == 2 && value.Get("$eq").Kind() == jsonx.Null)
-	if _, declared := r.Schema.Path(s.Path.Root.Name); !declared || s.Path.Shape() != ir.JSON || len(s.Path.Keys) == 0 {
+	_, declared := r.Schema.Path(s.Path.Root.Name)
+	if !declared || s.Path.Shape() != ir.JSON || len(s.Path.Keys) == 0 {
 		return s // with no schema, a field is one value in every dialect
 	}
 	s.mayBeArray = !s.whole
 	for i, name := 0, key.Text(); i < len(s.Path.Keys) && strings.Contains(name, "."); i++ {
-		if name = name[:strings.LastIndexByte(name, '.')]; !slices.Contains(r.guarded, name) {
+		name = name[:strings.LastIndexByte(name, '.')]
+		if !slices.Contains(r.guarded, name) {
 			r.Warn(ir.CodeStoredValue, s.At, "declare such a list as list<object> in the schema", "a list on the way to %s is not looked into, as MongoDB would", r.Name(s.Field))
 		}
 	}
@@ -97,7 +99,8 @@ func sharedName(documents []jsonx.Node, suits func(operators jsonx.Node) bool) (
 }
 
 func (r *reader) notArray(at ir.Span, s subject) ir.Expr {
-	switch shape := s.Path.Shape(); {
+	shape := s.Path.Shape()
+	switch {
 	case shape == ir.List || shape == ir.ObjectList:
 		return r.Tree.Not(at, r.Exists(at, s.Field))
 	case !s.whole && (shape == ir.JSON || s.Path.Field.Type == ir.Untyped && shape == ir.Single):
@@ -131,7 +134,8 @@ func (r *reader) elemMatch(at ir.Span, s subject, n jsonx.Node) ir.Expr {
 		return r.test(at, s, n)
 	}
 	var bounds readkit.Members
-	if other := n.Pick([]string{"$gt", "$gte", "$lt", "$lte"}, bounds[:]); other.Given() || n.Len() > 2 || bounds[0].Given() == bounds[1].Given() {
+	other := n.Pick([]string{"$gt", "$gte", "$lt", "$lte"}, bounds[:])
+	if other.Given() || n.Len() > 2 || bounds[0].Given() == bounds[1].Given() {
 		r.unsupported(r.At(n), "$elemMatch with several operators other than the two ends of a range")
 	}
 	lower, upper := r.Ends(n, bounds[0], bounds[1], bounds[2], bounds[3], func(n jsonx.Node) readkit.Literal {

@@ -31,7 +31,8 @@ func (r *reader) document(n jsonx.Node) ir.Expr {
 		r.guarded = guards
 	}
 	for key, value := range n.Members() {
-		switch _, isNothing := listOf(value.Get("$in")); {
+		_, isNothing := listOf(value.Get("$in"))
+		switch {
 		case isOperator(key):
 			r.Add(r.logical(key, value))
 		case slices.Contains(guards, key.Text()):
@@ -128,7 +129,8 @@ func (r *reader) operator(at ir.Span, s subject, operators, key, value jsonx.Nod
 func (r *reader) not(at ir.Span, s subject, value jsonx.Node) ir.Expr {
 	if isArrayType(value) {
 		return r.notArray(at, s)
-	} else if !hasOperators(value) && typeOf(value) != "$regularExpression" {
+	}
+	if !hasOperators(value) && typeOf(value) != "$regularExpression" {
 		r.FailHint(ir.CodeWrongType, r.At(value), "for a value, use $ne", "$not needs operators or a regular expression")
 	}
 	group := r.Open(at)
@@ -178,7 +180,8 @@ func (r *reader) isNull(at ir.Span, s subject) ir.Expr {
 func (r *reader) compare(at ir.Span, s subject, comparison ir.Comparison, value jsonx.Node) ir.Expr {
 	if value.Kind() == jsonx.Null && (comparison == ir.Less || comparison == ir.Greater) {
 		return &ir.Const{Span: at}
-	} else if value.Kind() == jsonx.Null {
+	}
+	if value.Kind() == jsonx.Null {
 		return r.isNull(at, s)
 	}
 	var l readkit.Literal

@@ -35,7 +35,8 @@ var (
 )
 
 func recognize(s dialect.Sample) dialect.Confidence {
-	switch isJSON := s.JSON.Kind() != jsonx.Missing; {
+	isJSON := s.JSON.Kind() != jsonx.Missing
+	switch {
 	case collectionCall.MatchString(s.Text):
 		return dialect.Declared
 	case s.Text[0] != '{':
@@ -87,7 +88,13 @@ func read(p *readkit.Parser, text readkit.Text) {
 		return
 	}
 	m := r.Object(root, "a find", findKeys...)
-	filter, sort, skip, limit, projection, pipeline, count := m[0], m[1], m[2], m[3], m[4], m[5], m[6]
+	filter := m[0]
+	sort := m[1]
+	skip := m[2]
+	limit := m[3]
+	projection := m[4]
+	pipeline := m[5]
+	count := m[6]
 	if pipeline.Given() {
 		r.unsupported(r.At(pipeline.Key()), "an aggregation pipeline")
 	}
@@ -131,7 +138,8 @@ func (r *reader) projection(fields jsonx.Node) {
 			r.unsupported(r.AtMember(value), "a projection that leaves out or computes a field")
 		}
 	}
-	if id, stored := storedAt(r.Schema, []string{"_id"}); stored && fields.Len() > 0 && !fields.Get("_id").Given() { // it comes unless it is left out
+	id, stored := storedAt(r.Schema, []string{"_id"})
+	if stored && fields.Len() > 0 && !fields.Get("_id").Given() { // it comes unless it is left out
 		r.Select(r.Field(id[0], r.At(fields)))
 	}
 }
@@ -141,7 +149,8 @@ func (r *reader) field(key jsonx.Node) readkit.Field {
 	name := r.String(key, "a field's name")
 	segments, _ := storedAt(r.Schema, strings.Split(name, "."))
 	path, found := r.FindSegments("mongo", segments)
-	if list, isField := r.FindDeclared("mongo", segments[:max(1, len(segments)-1)]); !found && isField && (list.Shape() == ir.List || list.Shape() == ir.ObjectList) && readkit.IsPlainDecimal(segments[len(segments)-1]) {
+	list, isField := r.FindDeclared("mongo", segments[:max(1, len(segments)-1)])
+	if !found && isField && (list.Shape() == ir.List || list.Shape() == ir.ObjectList) && readkit.IsPlainDecimal(segments[len(segments)-1]) {
 		r.unsupported(r.At(key), "an element by its position")
 	}
 	return r.Resolved(path, found, name, r.At(key))
@@ -150,7 +159,8 @@ func (r *reader) field(key jsonx.Node) readkit.Field {
 // storedAt replaces the keys that lead to a field by that field's name.
 func storedAt(schema *ir.Schema, keys []string) (segments []string, found bool) {
 	for _, path := range schema.Fields() {
-		if f := path.Root; !f.Hidden && len(f.MongoPath) <= len(keys) && slices.Equal(f.MongoPath, keys[:len(f.MongoPath)]) {
+		f := path.Root
+		if !f.Hidden && len(f.MongoPath) <= len(keys) && slices.Equal(f.MongoPath, keys[:len(f.MongoPath)]) {
 			rest := keys[len(f.MongoPath):]
 			if f.Element() != nil {
 				rest, _ = storedAt(f.Element(), rest)

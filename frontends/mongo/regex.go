@@ -149,7 +149,8 @@ func isEveryCase(ranges []rune) bool {
 	}
 	for i := 0; i < len(ranges); i += 2 {
 		for c := ranges[i]; c <= ranges[i+1]; c++ {
-			if size++; !strings.EqualFold(string(c), string(ranges[0])) {
+			size++
+			if !strings.EqualFold(string(c), string(ranges[0])) {
 				return false
 			}
 		}

@@ -41,7 +41,8 @@ type shell struct {
 }
 
 func (r *reader) fromShell(text readkit.Text) readkit.Text {
-	if _, err := new(jsonx.Document).Parse(text.S, jsonx.Options{MaxDepth: 2*r.Limits.Depth + 8}); err == nil || err.TooDeep || err.Duplicate {
+	_, err := new(jsonx.Document).Parse(text.S, jsonx.Options{MaxDepth: 2*r.Limits.Depth + 8})
+	if err == nil || err.TooDeep || err.Duplicate {
 		return text
 	}
 	s := shell{reader: r, text: text}
@@ -89,7 +90,8 @@ func (s *shell) outside(rest string) (written string, n int) {
 	call := chainedCall.FindStringSubmatch(rest)
 	switch {
 	case !s.inFind:
-		if call = collectionCall.FindStringSubmatch(rest); call == nil {
+		call = collectionCall.FindStringSubmatch(rest)
+		if call == nil {
 			return "", 0
 		}
 		s.inFind = true
@@ -113,11 +115,15 @@ func (s *shell) outside(rest string) (written string, n int) {
 }
 
 func (s *shell) value(rest string) (written string, n int) {
-	if text := shellString.FindString(rest); text != "" {
+	text := shellString.FindString(rest)
+	if text != "" {
 		return asJSONString(text), len(text)
-	} else if match := shellRegexp.FindStringSubmatch(rest); match != nil {
+	}
+	match := shellRegexp.FindStringSubmatch(rest)
+	if match != nil {
 		return string(jsonx.Wrap("$regularExpression", jsonx.ObjectOf(jsonx.M("pattern", jsonx.Quote(match[1])), jsonx.M("options", jsonx.Quote(match[2]))))), len(match[0])
-	} else if call := shellCall.FindStringSubmatch(rest); call != nil {
+	}
+	if call := shellCall.FindStringSubmatch(rest); call != nil {
 		return s.constructed(call[1], call[2], s.at(rest, len(call[0]))), len(call[0])
 	}
 	word := shellWord.FindString(rest)
@@ -132,7 +138,8 @@ func (s *shell) value(rest string) (written string, n int) {
 }
 
 func (s *shell) constructed(name, argument string, at ir.Span) string {
-	switch key := constructors[name]; {
+	key := constructors[name]
+	switch {
 	case key == "":
 		s.unsupported(at, "the function "+message.Quote(name))
 	case argument == "":

@@ -52,7 +52,8 @@ func (r *reader) constant(n jsonx.Node) constant {
 		l.Verbatim = true
 		return constant{Literal: l}
 	}
-	inner, c := n.First().Value(), constant{Literal: readkit.Literal{Span: at, Kind: readkit.Quoted}}
+	inner := n.First().Value()
+	c := constant{Literal: readkit.Literal{Span: at, Kind: readkit.Quoted}}
 	switch key {
 	case "$date":
 		if typeOf(inner) == "$numberLong" {
@@ -102,7 +103,8 @@ func (r *reader) typed(f readkit.Field, n jsonx.Node) (readkit.Field, readkit.Li
 		storedForm = ir.AnyText
 	}
 	isDate := declared.Type == ir.Time && declared.Stored != ir.AsMillis && !f.Path.InDocument()
-	switch isGuess := declared.Type == ir.Untyped || declared.Names[readkit.Assumed] != ""; {
+	isGuess := declared.Type == ir.Untyped || declared.Names[readkit.Assumed] != ""
+	switch {
 	case isGuess && c.form != ir.AnyText && !f.Path.InDocument() && !irtree.IsRelated(f.Path):
 		identifier := *declared
 		identifier.Type, identifier.Form = ir.String, c.form

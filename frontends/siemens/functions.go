@@ -85,8 +85,10 @@ func (r reader) compare(name string, value readkit.Literal, f readkit.Field, at 
 }
 
 func (r reader) like(pattern readkit.Literal, f readkit.Field, at ir.Span) ir.Expr {
-	anyStart, anyEnd := strings.HasPrefix(pattern.Text, "%"), strings.HasSuffix(pattern.Text, "%")
-	if pattern.Text = strings.Trim(pattern.Text, "%"); strings.Contains(pattern.Text, "%") {
+	anyStart := strings.HasPrefix(pattern.Text, "%")
+	anyEnd := strings.HasSuffix(pattern.Text, "%")
+	pattern.Text = strings.Trim(pattern.Text, "%")
+	if strings.Contains(pattern.Text, "%") {
 		r.FailHint(ir.CodeUnsupportedOperator, pattern.Span, "a % may stand at the start, at the end, or at both",
 			"like with a wildcard in the middle is not supported")
 	}

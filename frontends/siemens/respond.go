@@ -26,7 +26,8 @@ func answer(a dialect.Answer) (body jsonx.Raw, link string) {
 	number, pages := a.Pages()
 	var links []jsonx.Member
 	add := func(name, url string) { links = append(links, jsonx.M(name, jsonx.Wrap("href", jsonx.Quote(url)))) }
-	if add("first", a.PageURL(0)); a.Query.After == nil {
+	add("first", a.PageURL(0))
+	if a.Query.After == nil {
 		add("self", a.PageURL(number))
 	}
 	if number > 0 {

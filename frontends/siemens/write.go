@@ -48,7 +48,8 @@ func (w writer) block(operands []ir.Expr, all bool, depth int) jsonx.Raw {
 			nested = append(nested, writekit.Join(false, alternatives[0].Where(), alternatives))
 			continue
 		}
-		taken[key], members = true, append(members, jsonx.M(key, w.value(alternatives, depth+1)))
+		taken[key] = true
+		members = append(members, jsonx.M(key, w.value(alternatives, depth+1)))
 	}
 	if nested != nil {
 		operator := "or"
@@ -89,7 +90,8 @@ func (w writer) byField(operands []ir.Expr, all bool) (groups [][]ir.Expr) {
 		case seen && !all:
 			groups[i] = append(groups[i], operand)
 		default:
-			index[field], groups = len(groups), append(groups, slices.Clone(alternatives))
+			index[field] = len(groups)
+			groups = append(groups, slices.Clone(alternatives))
 		}
 	}
 	return groups

@@ -19,7 +19,8 @@ func (r *reader) test(at ir.Span, left value, t *test, want bool) ir.Expr {
 	if left.kind == column && irtree.InList(left.field.Path) {
 		return r.onColumn(at, left, want, func(inner value, want bool) ir.Expr { return r.test(at, inner, t, want) })
 	}
-	switch want = want != t.Not; {
+	want = want != t.Not
+	switch {
 	case t.In != nil:
 		return r.among(at, left, r.operands(t.In), want)
 	case t.Ends != nil:
@@ -34,8 +35,10 @@ func (r *reader) test(at ir.Span, left value, t *test, want bool) ir.Expr {
 	case t.Like != "":
 		return r.like(at, left, t, want)
 	}
-	operator, right := strings.Replace(t.Operator, "!=", "<>", 1), r.operand(&t.Compared.Operand)
-	switch all := strings.EqualFold(t.Compared.Quantifier, "ALL"); {
+	operator := strings.Replace(t.Operator, "!=", "<>", 1)
+	right := r.operand(&t.Compared.Operand)
+	all := strings.EqualFold(t.Compared.Quantifier, "ALL")
+	switch {
 	case mirrored[operator] == "" && t.Compared.Quantifier != "":
 		r.unsupported(at, operator+" with ANY or ALL")
 	case mirrored[operator] == "":
@@ -52,7 +55,8 @@ func (r *reader) withAny(at ir.Span, left value, operator string, right value, w
 	if right.kind == column {
 		return r.onColumn(at, right, want, func(list value, want bool) ir.Expr { return r.anyElement(at, list, mirrored[operator], left, want) })
 	}
-	switch right = r.asArray(right); {
+	right = r.asArray(right)
+	switch {
 	case right.kind == null:
 		return &ir.Const{Span: at}
 	case operator == "=":
@@ -69,7 +73,8 @@ func (r *reader) among(at ir.Span, left value, items []value, want bool) ir.Expr
 	var literals []readkit.Literal
 	hasNull := false
 	for _, item := range items {
-		if hasNull = hasNull || item.kind == null; item.kind != null {
+		hasNull = hasNull || item.kind == null
+		if item.kind != null {
 			literals = append(literals, r.equalTo(left, item)...)
 		}
 	}
@@ -110,7 +115,8 @@ func (r *reader) constantsCompare(at ir.Span, left value, operator string, right
 	if left.literal.Kind == readkit.Number {
 		a, aErr := ir.ParseDecimal(left.literal.Text)
 		b, bErr := ir.ParseDecimal(right.literal.Text)
-		if order = a.Compare(b); aErr != nil || bErr != nil {
+		order = a.Compare(b)
+		if aErr != nil || bErr != nil {
 			r.Fail(ir.CodeBadValue, at, "a number here has too large an exponent")
 		}
 	}

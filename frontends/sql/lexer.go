@@ -56,7 +56,8 @@ var (
 
 // scan returns the kind and the size of the token at the start of rest. After an operand, a sign is an operator.
 func scan(rest string, afterOperand bool) (lexer.TokenType, int) {
-	switch c := rest[0]; {
+	c := rest[0]
+	switch {
 	case c == ' ' || c >= '\t' && c <= '\r':
 		return tokenSpace, 1
 	case strings.HasPrefix(rest, "--"):
@@ -79,7 +80,8 @@ func scan(rest string, afterOperand bool) (lexer.TokenType, int) {
 	if end := strings.IndexAny(rest, ",()'="); end >= 0 {
 		rest = rest[:min(end+2, len(rest))]
 	}
-	if number := numberPattern.FindString(rest); number != "" && (!afterOperand || rest[0]-'0' <= 9) {
+	number := numberPattern.FindString(rest)
+	if number != "" && (!afterOperand || rest[0]-'0' <= 9) {
 		return tokenNumber, len(number)
 	}
 	word := wordPattern.FindString(rest)
@@ -108,7 +110,8 @@ func scanComment(rest string) (lexer.TokenType, int) {
 		case "/*":
 			depth, i = depth+1, i+1
 		case "*/":
-			if depth, i = depth-1, i+1; depth == 0 {
+			depth, i = depth-1, i+1
+			if depth == 0 {
 				return tokenSpace, i + 1
 			}
 		}
@@ -152,7 +155,8 @@ func (r *reader) tokens() (tokens tokenList) {
 	for offset := 0; offset < len(r.text.S); {
 		kind, size := scan(r.text.S[offset:], endsOperand(previous))
 		token := lexer.Token{Type: kind, Value: r.text.S[offset : offset+size], Pos: lexer.Position{Offset: offset}}
-		if offset += size; kind == tokenUnclosed {
+		offset += size
+		if kind == tokenUnclosed {
 			r.FailHint(ir.CodeSyntax, r.spanOf(token), "inside quotes, write a quote twice", "this %s is never closed", token.Value)
 		} else if kind == tokenKeyword && previous.Value == "." {
 			token.Type = tokenWord

@@ -13,7 +13,8 @@ func (r *reader) like(at ir.Span, left value, t *test, want bool) ir.Expr {
 	escape := `\`
 	if t.Escape != nil {
 		v := r.operand(t.Escape)
-		if escape = v.literal.Text; v.literal.Kind != readkit.Quoted || utf8.RuneCountInString(escape) > 1 {
+		escape = v.literal.Text
+		if v.literal.Kind != readkit.Quoted || utf8.RuneCountInString(escape) > 1 {
 			r.Fail(ir.CodeBadValue, v.at, "ESCAPE takes one character in quotes")
 		}
 	}
@@ -24,7 +25,8 @@ func (r *reader) like(at ir.Span, left value, t *test, want bool) ir.Expr {
 	// NOT LIKE ANY negates each pattern, and not the whole.
 	all := strings.EqualFold(t.Pattern.Quantifier, "ALL") != t.Not
 	return r.join(at, len(patterns), all, want, func(i int) ir.Expr {
-		switch pattern := patterns[i]; {
+		pattern := patterns[i]
+		switch {
 		case left.kind == null || pattern.kind == null:
 			return &ir.Const{Span: at}
 		case left.kind != column || pattern.kind != constant || left.asJSON:
@@ -38,7 +40,8 @@ func (r *reader) matches(at ir.Span, v value, pattern readkit.Literal, escape st
 	if typ := v.field.Path.Field.Type; typ != ir.String && typ != ir.Untyped {
 		r.Unsuited(v.field, "", "a string")
 	}
-	if r.checkSingle(v); v.isUntypedJSON() {
+	r.checkSingle(v)
+	if v.isUntypedJSON() {
 		r.warnOfOtherTypes(v)
 	}
 	var openStart, openEnd bool
@@ -66,7 +69,8 @@ func (r *reader) likeText(pattern readkit.Literal, escape string) (_ string, ope
 		case !escaped && string(c) == escape:
 			escaped = true
 		case !escaped && c == '%':
-			openStart, openEnd = openStart || text.Len() == 0, text.Len() > 0
+			openStart = openStart || text.Len() == 0
+			openEnd = text.Len() > 0
 		case !escaped && c == '_':
 			r.FailHint(ir.CodeUnsupportedOperator, pattern.Span, `for the character itself, write \_`, "the wildcard _ is not supported")
 		case openEnd:

@@ -93,7 +93,8 @@ func (r *reader) containsJSON(at ir.Span, f readkit.Field, wanted jsonx.Node) ir
 	}
 	all := r.Open(at)
 	for key, member := range wanted.Members() {
-		if inner := r.inside(f, key.Text(), f.At); member.Kind() == jsonx.Object || member.Kind() == jsonx.Array {
+		inner := r.inside(f, key.Text(), f.At)
+		if member.Kind() == jsonx.Object || member.Kind() == jsonx.Array {
 			r.Add(r.containsJSON(at, inner, member))
 		} else {
 			r.checkSingle(value{at: at, field: inner})

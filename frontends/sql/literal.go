@@ -23,11 +23,13 @@ func (r *reader) constant(t lexer.Token) value {
 	v.literal = readkit.Literal{Span: v.at, Kind: readkit.Quoted, Text: unquote(t.Value), Verbatim: true}
 	switch {
 	case t.Type == tokenNumber:
-		v.literal.Kind, v.literal.Text = readkit.Number, plainNumber(t.Value)
+		v.literal.Kind = readkit.Number
+		v.literal.Text = plainNumber(t.Value)
 	case strings.EqualFold(t.Value, "NULL"):
 		v.kind = null
 	case t.Type == tokenKeyword:
-		v.literal.Kind, v.literal.Text = readkit.Boolean, strings.ToLower(t.Value)
+		v.literal.Kind = readkit.Boolean
+		v.literal.Text = strings.ToLower(t.Value)
 	case !isQuoted(t.Value):
 		v.literal.Text = r.unescape(t.Value[len("E'"):len(t.Value)-1], v.at)
 	}
@@ -41,7 +43,8 @@ func (r *reader) unescape(escaped string, at ir.Span) string {
 			text.WriteByte(escaped[i])
 			continue
 		}
-		if i++; strings.IndexByte("01234567xuU", escaped[i]) < 0 {
+		i++
+		if strings.IndexByte("01234567xuU", escaped[i]) < 0 {
 			text.WriteString(cmp.Or(simpleEscapes[escaped[i]], escaped[i:i+1]))
 			continue
 		}
@@ -88,7 +91,8 @@ func (r *reader) cast(v value, to lexer.Token) value {
 	case v.kind == constant && name == "uuid":
 		v.literal.Text = strings.ToLower(v.literal.Text)
 	case v.kind == constant:
-		if v.literal = r.as(v.literal, typ, name); typ == ir.Int && strings.ContainsAny(v.literal.Text, ".e") {
+		v.literal = r.as(v.literal, typ, name)
+		if typ == ir.Int && strings.ContainsAny(v.literal.Text, ".e") {
 			r.unsupported(v.at, "a cast that rounds")
 		}
 	}
@@ -121,13 +125,15 @@ func (r *reader) as(l readkit.Literal, typ ir.Type, name string) readkit.Literal
 	case typ == ir.Time:
 		l.Text, l.Instant = r.timeAs(text, name, l.Span), true
 	case typ == ir.Bool && booleans[strings.ToLower(text)] != "":
-		l.Text, l.Kind = booleans[strings.ToLower(text)], readkit.Boolean
+		l.Text = booleans[strings.ToLower(text)]
+		l.Kind = readkit.Boolean
 	case typ.IsNumber() && text != "" && numberPattern.FindString(text) == text:
 		l.Text, l.Kind = plainNumber(text), readkit.Number
 	case typ != ir.String:
 		r.Fail(ir.CodeWrongType, l.Span, "%s is no %s", message.Quote(l.Text), typ)
 	}
-	if number, err := strconv.ParseFloat(l.Text, 64); err == nil && typ == ir.Float && l.Kind == readkit.Number { // it is rounded before it is compared
+	number, err := strconv.ParseFloat(l.Text, 64)
+	if err == nil && typ == ir.Float && l.Kind == readkit.Number { // it is rounded before it is compared
 		l.Text = strconv.FormatFloat(number, 'e', -1, 64)
 	}
 	return l
@@ -174,10 +180,13 @@ func (r *reader) asArray(v value) value {
 			r.TooManyValues(v.at)
 		}
 		item := v
-		if item.literal.Text = escapedCharacter.ReplaceAllString(match[1], "$1") + match[2]; strings.EqualFold(match[2], "NULL") {
+		item.literal.Text = escapedCharacter.ReplaceAllString(match[1], "$1") + match[2]
+		if strings.EqualFold(match[2], "NULL") {
 			item.kind = null
 		}
-		list.items, rest, more = append(list.items, item), rest[len(match[0]):], match[3] == ","
+		list.items = append(list.items, item)
+		rest = rest[len(match[0]):]
+		more = match[3] == ","
 	}
 	return list
 }

@@ -54,11 +54,14 @@ func (r *reader) term(t *term, want bool) ir.Expr {
 		}
 		return r.compare(at, left, "=", value{at: at, kind: constant, literal: readkit.Literal{Text: "true", Span: at, Kind: readkit.Boolean}}, want)
 	}
-	if r.Count(at); t.Is == nil {
+	r.Count(at)
+	if t.Is == nil {
 		return tested(want)
 	}
 	want = want != (t.Is.Not || strings.EqualFold(t.Is.Short, "NOTNULL"))
-	switch word, isValue := strings.ToUpper(t.Is.Word), t.Test == nil && left.kind != condition; {
+	word := strings.ToUpper(t.Is.Word)
+	isValue := t.Test == nil && left.kind != condition
+	switch {
 	case t.Is.Distinct != nil && !isValue:
 		r.unsupported(at, "comparing a condition")
 	case t.Is.Distinct != nil:

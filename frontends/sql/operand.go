@@ -43,7 +43,8 @@ func (r *reader) operand(o *operand) value {
 	case o.Constant.Value != "":
 		v = r.constant(o.Constant)
 	case o.Inner != nil:
-		if t := &o.Inner.Terms[0].Terms[0]; len(o.Inner.Terms) == 1 && len(o.Inner.Terms[0].Terms) == 1 && t.Nots == nil && t.Test == nil && t.Is == nil {
+		t := &o.Inner.Terms[0].Terms[0]
+		if len(o.Inner.Terms) == 1 && len(o.Inner.Terms[0].Terms) == 1 && t.Nots == nil && t.Test == nil && t.Is == nil {
 			v = r.operand(&t.Left)
 		} else {
 			v.kind, v.condition = condition, o.Inner
@@ -89,7 +90,8 @@ func (r *reader) column(names []name, at ir.Span) readkit.Field {
 	}
 	schema, segments := r.Schema, make([]string, len(names))
 	for i, n := range names {
-		if segments[i] = unquote(n.Token.Value); schema != nil {
+		segments[i] = unquote(n.Token.Value)
+		if schema != nil {
 			segments[i], schema = fieldCalled(schema, segments[i], !isQuoted(n.Token.Value))
 		}
 	}

@@ -67,13 +67,15 @@ func (r *reader) precheck(tokens tokenList) {
 		case word == "==" || word == "=>" || word == "=<" || word == "&":
 			r.FailHint(ir.CodeSyntax, at, "write "+map[string]string{"==": "=", "=>": ">=", "=<": "<=", "&": "AND"}[word], "SQL has no %s here", word)
 		case word == "(" || word == "[":
-			if depth++; depth > r.Limits.Depth {
+			depth++
+			if depth > r.Limits.Depth {
 				r.TooDeep(at)
 			}
 		case word == ")" || word == "]":
 			depth--
 		case token.Type == tokenString || token.Type == tokenNumber:
-			if values++; values > r.Limits.Values {
+			values++
+			if values > r.Limits.Values {
 				r.TooManyValues(at)
 			}
 		case i-2*values > 8*r.Limits.Nodes:

@@ -76,7 +76,8 @@ func read(p *readkit.Parser, text readkit.Text) {
 		r.unsupported(r.Query.Count.Span, "a count with ORDER BY, LIMIT or OFFSET")
 	}
 	for _, key := range s.Order {
-		f, descending := r.plainColumn(&key.Operand, "ORDER BY"), strings.EqualFold(key.Direction, "DESC")
+		f := r.plainColumn(&key.Operand, "ORDER BY")
+		descending := strings.EqualFold(key.Direction, "DESC")
 		r.checkOrdered(f)
 		r.Sort(r.span(key.Operand.place), f, descending, strings.EqualFold(key.Nulls, "FIRST") || key.Nulls == "" && descending)
 	}
@@ -86,7 +87,8 @@ func read(p *readkit.Parser, text readkit.Text) {
 func (r *reader) selection(s *selection) {
 	table := unquote(s.Table[len(s.Table)-1].Token.Value)
 	r.tableNames = []string{table, unquote(s.Alias)}
-	if own := r.Schema.Table(); own != "" && !strings.EqualFold(own[strings.LastIndexByte(own, '.')+1:], table) {
+	own := r.Schema.Table()
+	if own != "" && !strings.EqualFold(own[strings.LastIndexByte(own, '.')+1:], table) {
 		r.Warn(ir.CodeIgnoredOption, r.spanOf(s.Table[len(s.Table)-1].Token), "", "the query runs on the schema's table, not on %s", message.Quote(table))
 	}
 	if s.Count.Value != "" {
@@ -111,9 +113,11 @@ func (r *reader) page(clauses []pageClause) {
 		if i > 1 || i == 1 && strings.EqualFold(clauses[0].Word, word) {
 			r.Fail(ir.CodeDuplicateKey, at, "%s is given twice", word)
 		}
-		switch number := (readkit.Literal{Text: c.Number.Value, Span: at, Kind: readkit.Word}); {
+		number := (readkit.Literal{Text: c.Number.Value, Span: at, Kind: readkit.Word})
+		switch {
 		case word == "OFFSET":
-			r.Query.Offset, r.Query.PageSpan = r.Integer(number, word, 0, math.MaxInt32), at
+			r.Query.Offset = r.Integer(number, word, 0, math.MaxInt32)
+			r.Query.PageSpan = at
 		case strings.EqualFold(number.Text, "ALL"):
 		case number.Text == "0":
 			r.Require(&ir.Const{Span: at})

@@ -90,7 +90,8 @@ func (c *checker) fields(schema *ir.Schema, object place) {
 
 func (c *checker) field(schema *ir.Schema, path ir.Path, at place) {
 	f, mapping := path.Field, mappingAt(c.mapping, at.keys)
-	isID, isValues := at.dotted() == "_id", f.Shape == ir.Single || f.Shape == ir.List
+	isID := at.dotted() == "_id"
+	isValues := f.Shape == ir.Single || f.Shape == ir.List
 	takesNewKeys := !mapping.Given() || f.Shape == ir.Map || f.Shape == ir.JSON && isObject(mapping)
 	switch {
 	case isID && slices.ContainsFunc(schema.Key(), path.Equal):
@@ -163,7 +164,8 @@ func (c *checker) object(f *ir.Field, mapping jsonx.Node, at place) {
 	case f.Shape == ir.Map:
 		leaves := leavesOf(mapping, "")
 		for _, key := range slices.Sorted(maps.Keys(leaves)) {
-			if finding := c.compare(f, leaves[key], place{seen: &inspect.Sample{}, nested: at.nested}); finding.Wrong {
+			finding := c.compare(f, leaves[key], place{seen: &inspect.Sample{}, nested: at.nested})
+			if finding.Wrong {
 				c.add(at, true, "has a key that "+finding.Problem, "declare it as an object, with its fields")
 				return
 			}

@@ -62,7 +62,8 @@ func (s *store) buckets(ctx context.Context, body []byte) (n int64, err error) {
 	for after := ""; ; {
 		answer, err := s.search(ctx, "", slices.Concat(body[:at], []byte(after), body[at:]))
 		values := answer.Get("aggregations").Get("values")
-		if n += int64(values.Get("buckets").Len()); err != nil || values.Get("buckets").Len() < resultWindow {
+		n += int64(values.Get("buckets").Len())
+		if err != nil || values.Get("buckets").Len() < resultWindow {
 			return n, err
 		}
 		after = `"after":` + values.Get("after_key").Raw() + ","

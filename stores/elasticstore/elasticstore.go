@@ -55,7 +55,9 @@ func newStore(c client, schema *ir.Schema, lossy map[string]loss) *store {
 
 func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw) {
 	for _, path := range schema.Fields() {
-		switch f, name := path.Root, prefix+strings.Join(path.Root.ElasticsearchPath, "."); {
+		f := path.Root
+		name := prefix + strings.Join(path.Root.ElasticsearchPath, ".")
+		switch {
 		case f.Shape == ir.Object:
 			requests = append(requests, s.timesIn(f.Element(), name+".")...)
 		case f.Type == ir.Time && irtree.HoldsValues(f.Shape) && f.Stored != ir.AsMillis && !strings.Contains(name, "*"):
@@ -97,7 +99,8 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 		return nil, err
 	}
 	asked, scrolls := *q, q.Limit == 0 || q.Offset+q.Limit > resultWindow
-	if asked.Select = nil; scrolls && len(q.Order()) > 0 {
+	asked.Select = nil
+	if scrolls && len(q.Order()) > 0 {
 		asked.Offset, asked.Limit = 0, hitsInBatch
 	}
 	p, err := s.prepare(ctx, &asked)
@@ -111,16 +114,19 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 	var record []byte
 	selected, seen := recordjson.Selector(q), 0
 	emit := func(hit jsonx.Node) error {
-		if seen++; scrolls && seen <= q.Offset {
+		seen++
+		if scrolls && seen <= q.Offset {
 			return nil
-		} else if scrolls && q.Limit > 0 && seen > q.Offset+q.Limit {
+		}
+		if scrolls && q.Limit > 0 && seen > q.Offset+q.Limit {
 			return errEnough
 		}
 		document := s.document(hit, scopes)
 		record = document.Append(record[:0], s.visible, document.Object)
 		return each(cursor.Record{JSON: selected(record), Values: document})
 	}
-	if err = s.hits(ctx, with(p.Body, s.times), scrolls, emit); err != nil && !errors.Is(err, errEnough) {
+	err = s.hits(ctx, with(p.Body, s.times), scrolls, emit)
+	if err != nil && !errors.Is(err, errEnough) {
 		return nil, err
 	}
 	return p.warnings, nil

@@ -87,7 +87,8 @@ func (s *store) withStoredKeys(ctx context.Context, filter ir.Expr) (_ ir.Expr, 
 // residual returns what is left of a query to do in memory.
 func (p prepared) residual(q *ir.Query) *ir.Query {
 	rest := *q
-	if rest.Strict = false; !p.unindexed {
+	rest.Strict = false
+	if !p.unindexed {
 		rest.Filter = nil
 	}
 	return &rest

@@ -73,7 +73,8 @@ func (g *guard) rewrite(body []byte) []byte {
 }
 
 func (g *guard) withUnmappedType(sortKey jsonx.Node) jsonx.Raw {
-	field, options := sortKey.First().Text(), sortKey.First().Value()
+	field := sortKey.First().Text()
+	options := sortKey.First().Value()
 	if field == "_script" || options.Get("unmapped_type").Given() {
 		return jsonx.Raw(sortKey.Raw())
 	}

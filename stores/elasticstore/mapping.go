@@ -32,7 +32,8 @@ func mappingAt(mapping jsonx.Node, keys []string) jsonx.Node {
 func leavesOf(mapping jsonx.Node, prefix string) map[string]jsonx.Node {
 	leaves := map[string]jsonx.Node{}
 	for key, inner := range mapping.Get("properties").Members() {
-		if maps.Copy(leaves, leavesOf(inner, prefix+key.Text()+".")); !isObject(inner) {
+		maps.Copy(leaves, leavesOf(inner, prefix+key.Text()+"."))
+		if !isObject(inner) {
 			leaves[prefix+key.Text()] = inner
 		}
 	}
@@ -49,7 +50,8 @@ func (x *index) fields(mapping jsonx.Node, seen *inspect.Sample, prefix string, 
 		if !x.keepsSource(prefix+key.Text(), isObject(inner)) {
 			why = notInSource
 		}
-		if f.Name = key.Text(); why != "" {
+		f.Name = key.Text()
+		if why != "" {
 			x.notes = append(x.notes, inspect.LeftOut(prefix+f.Name, why))
 		} else {
 			fields = append(fields, f)
@@ -60,10 +62,12 @@ func (x *index) fields(mapping jsonx.Node, seen *inspect.Sample, prefix string, 
 
 // field returns the field that is exact on a mapping, or why none is.
 func (x *index) field(mapping jsonx.Node, seen *inspect.Sample, name string, nested bool) (f ir.Field, why string) {
-	isList, isNested := seen.Kinds&inspect.List != 0, textAt(mapping, "type") == "nested"
+	isList := seen.Kinds&inspect.List != 0
+	isNested := textAt(mapping, "type") == "nested"
 	switch {
 	case !isObject(mapping):
-		if f, why = x.single(mapping, seen.Kinds|seen.Elements.At().Kinds, nested); isList {
+		f, why = x.single(mapping, seen.Kinds|seen.Elements.At().Kinds, nested)
+		if isList {
 			f.Shape = ir.List
 		}
 		return f, why
@@ -74,7 +78,9 @@ func (x *index) field(mapping jsonx.Node, seen *inspect.Sample, name string, nes
 	case isList:
 		seen = seen.Elements
 	}
-	if f.Shape, f.Fields = ir.Object, x.fields(mapping, seen, name+".", nested || isNested); isNested {
+	f.Shape = ir.Object
+	f.Fields = x.fields(mapping, seen, name+".", nested || isNested)
+	if isNested {
 		f.Shape = ir.ObjectList
 	}
 	if f.Fields == nil {
@@ -93,17 +99,21 @@ func (x *index) single(mapping jsonx.Node, seen inspect.Kind, nested bool) (f ir
 	case "boolean":
 		f.Type = ir.Bool
 	case "long", "integer", "short", "byte":
-		if f.Type, native.Type = ir.Int, strings.TrimPrefix(typ, "long"); seen&(inspect.Fraction|inspect.Decimal) != 0 {
+		f.Type, native.Type = ir.Int, strings.TrimPrefix(typ, "long")
+		if seen&(inspect.Fraction|inspect.Decimal) != 0 {
 			return f, "it is mapped as " + typ + ", so the index drops the fractions that its documents hold"
 		}
 	case "double", "float":
-		f.Type, native.Type = ir.Float, strings.TrimPrefix(typ, "double")
+		f.Type = ir.Float
+		native.Type = strings.TrimPrefix(typ, "double")
 	case "date", "date_nanos":
-		if f.Type = ir.Time; typ == "date_nanos" {
+		f.Type = ir.Time
+		if typ == "date_nanos" {
 			native.Type = typ
 		}
 		if format := textAt(mapping, "format"); !slices.Contains(defaultFormats, format) {
-			if native.Format = format; nested && !strings.Contains(format, "date_optional_time") {
+			native.Format = format
+			if nested && !strings.Contains(format, "date_optional_time") {
 				return f, "a date inside nested is read from its source, so it must be in ISO 8601"
 			}
 		}

@@ -69,7 +69,9 @@ func dottedName(prefix string, path ir.Path) string {
 
 // add takes a test, or nil for a sort or a count.
 func (p *probes) add(leaf ir.Expr, path ir.Path, prefix string, nested bool) {
-	f, native, name := path.Field, path.Field.Native.Elasticsearch, dottedName(prefix, path)
+	f := path.Field
+	native := path.Field.Native.Elasticsearch
+	name := dottedName(prefix, path)
 	loss := p.lossy[name]
 	if _, isExists := leaf.(*ir.Exists); isExists && loss.malformed {
 		p.unindexed = append(p.unindexed, ignored(name))

@@ -37,7 +37,8 @@ type parts struct {
 
 func (p *parts) collect(object jsonx.Node, name string) {
 	for keyNode, value := range object.Members() {
-		switch key := keyNode.Text(); {
+		key := keyNode.Text()
+		switch {
 		case !value.Given():
 		case key == name:
 			p.values = append(p.values, value)
@@ -126,7 +127,8 @@ func parseValue(text jsonx.Raw) jsonx.Node {
 
 // indexed returns a value of the source as the index has it.
 func indexed(f *ir.Field, source jsonx.Node, v ir.Value) ir.Value {
-	switch native := coltype.Elasticsearch.TypeOf(f).Base; {
+	native := coltype.Elasticsearch.TypeOf(f).Base
+	switch {
 	case f.Type == ir.String && v.Type() != ir.String:
 		return ir.ValueOf(source.Raw())
 	case f.Type == ir.Bool && v.Type() == ir.String && (v.Text() == "true" || v.Text() == "false" || v.Text() == ""):

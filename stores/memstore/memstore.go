@@ -57,7 +57,8 @@ func CheckAll(schema *ir.Schema, records iter.Seq[[]byte], progress func(records
 		return nil, errNoSchema
 	}
 	var doc jsonx.Document
-	seen, scan := &inspect.Sample{}, &inspect.Scan{Progress: progress}
+	seen := &inspect.Sample{}
+	scan := &inspect.Scan{Progress: progress}
 	for text := range records {
 		record, err := eval.Parse(&doc, string(text))
 		if err != nil {

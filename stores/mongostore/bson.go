@@ -50,7 +50,8 @@ func appendValue(dst []byte, v bson.RawValue, marked bool) []byte {
 	case bson.TypeObjectID:
 		return wrapped("$oid", ir.ValueOf(v.ObjectID().Hex()))
 	case bson.TypeDouble:
-		switch f := v.Double(); {
+		f := v.Double()
+		switch {
 		case math.IsNaN(f) || math.IsInf(f, 0):
 		case marked && f == math.Trunc(f) && math.Abs(f) < 1<<53:
 			return strconv.AppendFloat(dst, f, 'f', 1, 64)
@@ -73,7 +74,8 @@ func appendValue(dst []byte, v bson.RawValue, marked bool) []byte {
 
 // kindOf tells the kinds in a marked document apart.
 func kindOf(n jsonx.Node) inspect.Kind {
-	switch kind := inspect.KindInJSON(n); {
+	kind := inspect.KindInJSON(n)
+	switch {
 	case kind == inspect.TimeText: // MongoDB compares it as text
 		return inspect.Text
 	case kind != inspect.Object || n.Len() == 0:

@@ -62,7 +62,8 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 		err = run(ctx, s.db, s.command(find), func(stored bson.Raw) error {
 			text = appendDocument(text[:0], stored, false)
 			parsed, err := eval.Parse(&doc, string(text))
-			if found++; err != nil {
+			found++
+			if err != nil {
 				return errors.New("mongostore: reading a document: " + err.Error())
 			}
 			document.Object = parsed.Node()

@@ -87,7 +87,8 @@ func (c *checker) key(t *table) {
 // fields takes a schema with the descriptions of its fields, which are in the same order.
 func (c *checker) fields(ctx context.Context, t *table, schema *ir.Schema, specs []ir.Field, prefix string) (err error) {
 	for i, path := range schema.Fields() {
-		switch f := path.Root; {
+		f := path.Root
+		switch {
 		case len(path.Keys) > 0:
 		case f.Table != "":
 			err = c.relation(ctx, t, f, &specs[i], prefix+f.Name)
@@ -189,8 +190,10 @@ func (c *checker) field(ctx context.Context, t *table, declared *ir.Field, name 
 	if f.Table != "" {
 		f = elementOf(f)
 	}
-	problem, mend := "is "+f.TypeName()+", and its column is "+stored.declared, inspect.Mend(*declared, stored.Field, types)
-	switch exact := c.isExact(f, stored); {
+	problem := "is " + f.TypeName() + ", and its column is " + stored.declared
+	mend := inspect.Mend(*declared, stored.Field, types)
+	exact := c.isExact(f, stored)
+	switch {
 	case types.Problem(f) != "":
 		c.wrong(name, "has a wrong type: "+types.Problem(f), mend)
 		return nil

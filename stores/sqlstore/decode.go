@@ -151,7 +151,8 @@ func (d *decoder) value(f *ir.Field, cell any) ir.Value {
 	case int64:
 		if f.Type == ir.Int {
 			return ir.ValueOf(cell)
-		} else if f.Stored == ir.AsMillis {
+		}
+		if f.Stored == ir.AsMillis {
 			return ir.ValueOf(time.UnixMilli(cell))
 		}
 	case float64:

@@ -94,14 +94,16 @@ func (t *table) typeDocuments(ctx context.Context, db *connection, e engine, fie
 		name, d := e.quote(cmp.Or(f.Column, f.Name)), decoder{}
 		statement := fmt.Sprintf("SELECT %s FROM %s LIMIT %d", e.cell(&f, name, false), quoteTable(e, t.name), sampledDocuments)
 		if err := db.query(ctx, statement, nil, func(cells []any) error {
-			if d.used = 0; cells[0] != nil {
+			d.used = 0
+			if cells[0] != nil {
 				seen.Add(d.json(&f, cells[0]), kindInColumn)
 			}
 			return nil
 		}); err != nil {
 			return err
 		}
-		if list, _, why := seen.Field(""); why == "" && seen.Kinds == inspect.List && list.Shape != ir.JSON {
+		list, _, why := seen.Field("")
+		if why == "" && seen.Kinds == inspect.List && list.Shape != ir.JSON {
 			list.Name, list.Column, list.Native = f.Name, f.Column, f.Native
 			if list.Shape == ir.List && e.traits().hasArrays {
 				list.Stored = ir.AsJSON
@@ -114,7 +116,8 @@ func (t *table) typeDocuments(ctx context.Context, db *connection, e engine, fie
 
 // kindInColumn takes a time inside JSON for the text that SQL compares it as.
 func kindInColumn(n jsonx.Node) inspect.Kind {
-	switch kind := inspect.KindInJSON(n); {
+	kind := inspect.KindInJSON(n)
+	switch {
 	case n.Kind() == jsonx.Object:
 		return inspect.Object
 	case kind == inspect.TimeText:
@@ -216,13 +219,19 @@ func (t *table) childrenOf(ctx context.Context, db *connection, e engine, l link
 		parent, err := t.parentOf(ctx, db, e, other)
 		if err != nil {
 			return ir.Field{}, err
-		} else if child.column(parent.Name) == nil && parent.Fields != nil {
+		}
+		if child.column(parent.Name) == nil && parent.Fields != nil {
 			f.Fields = append(f.Fields, parent)
 		}
 	}
 	if len(f.Fields) == 1 && f.Fields[0].Shape == ir.Single {
 		list := f.Fields[0]
-		list.Column, list.Name, list.Shape, list.Table, list.Join, list.Required = cmp.Or(list.Column, list.Name), f.Name, ir.List, f.Table, f.Join, false
+		list.Column = cmp.Or(list.Column, list.Name)
+		list.Name = f.Name
+		list.Shape = ir.List
+		list.Table = f.Table
+		list.Join = f.Join
+		list.Required = false
 		list.Scope = f.Scope
 		return list, nil
 	}

@@ -27,7 +27,8 @@ func (mysql) traits() traits {
 func (mysql) quote(name string) string { return quoteWith("`", name) }
 
 func (mysql) cell(f *ir.Field, column string, inJSON bool) string {
-	switch base := coltype.MySQL.TypeOf(f).Base; {
+	base := coltype.MySQL.TypeOf(f).Base
+	switch {
 	case base == "timestamp": // which would otherwise be in the connection's zone
 		return "UNIX_TIMESTAMP(" + column + ")"
 	case base == "float": // which prints only six digits
@@ -66,7 +67,9 @@ const (
 
 func (m mysql) table(ctx context.Context, db *connection, name string, _ *table) (*table, error) {
 	dot := strings.LastIndexByte(name, '.') + 1
-	t, database, own := &table{name: name}, strings.TrimSuffix(name[:dot], "."), name[dot:]
+	t := &table{name: name}
+	database := strings.TrimSuffix(name[:dot], ".")
+	own := name[dot:]
 	columns, err := texts(ctx, db, mysqlColumns, database, own)
 	if err != nil {
 		return nil, err
@@ -74,7 +77,8 @@ func (m mysql) table(ctx context.Context, db *connection, name string, _ *table)
 	version, err := texts(ctx, db, "SELECT VERSION(), @@character_set_client, @@character_set_connection, @@character_set_results")
 	if err != nil {
 		return nil, err
-	} else if slices.ContainsFunc(version[0][1:], func(charset string) bool { return charset != "utf8mb4" }) {
+	}
+	if slices.ContainsFunc(version[0][1:], func(charset string) bool { return charset != "utf8mb4" }) {
 		return nil, errors.New("the connection's character set must be utf8mb4")
 	}
 	var checks []string
@@ -138,7 +142,8 @@ var (
 func mysqlColumn(row []string) column {
 	declared, base, collation := row[1], row[2], row[3]
 	sized, _, _ := strings.Cut(declared, " ")
-	c, as := column{declared: strings.TrimSpace(declared + " " + collation)}, func(typ ir.Type, name string) ir.Field { return coltype.MySQL.Field(typ, name) }
+	c := column{declared: strings.TrimSpace(declared + " " + collation)}
+	as := func(typ ir.Type, name string) ir.Field { return coltype.MySQL.Field(typ, name) }
 	switch {
 	case base == "json":
 		c.Shape = ir.JSON
@@ -170,7 +175,8 @@ func mysqlColumn(row []string) column {
 	case base == "char" || base == "varchar":
 		c.Field = as(ir.String, sized+" "+collation)
 	case strings.HasSuffix(base, "text"):
-		c.Field, c.alternatives = as(ir.String, "text "+collation), []ir.Field{{Shape: ir.JSON}}
+		c.Field = as(ir.String, "text "+collation)
+		c.alternatives = []ir.Field{{Shape: ir.JSON}}
 	default:
 		c.why = "no test is exact on the type " + declared
 	}

@@ -120,7 +120,12 @@ var postgresTypes = map[string]ir.Field{
 var byCodePoint = []string{"C", "POSIX", "C.UTF-8", "C.utf8"}
 
 func postgresColumn(row []string) column {
-	typeName, inArray, domainInside, members, nondeterministic, collation := row[2], row[3] == "true", row[4] == "true", row[6], row[7] == "true", row[8]
+	typeName := row[2]
+	inArray := row[3] == "true"
+	domainInside := row[4] == "true"
+	members := row[6]
+	nondeterministic := row[7] == "true"
+	collation := row[8]
 	f, known := postgresTypes[typeName]
 	switch {
 	case members != "":

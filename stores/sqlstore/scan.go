@@ -183,7 +183,8 @@ var inColumn = inspect.Documents{
 		return inspect.AllowedInJSON(f)
 	},
 	KindOf: func(n jsonx.Node) inspect.Kind {
-		if t, isTime := parseTime(n.Text()); n.Kind() == jsonx.String && isTime && t.Format(isotime.Millis) == n.Text() {
+		t, isTime := parseTime(n.Text())
+		if n.Kind() == jsonx.String && isTime && t.Format(isotime.Millis) == n.Text() {
 			return inspect.TimeText
 		}
 		return kindInColumn(n)

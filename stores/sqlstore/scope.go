@@ -61,7 +61,10 @@ func (c *checker) scopeColumn(ctx context.Context, t *table, column, relation, f
 	path, _ := c.schema.Path(field) // the schema has checked it
 	for _, exact := range append([]ir.Field{stored.Field}, stored.alternatives...) {
 		if exact.Shape == ir.JSON && isDocument(c.engine, path.Root) {
-			exact.Type, exact.Shape, exact.Form, exact.Stored = path.Root.Type, path.Root.Shape, path.Root.Form, path.Root.Stored
+			exact.Type = path.Root.Type
+			exact.Shape = path.Root.Shape
+			exact.Form = path.Root.Form
+			exact.Stored = path.Root.Stored
 			if exact.Shape == ir.List && c.engine.traits().hasArrays {
 				exact.Stored = ir.AsJSON
 			}

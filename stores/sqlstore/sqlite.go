@@ -52,7 +52,9 @@ const (
 
 func (s sqlite) table(ctx context.Context, db *connection, name string, earlier *table) (*table, error) {
 	dot := strings.LastIndexByte(name, '.') + 1
-	t, database, own := &table{name: name}, cmp.Or(strings.TrimSuffix(name[:dot], "."), "main"), name[dot:]
+	t := &table{name: name}
+	database := cmp.Or(strings.TrimSuffix(name[:dot], "."), "main")
+	own := name[dot:]
 	columns, err := texts(ctx, db, sqliteColumns, own, database)
 	if err != nil || columns == nil {
 		return t, err
@@ -69,12 +71,15 @@ func (s sqlite) table(ctx context.Context, db *connection, name string, earlier 
 	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells), earlier.kindsIn(columns))
 	indexes, indexErr := texts(ctx, db, sqliteIndexes, own, database)
 	if primary != nil {
-		t.primary, t.unique, t.leading = primary, [][]string{primary}, primary[:1:1]
+		t.primary = primary
+		t.unique = [][]string{primary}
+		t.leading = primary[:1:1]
 	}
 	t.addIndexes(indexes)
 	for i, row := range columns {
 		c := sqliteColumn(row[1], seen[i])
-		c.Name, c.Required = row[0], row[2] == "1" || row[1] == "INTEGER" && slices.Equal(primary, row[:1])
+		c.Name = row[0]
+		c.Required = row[2] == "1" || row[1] == "INTEGER" && slices.Equal(primary, row[:1])
 		indexedUnder := func(collation string) bool {
 			return slices.ContainsFunc(indexes, func(index []string) bool { return index[2] == c.Name && strings.EqualFold(index[3], collation) })
 		}

@@ -88,7 +88,8 @@ func kindsIn(cell any) valueKinds {
 	case int64:
 		if cell >= 1<<53 || cell <= -1<<53 {
 			return longIntegers
-		} else if cell >= 1e11 {
+		}
+		if cell >= 1e11 {
 			return largeIntegers
 		}
 		return integers
@@ -118,11 +119,13 @@ func sqliteColumn(declared string, seen valueKinds) column {
 		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(declared, word) })
 	}
 	as := func(typ ir.Type, name string) ir.Field { return coltype.SQLite.Field(typ, name) }
-	c, text := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0, valueKinds: seen}, as(ir.String, "")
+	c := column{declared: cmp.Or(declared, "untyped"), untyped: seen == 0, valueKinds: seen}
+	text := as(ir.String, "")
 	if declared != "" && !says("CHAR", "CLOB", "TEXT", "BLOB") {
 		text.Native.SQLite = "numeric"
 	}
-	millis, seconds := ir.Field{Type: ir.Time, Stored: ir.AsMillis}, as(ir.Time, "seconds")
+	millis := ir.Field{Type: ir.Time, Stored: ir.AsMillis}
+	seconds := as(ir.Time, "seconds")
 	if seen == 0 { // only the declared type is left to go by
 		for i, words := range [][]string{{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"}} {
 			if seen == 0 && says(words...) {
@@ -142,12 +145,14 @@ func sqliteColumn(declared string, seen valueKinds) column {
 	case seen.within(anyInteger) && !says("NUM", "DEC"):
 		c.Type, c.alternatives = ir.Int, []ir.Field{seconds}
 	case seen.within(anyInteger|reals) && (seen&longIntegers != 0 || says("NUM", "DEC")):
-		c.Type, c.alternatives = ir.Decimal, []ir.Field{{Type: ir.Float}}
+		c.Type = ir.Decimal
+		c.alternatives = []ir.Field{{Type: ir.Float}}
 	case seen.within(anyInteger | reals):
 		c.Type = ir.Float
 	case seen.within(anyTime):
 		form, single := map[valueKinds]string{isoMillis: "", isoSeconds: "rfc3339", datetimes: "datetime", dates: "date"}[seen]
-		if c.Field, c.alternatives = as(ir.Time, "text"), []ir.Field{text, as(ir.Time, "text")}; single {
+		c.Field, c.alternatives = as(ir.Time, "text"), []ir.Field{text, as(ir.Time, "text")}
+		if single {
 			c.Native.SQLite = form
 		}
 	case seen == documents:

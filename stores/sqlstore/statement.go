@@ -55,7 +55,8 @@ func (b *statementBuilder) bind(fragment sql.Fragment) string {
 	if !b.engine.traits().numbersPlaceholders {
 		return fragment.SQL
 	}
-	text, rest := make([]byte, 0, len(fragment.SQL)+2*len(fragment.Args)), fragment.SQL
+	text := make([]byte, 0, len(fragment.SQL)+2*len(fragment.Args))
+	rest := fragment.SQL
 	for i := range fragment.Args {
 		before, after, _ := strings.Cut(rest, "?")
 		text = append(text, before...)

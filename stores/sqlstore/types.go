@@ -24,8 +24,10 @@ func (c *checker) readsAlike(f, other *ir.Field) bool {
 // serves reports whether a declared field is exact where another is known to be.
 func (c *checker) serves(f, exact *ir.Field) bool {
 	traits := c.engine.traits()
-	declared, stored := traits.types.TypeOf(f), traits.types.TypeOf(exact)
-	typ, storedType := irtree.StoredType(&ir.Path{Field: f}, f.Type), irtree.StoredType(&ir.Path{Field: exact}, exact.Type)
+	declared := traits.types.TypeOf(f)
+	stored := traits.types.TypeOf(exact)
+	typ := irtree.StoredType(&ir.Path{Field: f}, f.Type)
+	storedType := irtree.StoredType(&ir.Path{Field: exact}, exact.Type)
 	isText := exact.Form == ir.AnyText && exact.Members == nil
 	switch {
 	case isDocument(c.engine, f) || exact.Shape == ir.JSON:

@@ -95,7 +95,8 @@ func (s Storage) CompareOn(t *testing.T, table *suite.Table, seed, runs int, tal
 			}
 		}
 		outcome, err := table.Check(t.Context(), q, want)
-		if tally[outcome]++; outcome == suite.Wrong {
+		tally[outcome]++
+		if outcome == suite.Wrong {
 			rt.Fatalf("DIFFERENT on the records of seed %d\n%s\n%s\n%v", Seed()+seed, input, q, err)
 		}
 		if outcome == suite.Exact && q.Limit > 0 && q.Count == nil && chance(rt, 3) {
@@ -120,7 +121,8 @@ func scoped(t *rapid.T, table *suite.Table, input []byte) (*ir.Query, error) {
 	q, err := table.Parse(t.Context(), polyfilter.IR, input)
 	if err == nil && q.Limit > 0 && chance(t, 2) {
 		var cursor string
-		if cursor, err = table.Cursor(q, pick(t, table.Records)); err == nil {
+		cursor, err = table.Cursor(q, pick(t, table.Records))
+		if err == nil {
 			q, err = table.Resume(q, cursor)
 		}
 	}

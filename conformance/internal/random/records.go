@@ -34,7 +34,8 @@ func (s Storage) Records(seed, n int) (records []json.RawMessage) {
 func (s Storage) object(t *rapid.T, schema *ir.Schema) object {
 	record := object{}
 	for _, path := range schema.Fields() {
-		switch f := path.Root; {
+		f := path.Root
+		switch {
 		case len(path.Keys) > 0, !f.Required && chance(t, 6):
 		case !f.Required && chance(t, 10):
 			record[f.Name] = nil
@@ -82,7 +83,8 @@ func several(t *rapid.T, draw func() any) []any {
 }
 
 func (s Storage) single(t *rapid.T, f *ir.Field) any {
-	if choices := slices.Concat(f.Members, [...][]string{ir.UUID: uuids, ir.ObjectID: objectIDs}[f.Form]); choices != nil {
+	choices := slices.Concat(f.Members, [...][]string{ir.UUID: uuids, ir.ObjectID: objectIDs}[f.Form])
+	if choices != nil {
 		return pick(t, choices)
 	}
 	switch f.Type {

@@ -22,7 +22,8 @@ func subjects(schema *ir.Schema) (paths []ir.Path) {
 		if path.Root.Hidden {
 			continue
 		}
-		if paths = append(paths, path); !irtree.IsRelation(path) {
+		paths = append(paths, path)
+		if !irtree.IsRelation(path) {
 			continue
 		}
 		for _, inner := range subjects(path.Root.Element()) {
@@ -53,12 +54,15 @@ func (s Storage) Request(t *rapid.T) []byte {
 	var sort []object
 	for range below(t, 3) {
 		if key := s.subject(t, paths); !key.repeats && key.field.Shape == ir.Single {
-			key.members["descending"], key.members["absentFirst"] = chance(t, 2), chance(t, 2)
+			key.members["descending"] = chance(t, 2)
+			key.members["absentFirst"] = chance(t, 2)
 			sort = append(sort, key.members)
 		}
 	}
 	limit := 1 + below(t, 30)
-	request["sort"], request["limit"], request["offset"] = sort, limit, limit*below(t, 2)
+	request["sort"] = sort
+	request["limit"] = limit
+	request["offset"] = limit * below(t, 2)
 	return encode(request)
 }
 
@@ -67,8 +71,10 @@ func (s Storage) count(t *rapid.T, paths []ir.Path) object {
 	if counted.field.Shape != ir.Single || counted.field.Type == ir.Untyped {
 		return object{"of": "records"}
 	}
-	if counted.members["of"] = "distinct"; chance(t, 2) {
-		counted.members["of"], counted.members["limit"] = "values", 1+below(t, 12)
+	counted.members["of"] = "distinct"
+	if chance(t, 2) {
+		counted.members["of"] = "values"
+		counted.members["limit"] = 1 + below(t, 12)
 	}
 	return counted.members
 }
@@ -90,18 +96,23 @@ func (s Storage) node(t *rapid.T, paths []ir.Path, depth int) object {
 
 func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
 	path := pick(t, paths)
-	if i := slices.IndexFunc(paths, func(path ir.Path) bool { return path.Field.Shape == ir.JSON }); i >= 0 && chance(t, 6) {
+	i := slices.IndexFunc(paths, func(path ir.Path) bool { return path.Field.Shape == ir.JSON })
+	if i >= 0 && chance(t, 6) {
 		path = paths[i]
 	}
-	segments, reach, f := slices.Concat([]string{path.Root.Name}, path.Keys), "", *path.Field
-	switch shape := path.Shape(); {
+	segments := slices.Concat([]string{path.Root.Name}, path.Keys)
+	reach := ""
+	f := *path.Field
+	shape := path.Shape()
+	switch {
 	case shape == ir.Single, irtree.HoldsObjects(shape), chance(t, 12):
 	case shape == ir.List:
 		reach = "element"
 	case shape == ir.Map && chance(t, 4):
 		reach = "value"
 	case shape == ir.Map:
-		if segments = append(segments, s.key(t)); chance(t, 6) && !irtree.IsRelated(path) && !s.TypedMaps {
+		segments = append(segments, s.key(t))
+		if chance(t, 6) && !irtree.IsRelated(path) && !s.TypedMaps {
 			reach = "anyKeyCase"
 		}
 	default:
@@ -121,7 +132,8 @@ func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
 }
 
 func (s Storage) leaf(t *rapid.T, paths []ir.Path, depth int) object {
-	switch path := pick(t, paths); {
+	path := pick(t, paths)
+	switch {
 	case irtree.IsRelation(path) && depth > 0:
 		return object{"op": "some", "path": []string{path.Root.Name}, "filter": s.node(t, subjects(path.Root.Element()), depth-1)}
 	case chance(t, 10) && path.Root.Shape == ir.Single && !path.Repeats() && (path.Root.Type == ir.Int || path.Root.Type == ir.String):
@@ -150,7 +162,8 @@ func (s Storage) test(t *rapid.T, on subject) object {
 	if f.Shape != ir.Single {
 		op = "exists"
 	}
-	switch leaf["op"] = op; op {
+	leaf["op"] = op
+	switch op {
 	case "exists":
 	case "in", "containsAll":
 		leaf["values"] = append(several(t, func() any { return s.literal(t, f) }), s.literal(t, f))
@@ -169,10 +182,12 @@ func (s Storage) test(t *rapid.T, on subject) object {
 }
 
 func (s Storage) literal(t *rapid.T, f ir.Field) any {
-	if seen := s.seen[f.Name[strings.LastIndexByte(f.Name, '.')+1:]]; seen != nil && seen[0].Type().ComparesWith(f.Type) && !chance(t, 5) {
+	seen := s.seen[f.Name[strings.LastIndexByte(f.Name, '.')+1:]]
+	if seen != nil && seen[0].Type().ComparesWith(f.Type) && !chance(t, 5) {
 		return near(t, pick(t, seen))
 	}
-	switch f.Stored = ir.Native; {
+	f.Stored = ir.Native
+	switch {
 	case f.Type == ir.Time:
 		instant, _ := time.Parse(time.RFC3339, pick(t, instants)) // they are well-formed
 		return near(t, ir.ValueOf(instant))
@@ -195,10 +210,12 @@ func (s Storage) literal(t *rapid.T, f ir.Field) any {
 // near returns a value, or now and then one just beside it.
 func near(t *rapid.T, v ir.Value) any {
 	moved := chance(t, 3)
-	switch text := v.String(); {
+	text := v.String()
+	switch {
 	case v.Type() == ir.Time:
 		instant := v.Time()
-		if step := pick(t, []time.Duration{40, 400 * time.Microsecond, time.Millisecond, -time.Millisecond, 300 * time.Millisecond, time.Hour}); moved && isotime.InRange(instant.Add(step)) {
+		step := pick(t, []time.Duration{40, 400 * time.Microsecond, time.Millisecond, -time.Millisecond, 300 * time.Millisecond, time.Hour})
+		if moved && isotime.InRange(instant.Add(step)) {
 			instant = instant.Add(step)
 		}
 		return object{"time": instant}

@@ -152,7 +152,8 @@ func pick[T any](t *rapid.T, items []T) T { return items[below(t, len(items))] }
 func below(t *rapid.T, n int) int {
 	drawn := 0
 	for _, bit := range rapid.SliceOfN(rapid.Bool(), 10, 10).Draw(t, "choice") {
-		if drawn *= 2; bit {
+		drawn *= 2
+		if bit {
 			drawn++
 		}
 	}

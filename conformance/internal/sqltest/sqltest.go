@@ -124,7 +124,8 @@ func (e Engine) rows(ctx context.Context, q *ir.Query, statement sql.Statement) 
 	}
 	defer func() { err = errors.Join(err, rows.Err(), rows.Close()) }()
 	columns, err := rows.Columns()
-	cells, targets := make([]dbsql.NullString, len(columns)), make([]any, len(columns))
+	cells := make([]dbsql.NullString, len(columns))
+	targets := make([]any, len(columns))
 	for i := range cells {
 		targets[i] = &cells[i]
 	}

@@ -81,13 +81,17 @@ func (t *Table) Check(ctx context.Context, q *ir.Query, want Expected) (Outcome,
 	}
 	if errors.Is(err, ErrNotRun) {
 		return NotRun, err
-	} else if refusal, ok := errors.AsType[*ir.Error](err); ok && refusal.Unsupported() {
+	}
+	refusal, ok := errors.AsType[*ir.Error](err)
+	if ok && refusal.Unsupported() {
 		return Refused, refusal
-	} else if err != nil {
+	}
+	if err != nil {
 		return Wrong, err
 	}
 	outcome, reason := Exact, error(nil)
-	if warnings = slices.DeleteFunc(slices.Clone(warnings), changesNoRows); len(warnings) > 0 {
+	warnings = slices.DeleteFunc(slices.Clone(warnings), changesNoRows)
+	if len(warnings) > 0 {
 		outcome, reason = Warned, warnings[0]
 		if want, err = asWarned(q, t.Records, warnings); err != nil {
 			return NotRun, err

@@ -144,7 +144,8 @@ func (t *Table) joinPartitions(ctx context.Context) error {
 			}
 			got = append(got, IDs(q.Schema, rows)...)
 		}
-		if slices.Sort(got); !slices.Equal(got, want) {
+		slices.Sort(got)
+		if !slices.Equal(got, want) {
 			return fmt.Errorf("%d partitions hold %v, want %v", count, got, want)
 		}
 	}
@@ -164,12 +165,14 @@ func (t *Table) CheckWalks(ctx context.Context, size int, page func(*ir.Query) (
 			var got []string
 			q.Limit = size
 			for next := (stores.Page{More: true}); err == nil && ctx.Err() == nil && next.More && len(got) <= len(t.Records); {
-				if next, err = page(q); err == nil && next.More {
+				next, err = page(q)
+				if err == nil && next.More {
 					q, err = t.Resume(q, next.Next)
 				}
 				got = append(got, IDs(t.Schema(), next.Records)...)
 			}
-			if refusal, ok := errors.AsType[*ir.Error](err); ok && refusal.Unsupported() && path.Field.Native.Elasticsearch != (ir.ElasticsearchType{}) {
+			refusal, ok := errors.AsType[*ir.Error](err)
+			if ok && refusal.Unsupported() && path.Field.Native.Elasticsearch != (ir.ElasticsearchType{}) {
 				continue // a mapping that keeps no order
 			}
 			if err = cmp.Or(err, sameIDs(got, want)); err != nil {

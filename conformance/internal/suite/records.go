@@ -36,7 +36,8 @@ func truncated(schema *ir.Schema, records []json.RawMessage, precision time.Dura
 	return changed(records, func(record map[string]any) {
 		for _, path := range schema.Fields() {
 			text, _ := record[path.Root.Name].(string)
-			if reading, ok := isotime.Parse(text); ok && path.Root.Type == ir.Time && !reading.Time.Truncate(precision).Equal(reading.Time) {
+			reading, ok := isotime.Parse(text)
+			if ok && path.Root.Type == ir.Time && !reading.Time.Truncate(precision).Equal(reading.Time) {
 				record[path.Root.Name] = reading.Time.Truncate(precision)
 			}
 		}
@@ -71,7 +72,8 @@ func Canonical(text json.RawMessage) string {
 		case bool:
 			return strconv.FormatBool(value)
 		}
-		if slices.Sort(parts); strings.Join(parts, "") == "" {
+		slices.Sort(parts)
+		if strings.Join(parts, "") == "" {
 			return ""
 		}
 		return "(" + strings.Join(parts, " ") + ")"

@@ -43,8 +43,10 @@ func Run(ctx context.Context, backend Backend) (report Report, err error) {
 		}
 		for _, c := range set.Cases {
 			result := Result{Case: c}
-			if i := slices.IndexFunc(c.Needs, func(need string) bool { return slices.Contains(backend.Lacks, need) }); i >= 0 {
-				result.Outcome, result.Reason = NotRun, fmt.Errorf("the storage lacks %s", c.Needs[i])
+			i := slices.IndexFunc(c.Needs, func(need string) bool { return slices.Contains(backend.Lacks, need) })
+			if i >= 0 {
+				result.Outcome = NotRun
+				result.Reason = fmt.Errorf("the storage lacks %s", c.Needs[i])
 			} else {
 				result.run(ctx, table)
 			}
@@ -107,7 +109,8 @@ func (r *Result) run(ctx context.Context, table *Table) {
 	for _, warning := range q.Warnings {
 		warnings = append(warnings, warning.Code)
 	}
-	if slices.Sort(warnings); !slices.Equal(slices.Compact(warnings), slices.Sorted(slices.Values(r.Warnings))) {
+	slices.Sort(warnings)
+	if !slices.Equal(slices.Compact(warnings), slices.Sorted(slices.Values(r.Warnings))) {
 		r.Reason = fmt.Errorf("got the warnings %v, want %v", q.Warnings, r.Warnings)
 		return
 	}
@@ -118,7 +121,8 @@ func (r *Result) run(ctx context.Context, table *Table) {
 func (r Report) Count(outcome Outcome) (n, valid int) {
 	for _, result := range r {
 		if result.Error == "" {
-			if valid++; result.Outcome == outcome {
+			valid++
+			if result.Outcome == outcome {
 				n++
 			}
 		}

@@ -81,17 +81,20 @@ var tables atomic.Int64
 
 // NewTable stores records under a name that no other table has.
 func (b Backend) NewTable(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (*Table, error) {
-	spec, suffix := schema.Spec(), "_"+strconv.FormatInt(tables.Add(1), 10)
+	spec := schema.Spec()
+	suffix := "_" + strconv.FormatInt(tables.Add(1), 10)
 	var rename func([]ir.Field)
 	rename = func(fields []ir.Field) {
 		for i := range fields {
-			if rename(fields[i].Fields); fields[i].Table != "" {
+			rename(fields[i].Fields)
+			if fields[i].Table != "" {
 				fields[i].Table += suffix
 			}
 		}
 	}
 	rename(spec.Fields)
-	if spec.Table += suffix; b.Adjust != nil {
+	spec.Table += suffix
+	if b.Adjust != nil {
 		b.Adjust(&spec)
 	}
 	schema, err := ir.NewSchema(spec)

@@ -54,7 +54,8 @@ func onEachElement(e ir.Expr) ir.Expr {
 		case *ir.ContainsAll:
 			return onEachElement(irtree.Each(e))
 		case *ir.In, *ir.Range, *ir.Match:
-			if whole, element := irtree.PathOf(e), irtree.PathOf(e); whole.Shape() == ir.JSON {
+			whole, element := irtree.PathOf(e), irtree.PathOf(e)
+			if whole.Shape() == ir.JSON {
 				whole.Reach, element.Reach = ir.Whole, ir.AnyElement
 				return &ir.Or{Operands: []ir.Expr{ir.OnPath(e, whole), ir.OnPath(e, element)}}
 			}
@@ -121,7 +122,8 @@ func dropEmpty(schema *ir.Schema, record map[string]any) {
 	inRelations(schema, record, dropEmpty)
 	for key, value := range record {
 		path, declared := schema.Path(key)
-		switch elements, _ := value.([]any); {
+		elements, _ := value.([]any)
+		switch {
 		case declared && path.Root.Shape == ir.ObjectList && len(elements) > 0:
 		case declared && path.Root.Shape == ir.Object:
 			if object, _ := value.(map[string]any); len(object) == 0 {

@@ -28,7 +28,8 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 		if prefix == "" {
 			findings = append(findings, UnscopedObjects(schema, path.Field, path.Field.Name)...)
 		}
-		f, seen := path.Field, s.At(slices.Concat(d.PathOf(path.Root), path.Keys)...)
+		f := path.Field
+		seen := s.At(slices.Concat(d.PathOf(path.Root), path.Keys)...)
 		finding := stores.Finding{Field: prefix + f.Name, Wrong: true}
 		whole, inner := d.Allowed(f), &Sample{}
 		switch f.Shape {
@@ -57,9 +58,12 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 		case !inner.Kinds.Within(each):
 			finding.Problem = "is " + f.TypeName() + ", but holds " + inner.Kinds.String()
 		case path.Required() && seen.Count < s.Count:
-			finding.Problem, finding.Mend = "must always be there, but some documents lack it", "take it out of the key, or take away required"
+			finding.Problem = "must always be there, but some documents lack it"
+			finding.Mend = "take it out of the key, or take away required"
 		case seen.Count == 0 && s.Count > 0:
-			finding.Problem, finding.Mend, finding.Wrong = "is in none of the sampled documents", message.Suggest(f.Name, s.Keys), false
+			finding.Problem = "is in none of the sampled documents"
+			finding.Mend = message.Suggest(f.Name, s.Keys)
+			finding.Wrong = false
 		default:
 			continue
 		}

@@ -68,7 +68,8 @@ func (s *Sample) Field(prefix string) (f ir.Field, notes []string, why string) {
 	if complete {
 		return object, notes, ""
 	}
-	if f, why = s.Values().single(); why == "" {
+	f, why = s.Values().single()
+	if why == "" {
 		f.Shape = ir.Map
 		return f, nil, ""
 	}
@@ -108,7 +109,8 @@ func (s *Sample) object(prefix string) (f ir.Field, notes []string, complete boo
 			inner = []string{message.Quote(prefix+key) + " is json: " + why + "."}
 		}
 		member.Name = key
-		f.Fields, notes = append(f.Fields, member), append(notes, inner...)
+		f.Fields = append(f.Fields, member)
+		notes = append(notes, inner...)
 		if member.Shape == ir.JSON {
 			f.Fields = append(f.Fields, s.members[key].typedPaths(key)...)
 		}
@@ -117,7 +119,8 @@ func (s *Sample) object(prefix string) (f ir.Field, notes []string, complete boo
 }
 
 func (s *Sample) single() (f ir.Field, why string) {
-	switch k := s.Kinds; {
+	k := s.Kinds
+	switch {
 	case k == 0:
 		return f, "no value was seen, so its type is not known"
 	case k.Within(TimeText | Date):

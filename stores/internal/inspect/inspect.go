@@ -42,12 +42,17 @@ func Mend(declared, stored ir.Field, engine *coltype.Engine) string {
 	if declared.TypeName() != stored.TypeName() {
 		declared.Native, declared.IgnoreCase = ir.NativeTypes{}, false
 	}
-	declared.Type, declared.Form, declared.Members, declared.Stored = stored.Type, stored.Form, stored.Members, stored.Stored
+	declared.Type = stored.Type
+	declared.Form = stored.Form
+	declared.Members = stored.Members
+	declared.Stored = stored.Stored
 	if declared.Table == "" {
 		declared.Shape = stored.Shape
 	}
-	if *engine.Name(&declared) = *engine.Name(&stored); engine == coltype.Elasticsearch {
-		declared.Native.Elasticsearch, declared.IgnoreCase = stored.Native.Elasticsearch, declared.IgnoreCase || stored.IgnoreCase
+	*engine.Name(&declared) = *engine.Name(&stored)
+	if engine == coltype.Elasticsearch {
+		declared.Native.Elasticsearch = stored.Native.Elasticsearch
+		declared.IgnoreCase = declared.IgnoreCase || stored.IgnoreCase
 	}
 	declared.Fields = nil
 	return Declare(declared)
@@ -150,7 +155,8 @@ func Complete(d *stores.Description, keys ...Key) error {
 func Query(schema *ir.Schema, q *ir.Query) (err error) {
 	if err := q.Validate(); err != nil {
 		return err
-	} else if q.Schema != schema {
+	}
+	if q.Schema != schema {
 		return errors.New("stores: the query is not for the schema that the store was opened with")
 	}
 	check := func(at ir.Span, path ir.Path) {

@@ -86,7 +86,8 @@ func (s *Sample) add(n jsonx.Node, kindOf func(jsonx.Node) Kind, level int) {
 	if n.Kind() == jsonx.String {
 		s.Longest = max(s.Longest, utf8.RuneCountInString(n.Text()))
 	}
-	if s.Kinds, s.Count = s.Kinds|kind, s.Count+1; level > maxLevels {
+	s.Kinds, s.Count = s.Kinds|kind, s.Count+1
+	if level > maxLevels {
 		return
 	}
 	for item := range n.Items() {
@@ -101,7 +102,8 @@ func (s *Sample) add(n jsonx.Node, kindOf func(jsonx.Node) Kind, level int) {
 	}
 	for key, value := range n.Members() {
 		s.values.add(value, kindOf, maxLevels+1)
-		if name := key.Text(); s.members[name] == nil && (len(s.Keys) <= maxKeys || level == 0 && len(s.Keys) < maxFields) {
+		name := key.Text()
+		if s.members[name] == nil && (len(s.Keys) <= maxKeys || level == 0 && len(s.Keys) < maxFields) {
 			name = strings.Clone(name)
 			s.members[name], s.Keys = &Sample{}, append(s.Keys, name)
 		}
@@ -147,7 +149,8 @@ func KindInJSON(n jsonx.Node) Kind {
 func (s *Sample) At(keys ...string) *Sample {
 	if s == nil {
 		return &Sample{}
-	} else if len(keys) == 0 {
+	}
+	if len(keys) == 0 {
 		return s
 	}
 	return s.members[keys[0]].At(keys[1:]...)

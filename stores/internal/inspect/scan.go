@@ -52,7 +52,8 @@ func (s *Scan) Add(odd Odd, record func() string) {
 	finding.Problem = fmt.Sprintf("is %s, and %s holds %.200s", odd.Field.TypeName(), where, message.Printable(odd.Value))
 	switch {
 	case odd.Value == "":
-		finding.Problem, finding.Mend = "must always be there, but "+where+" lacks it", "take it out of the key, or take away required"
+		finding.Problem = "must always be there, but " + where + " lacks it"
+		finding.Mend = "take it out of the key, or take away required"
 	case odd.Harmless:
 		finding.Mend = "no cursor can follow such a value"
 	case odd.Field.Members != nil:

@@ -40,7 +40,8 @@ func (d Documents) AppendField(dst []byte, l *Layout, f *ir.Field, n jsonx.Node)
 		}
 		return dst // nothing else may pass, since it could hold a hidden field
 	}
-	switch isList := f.Shape == ir.List || f.Shape == ir.ObjectList; {
+	isList := f.Shape == ir.List || f.Shape == ir.ObjectList
+	switch {
 	case !n.Given() && isList && f.Table != "": // a child table with no rows
 		return append(dst, "[]"...)
 	case !n.Given():
@@ -86,7 +87,8 @@ func (d Documents) single(f *ir.Field, n jsonx.Node) ir.Value {
 func AppendRaw(dst []byte, text string) []byte {
 	inString := false
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
+		c := text[i]
+		switch {
 		case inString && c == '\\':
 			dst = append(dst, c)
 			i++

@@ -41,16 +41,19 @@ func Whole(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), true) 
 func newLayout(fields []ir.Path, whole bool) *Layout {
 	l := &Layout{elements: map[*ir.Field]*Layout{}}
 	roots := slices.DeleteFunc(slices.Clone(fields), func(path ir.Path) bool { return len(path.Keys) > 0 || path.Root.Hidden && !whole })
-	if l.members = irtree.Select(roots, nameOf); whole {
+	l.members = irtree.Select(roots, nameOf)
+	if whole {
 		l.members = irtree.Select(roots, eval.Keys)
 	}
 	var list func([]irtree.Selection)
 	list = func(members []irtree.Selection) {
 		for _, m := range members {
-			if list(m.Inner); m.Inner != nil {
+			list(m.Inner)
+			if m.Inner != nil {
 				continue
 			}
-			if l.Fields = append(l.Fields, m.Path.Root); irtree.IsRelation(m.Path) {
+			l.Fields = append(l.Fields, m.Path.Root)
+			if irtree.IsRelation(m.Path) {
 				l.elements[m.Path.Root] = newLayout(m.Path.Root.Element().Fields(), whole)
 			}
 		}
@@ -81,7 +84,8 @@ func appendObject(dst []byte, members []irtree.Selection, next *int, value func(
 		dst = append(jsonx.AppendQuoted(dst, m.Key), ':')
 		empty := len(dst)
 		if m.Inner != nil {
-			dst, empty = appendObject(dst, m.Inner, next, value), empty+len("{}")
+			dst = appendObject(dst, m.Inner, next, value)
+			empty = empty + len("{}")
 		} else {
 			dst = value(dst, *next)
 			*next++
@@ -111,7 +115,8 @@ func AppendEach[T any](dst []byte, items iter.Seq[T], each func([]byte, T) []byt
 	dst = append(dst, '[')
 	for item := range items {
 		before := len(dst)
-		if dst = each(dst, item); len(dst) == before {
+		dst = each(dst, item)
+		if len(dst) == before {
 			dst = append(dst, "null"...)
 		}
 		dst = append(dst, ',')

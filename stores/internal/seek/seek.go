@@ -19,7 +19,8 @@ func Run(q *ir.Query, find func(*ir.Query) (int, error)) error {
 	for _, part := range parts(q) {
 		part.Limit = left
 		found, err := find(&part)
-		if left -= found; err != nil || left <= 0 {
+		left -= found
+		if err != nil || left <= 0 {
 			return err
 		}
 	}
@@ -36,7 +37,8 @@ func parts(q *ir.Query) []ir.Query {
 	}
 	var b irtree.Builder
 	present, absent, has := *q, *q, &ir.Exists{Path: first.Path}
-	present.Filter, absent.Filter = b.And(ir.Span{}, q.Filter, has), b.And(ir.Span{}, q.Filter, &ir.Not{Operand: has})
+	present.Filter = b.And(ir.Span{}, q.Filter, has)
+	absent.Filter = b.And(ir.Span{}, q.Filter, &ir.Not{Operand: has})
 
 	required := *first.Path.Root
 	required.Required = true

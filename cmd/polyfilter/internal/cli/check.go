@@ -60,7 +60,8 @@ func (a *app) runCheck(ctx context.Context, args []string) error {
 func (a *app) check(r parsedFilter) (result, error) {
 	checked := result{text: "valid " + string(r.dialect) + ": " + r.String(), warnings: withVerdict(r.Query)}
 	if a.asJSON {
-		checked.text, checked.isJSON = compact(map[string]string{"dialect": string(r.dialect), "meaning": r.String()}), true
+		checked.text = compact(map[string]string{"dialect": string(r.dialect), "meaning": r.String()})
+		checked.isJSON = true
 	} else if a.tree {
 		rest := *r.Query
 		rest.Filter, rest.After = &ir.Const{Value: true}, nil
@@ -80,7 +81,8 @@ func indented(e ir.Expr, margin string) string {
 	case *ir.Not:
 		title = "not"
 	case *ir.Some:
-		title, children = "one of "+e.Path.String()+" has", []ir.Expr{e.Filter}
+		title = "one of " + e.Path.String() + " has"
+		children = []ir.Expr{e.Filter}
 	case *ir.Const, ir.Leaf:
 		return margin + e.String() + "\n"
 	}

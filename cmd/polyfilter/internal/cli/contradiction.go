@@ -47,7 +47,8 @@ func contradicted(operand ir.Expr, others []ir.Expr) bool {
 	leaf, negated := irtree.Unwrap(operand)
 	if len(others) > maxCompared {
 		return false
-	} else if negated && slices.ContainsFunc(others, func(other ir.Expr) bool { return other.String() == leaf.String() }) {
+	}
+	if negated && slices.ContainsFunc(others, func(other ir.Expr) bool { return other.String() == leaf.String() }) {
 		return true
 	}
 	path := irtree.PathOf(leaf)

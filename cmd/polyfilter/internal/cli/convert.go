@@ -31,7 +31,8 @@ func (a *app) convertCommand() *cobra.Command {
 			if err := checkChoice("to", a.to, targets); err != nil {
 				return err
 			}
-			switch isVendor := !slices.Contains(engines, a.to) && a.to != "text"; {
+			isVendor := !slices.Contains(engines, a.to) && a.to != "text"
+			switch {
 			case a.split && a.approximate:
 				return errors.New("give --split or --approximate, not both")
 			case a.split && !isVendor:
@@ -42,7 +43,8 @@ func (a *app) convertCommand() *cobra.Command {
 			}
 			if err := a.loadSchema(); err != nil {
 				return err
-			} else if err := a.needScope(); err != nil {
+			}
+			if err := a.needScope(); err != nil {
 				return err
 			}
 			return a.each(command.Context(), args, a.convert)

@@ -142,7 +142,8 @@ func (a *app) loadFile() (database.Source, error) {
 	data.Open = func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
 		if sheet != nil {
 			warnings, err := sheet.Check(nil)
-			if a.warn(source{name: a.dataName()}, warnings); err != nil {
+			a.warn(source{name: a.dataName()}, warnings)
+			if err != nil {
 				return nil, a.fail(source{name: a.dataName()}, err)
 			}
 		}
@@ -202,7 +203,8 @@ func (a *app) csvOptions() csvfile.Options {
 func (a *app) loadCSV(text *bufio.Reader) (sheet *csvfile.Table, records []json.RawMessage, err error) {
 	whole, err := io.ReadAll(text)
 	options := a.csvOptions()
-	if options.FindKey = true; err == nil {
+	options.FindKey = true
+	if err == nil {
 		sheet, err = csvfile.Study(bufio.NewReaderSize(bytes.NewReader(whole), textfile.BufferSize), options)
 	}
 	if err != nil {

@@ -45,7 +45,8 @@ func (a *app) each(ctx context.Context, args []string, act action) error {
 	if err == nil {
 		done, err = a.apply(ctx, s, act)
 	}
-	if inputErr, ok := errors.AsType[*ir.Error](err); ok && inputErr.Code == ir.CodeSyntax && looksLikeLines(s.text) {
+	inputErr, ok := errors.AsType[*ir.Error](err)
+	if ok && inputErr.Code == ir.CodeSyntax && looksLikeLines(s.text) {
 		inputErr.Hint = "if each line is a filter of its own, add --lines; otherwise " + inputErr.Hint
 	}
 	if err != nil {

@@ -48,7 +48,8 @@ func (a *app) match(command *cobra.Command, args []string) error {
 	}
 	if err := a.loadSchema(); err != nil {
 		return err
-	} else if err := a.needScope(); err != nil {
+	}
+	if err := a.needScope(); err != nil {
 		return err
 	}
 	in, err := a.openFilter(args)
@@ -72,7 +73,8 @@ func (a *app) match(command *cobra.Command, args []string) error {
 		}
 		return out.fromJSON(ctx, text, filter)
 	})
-	if err = a.fail(source{name: in.name}, err); errors.Is(err, invalid) && out.flushed {
+	err = a.fail(source{name: in.name}, err)
+	if errors.Is(err, invalid) && out.flushed {
 		a.say("the records before this one were printed; the rest were not read")
 	}
 	return err
@@ -98,8 +100,10 @@ func (m *matches) fromDatabase(ctx context.Context, data database.Source, filter
 	} else if counts, warnings, err = store.Count(ctx, r.Query); err == nil {
 		err = m.printCounts(r.Count, counts)
 	}
-	if stop(); err != nil {
-		if err = m.dataFailed(m.fail(filter, err)); m.flushed && !isClosedPipe(err) {
+	stop()
+	if err != nil {
+		err = m.dataFailed(m.fail(filter, err))
+		if m.flushed && !isClosedPipe(err) {
 			m.say("some records were printed; the rest were not read")
 		}
 		return err
@@ -127,7 +131,8 @@ func (m *matches) run(q *ir.Query, filter *memory.Filter, records iter.Seq[[]byt
 	defer m.watch()()
 	counted := func(yield func([]byte) bool) {
 		for record := range records {
-			if m.read.Add(1); failure() != nil || !yield(record) {
+			m.read.Add(1)
+			if failure() != nil || !yield(record) {
 				return
 			}
 		}
@@ -178,7 +183,8 @@ func (m *matches) fromJSON(ctx context.Context, text *bufio.Reader, filter sourc
 	}
 	records := func(yield func([]byte) bool) {
 		for record := range file.All {
-			if first.add(record); !yield(record) {
+			first.add(record)
+			if !yield(record) {
 				return
 			}
 		}
@@ -191,7 +197,8 @@ func (m *matches) fromJSON(ctx context.Context, text *bufio.Reader, filter sourc
 	})
 	if failure() != nil {
 		return failure()
-	} else if err != nil {
+	}
+	if err != nil {
 		return file.Place(err)
 	}
 	return m.finish(slices.DeleteFunc([]*ir.Error{file.Warning, first.warning()}, func(e *ir.Error) bool { return e == nil }))

@@ -40,7 +40,8 @@ func (m *matches) fromCSV(ctx context.Context, text *bufio.Reader, filter source
 	plan, err := q.Plan(time.Nanosecond)
 	if err == nil && q.Count == nil {
 		key := []string{csvfile.RowKey}
-		row, onlyRows := &ir.Field{Name: "row", Column: "row", Path: key, MongoPath: key, ElasticsearchPath: key}, *q
+		row := &ir.Field{Name: "row", Column: "row", Path: key, MongoPath: key, ElasticsearchPath: key}
+		onlyRows := *q
 		onlyRows.Select = []ir.Path{{Root: row, Field: row}}
 		compiled, err = memory.Compile(&onlyRows)
 		err = cmp.Or(err, m.write([]byte(rows.Header(plan.Select)), false))
@@ -83,7 +84,8 @@ func (a *app) study(text *bufio.Reader) (sheet *csvfile.Table, err error) {
 func wholeRows(text []byte) []byte {
 	end, quoted := 0, false
 	for i, c := range text {
-		if quoted = quoted != (c == '"'); c == '\n' && !quoted {
+		quoted = quoted != (c == '"')
+		if c == '\n' && !quoted {
 			end = i + 1
 		}
 	}

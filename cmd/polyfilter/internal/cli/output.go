@@ -61,7 +61,8 @@ func (m *matches) write(record []byte, flush bool) error {
 
 // watch shows progress on a terminal, and passes matches on while a slow pipe is being read.
 func (m *matches) watch() (stop func()) {
-	done, live := make(chan struct{}), m.data == "" && isPipe(m.stdin)
+	done := make(chan struct{})
+	live := m.data == "" && isPipe(m.stdin)
 	show := m.newStatusLine().show
 	var watching sync.WaitGroup
 	watching.Go(func() {

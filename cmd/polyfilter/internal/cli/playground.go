@@ -81,7 +81,8 @@ func (a *app) examples(ctx context.Context, store stores.Store) (examples []serv
 		}
 	}
 	for _, d := range withExamples() {
-		if out, err := a.given.Write(polyfilter.Dialect(d.ID), q, polyfilter.WriteOptions{}); err == nil {
+		out, err := a.given.Write(polyfilter.Dialect(d.ID), q, polyfilter.WriteOptions{})
+		if err == nil {
 			examples = append(examples, server.Example{Label: d.Title, Input: out.Text})
 		}
 	}
@@ -106,7 +107,8 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 		if done, err := a.convert(r); err != nil {
 			target.Errors = diagnosticsOf(input, err)
 		} else {
-			target.Text, target.Warnings = done.text, marked(input, slices.DeleteFunc(slices.Clone(done.warnings), func(w *ir.Error) bool { return slices.Contains(r.Warnings, w) }))
+			target.Text = done.text
+			target.Warnings = marked(input, slices.DeleteFunc(slices.Clone(done.warnings), func(w *ir.Error) bool { return slices.Contains(r.Warnings, w) }))
 		}
 		shown.Targets = append(shown.Targets, target)
 	}
@@ -121,7 +123,8 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 
 func addRows(ctx context.Context, store stores.Store, q *ir.Query, shown *server.Explanation) error {
 	first := *q
-	first.Count, first.Limit = nil, min(cmp.Or(q.Limit, rowsShown), rowsShown)
+	first.Count = nil
+	first.Limit = min(cmp.Or(q.Limit, rowsShown), rowsShown)
 	counts, _, err := store.Count(ctx, &first)
 	if shown.Total = counts.Number; err != nil {
 		return err

@@ -55,7 +55,8 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 	}
 	first, err := a.parse(ctx, s, candidates[0], candidates[0])
 	for _, d := range candidates[1:] {
-		switch other, otherErr := a.parse(ctx, s, d, d); {
+		other, otherErr := a.parse(ctx, s, d, d)
+		switch {
 		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible && otherErr != nil && statusOf(message.InputErrors(otherErr)) == unsupported:
 			return parsedFilter{}, a.readAs(otherErr, d, first.dialect)
 		case otherErr != nil:
@@ -190,7 +191,8 @@ func looksLikeLines(text string) bool {
 func (a *app) orElse(ctx context.Context, s source, err error, tried []polyfilter.Dialect) error {
 	sample := dialect.NewSample(s.text)
 	for _, d := range dialects.All {
-		if name := polyfilter.Dialect(d.ID); !slices.Contains(tried, name) && d.Confidence(sample) == dialect.Possible {
+		name := polyfilter.Dialect(d.ID)
+		if !slices.Contains(tried, name) && d.Confidence(sample) == dialect.Possible {
 			if _, otherErr := a.parse(ctx, s, name, name); otherErr == nil {
 				return a.readAs(err, tried[0], name)
 			}

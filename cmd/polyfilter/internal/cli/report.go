@@ -122,7 +122,8 @@ func excerpt(text string, e *ir.Error) (line, marks string) {
 	for bytes := 0; end < len(runes) && end-start < maxMarked && bytes < e.Span.End-e.Span.Start; end++ {
 		bytes += utf8.RuneLen(runes[end])
 	}
-	before, after := string(runes[max(0, start-maxBefore):start]), string(runes[end:min(len(runes), end+maxAfter)])
+	before := string(runes[max(0, start-maxBefore):start])
+	after := string(runes[end:min(len(runes), end+maxAfter)])
 	if start > maxBefore {
 		before = "…" + before
 	}
@@ -136,7 +137,8 @@ func excerpt(text string, e *ir.Error) (line, marks string) {
 // columns returns how wide text is once it is printable.
 func columns(text string) (n int) {
 	for _, r := range message.Printable(text) {
-		switch kind := width.LookupRune(r).Kind(); {
+		kind := width.LookupRune(r).Kind()
+		switch {
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
 			n += 2
 		case !unicode.Is(unicode.Mn, r):

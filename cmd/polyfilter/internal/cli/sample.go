@@ -53,7 +53,8 @@ func newSample(q *ir.Query) *sample {
 }
 
 func (s *sample) add(text []byte) {
-	if s.records++; s.records > sampleSize {
+	s.records++
+	if s.records > sampleSize {
 		return
 	}
 	parsed, _ := eval.Parse(new(jsonx.Document), string(text)) // the filter reports a bad record
@@ -70,7 +71,8 @@ func (s *sample) add(text []byte) {
 	for _, leaf := range s.untyped {
 		if s.mistyped != nil {
 			break
-		} else if cause := s.unlike(parsed, leaf); cause != "" {
+		}
+		if cause := s.unlike(parsed, leaf); cause != "" {
 			s.mistyped = &ir.Error{
 				Code: ir.CodeRecordMismatch, Hint: "give a schema that says what it is; 'polyfilter schema --data' prints one",
 				Message: fmt.Sprintf("in record %d, %s %s", s.records, irtree.PathOf(leaf), cause),
@@ -117,7 +119,8 @@ func (s *sample) unlike(record eval.Datum, leaf ir.Expr) string {
 		}
 	}
 	value := record.At(keys)
-	if bounds, isRange := leaf.(*ir.Range); isRange && value.Node().Kind() == jsonx.String && sortsAsText(irtree.ValuesOf(bounds)[0].Text(), value.Node().Text()) {
+	bounds, isRange := leaf.(*ir.Range)
+	if isRange && value.Node().Kind() == jsonx.String && sortsAsText(irtree.ValuesOf(bounds)[0].Text(), value.Node().Text()) {
 		return "is a time in another form than the filter's, and the two are compared as text"
 	}
 	if !value.Present() || slices.ContainsFunc(s.untyped, func(other ir.Expr) bool {

@@ -42,7 +42,8 @@ func (a *app) loadSchema() error {
 		in, err := a.openFile(a.schema)
 		if errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("%s is neither a file nor a preset; %s", message.Quote(a.schema), nearestSchema(a.schema))
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		s, err := a.readAll(in, maxSchemaBytes)
@@ -87,7 +88,8 @@ func nearestSchema(name string) string {
 func (a *app) newTranslator(schema *ir.Schema) (t *polyfilter.Translator, err error) {
 	if a.keyword || a.table != "" {
 		spec := schema.Spec()
-		spec.KeywordSubfields, spec.Table = spec.KeywordSubfields || a.keyword, cmp.Or(a.table, spec.Table)
+		spec.KeywordSubfields = spec.KeywordSubfields || a.keyword
+		spec.Table = cmp.Or(a.table, spec.Table)
 		if schema, err = ir.NewSchema(spec); err != nil {
 			return nil, err
 		}
@@ -105,7 +107,8 @@ func (a *app) translator(d polyfilter.Dialect, input string) (t *polyfilter.Tran
 	}
 	spec := dialects.All.Find(string(d))
 	presets := spec.Presets
-	if url, isURL := readkit.CutURL(readkit.Text{S: input}.Trim()); isURL && spec.PresetAt != nil && spec.PresetAt(url.Path.S) != "" {
+	url, isURL := readkit.CutURL(readkit.Text{S: input}.Trim())
+	if isURL && spec.PresetAt != nil && spec.PresetAt(url.Path.S) != "" {
 		presets = []string{spec.PresetAt(url.Path.S)}
 	}
 	key := strings.Join(presets, " ")
@@ -132,7 +135,8 @@ func (a *app) schemaCommand() *cobra.Command {
   polyfilter schema --schema akenza-assets --to postgres`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			switch ctx := command.Context(); {
+			ctx := command.Context()
+			switch {
 			case a.data != "" && a.schema != "":
 				return errors.New("give --data or --schema, not both; 'polyfilter check' compares the two")
 			case a.data != "":
@@ -142,7 +146,8 @@ func (a *app) schemaCommand() *cobra.Command {
 			}
 			if err := checkChoice("to", a.to, engines); err != nil {
 				return err
-			} else if err := a.loadSchema(); err != nil {
+			}
+			if err := a.loadSchema(); err != nil {
 				return err
 			}
 			return a.printStorage()
@@ -163,7 +168,8 @@ func storage(engine string, schema *ir.Schema) (string, error) {
 		text, err = elasticsearch.Mapping(schema)
 	case "mongo":
 		var command bson.D
-		if command, err = mongo.CreateIndexes(schema); err == nil {
+		command, err = mongo.CreateIndexes(schema)
+		if err == nil {
 			text, err = bson.MarshalExtJSON(command, false, false)
 		}
 	default:

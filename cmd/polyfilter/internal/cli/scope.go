@@ -17,13 +17,15 @@ func (a *app) restricted(q *ir.Query) (_ *ir.Query, err error) {
 	values := map[string][]string{}
 	for _, pair := range a.scope {
 		field, value, found := strings.Cut(pair, "=")
-		if values[field] = append(values[field], value); !found {
+		values[field] = append(values[field], value)
+		if !found {
 			return nil, errors.New("--scope needs a field, an = and a value")
 		}
 	}
 	if len(values) > 0 {
 		var scope ir.Restriction
-		if scope, err = scopeOf(q.Schema, values); err == nil {
+		scope, err = scopeOf(q.Schema, values)
+		if err == nil {
 			q, err = q.Restrict(scope)
 		}
 	}

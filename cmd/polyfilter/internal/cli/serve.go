@@ -129,7 +129,8 @@ func (a *app) serveData(ctx context.Context, data database.Source, options serve
 // site takes the tokens file, or nil for an open server.
 func (a *app) site(ctx context.Context, store stores.Store, tokens *source) (site server.Site, err error) {
 	site = server.Site{Translator: a.given, Store: store}
-	switch spec := a.given.Schema().Spec(); {
+	spec := a.given.Schema().Spec()
+	switch {
 	case len(spec.Key) == 0:
 		err = errors.New("pages need a key, and the schema has none; save the schema with 'polyfilter schema --data', and name a unique field under key")
 	case tokens != nil:

@@ -81,7 +81,8 @@ func (a *app) readAll(in input, maximum int) (source, error) {
 
 func (a *app) decode(s *source, text []byte) error {
 	text, warning, err := textfile.Repair(text)
-	if s.text, s.warning = string(text), warning; warning != nil && a.strict {
+	s.text, s.warning = string(text), warning
+	if warning != nil && a.strict {
 		return warning
 	}
 	return err

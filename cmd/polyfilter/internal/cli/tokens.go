@@ -47,7 +47,8 @@ func parseTokens(schema *ir.Schema, text string) (map[string]ir.Restriction, err
 	for _, entry := range entries.Values {
 		key := entry.Key.GetToken()
 		secret, isText := scalar(entry.Key)
-		if _, twice := tokens[secret]; !isText || twice || secret == "" || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		_, twice := tokens[secret]
+		if !isText || twice || secret == "" || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {
 			return nil, badToken(key, "a token must be listed once, and be printable ASCII with no space")
 		}
 		if tokens[secret], err = tokenScope(schema, entry.Value); err != nil {
@@ -69,7 +70,8 @@ func tokenScope(schema *ir.Schema, n ast.Node) (ir.Restriction, error) {
 	}
 	values := map[string][]string{}
 	for _, entry := range fields.Values {
-		field, items := entry.Key.GetToken().Value, []ast.Node{entry.Value}
+		field := entry.Key.GetToken().Value
+		items := []ast.Node{entry.Value}
 		if list, ok := entry.Value.(*ast.SequenceNode); ok {
 			items = list.Values
 		}
@@ -79,7 +81,8 @@ func tokenScope(schema *ir.Schema, n ast.Node) (ir.Restriction, error) {
 		values[field] = nil
 		for _, item := range items {
 			text, ok := scalar(item)
-			if values[field] = append(values[field], text); !ok {
+			values[field] = append(values[field], text)
+			if !ok {
 				return ir.Restriction{}, fmt.Errorf("%s needs a value, or a list of values", message.Quote(field))
 			}
 		}

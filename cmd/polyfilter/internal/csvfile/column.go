@@ -56,13 +56,15 @@ func newColumn(name string, index int) *column { return &column{name: name, inde
 var missingMarks = []string{"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", `\N`}
 
 func (c *column) observe(text string, line int) {
-	if text = strings.TrimSpace(text); c.distinct != nil && text != "" {
+	text = strings.TrimSpace(text)
+	if c.distinct != nil && text != "" {
 		c.distinct[text] = true
 	}
 	if text == "" || slices.Contains(missingMarks, text) {
 		return
 	}
-	if c.total++; looksTyped.MatchString(text) {
+	c.total++
+	if looksTyped.MatchString(text) {
 		c.typed++
 	}
 	var values [notations]jsonx.Raw
@@ -70,13 +72,15 @@ func (c *column) observe(text string, line int) {
 		if c.firstFailure[r].line > 0 {
 			continue
 		}
-		if values[r] = r.read(text); values[r] == "" || (r == withPoint || r == withComma) && isCode.MatchString(text) && c.path.IsZero() {
+		values[r] = r.read(text)
+		if values[r] == "" || (r == withPoint || r == withComma) && isCode.MatchString(text) && c.path.IsZero() {
 			c.firstFailure[r] = cell{text, line}
 		}
 	}
 	if number := cmp.Or(values[withPoint], values[withComma]); number != "" {
 		_, err := strconv.ParseInt(string(number), 10, 64)
-		c.hasFraction, c.isLong = c.hasFraction || err != nil || values[withComma] != number && values[withComma] != "", c.isLong || len(number) > 15
+		c.hasFraction = c.hasFraction || err != nil || values[withComma] != number && values[withComma] != ""
+		c.isLong = c.isLong || len(number) > 15
 	}
 	if c.numberDiffers.line == 0 && values[withPoint] != values[withComma] {
 		c.numberDiffers = cell{text, line}
@@ -114,12 +118,14 @@ func (t *Table) settle(order DateOrder) {
 	number, numberKnown := t.shown(withPoint, withComma)
 	date, dateKnown := t.shown(dayFirst, monthFirst)
 	if order != "" {
-		date, dateKnown = map[DateOrder]notation{DayFirst: dayFirst, MonthFirst: monthFirst}[order], true
+		date = map[DateOrder]notation{DayFirst: dayFirst, MonthFirst: monthFirst}[order]
+		dateKnown = true
 	}
 	for _, c := range t.columns {
 		// Alone, a point is a decimal mark, and so is a comma where it is not the delimiter.
 		files, known := number, numberKnown
-		if hasComma := strings.Contains(c.numberDiffers.text, ","); !known && hasComma == (t.format.delimiter == ';') {
+		hasComma := strings.Contains(c.numberDiffers.text, ",")
+		if !known && hasComma == (t.format.delimiter == ';') {
 			mark := withPoint
 			if hasComma {
 				mark = withComma
@@ -129,12 +135,14 @@ func (t *Table) settle(order DateOrder) {
 		var sureOfNumber, sureOfDate bool
 		c.number, sureOfNumber = c.choose(withPoint, withComma, files, known, c.numberDiffers)
 		c.date, sureOfDate = c.choose(dayFirst, monthFirst, date, dateKnown, c.dateDiffers)
-		if c.typ = c.inferredType(); !c.path.IsZero() {
+		c.typ = c.inferredType()
+		if !c.path.IsZero() {
 			c.typ = c.path.Field.Type
 		} else if c.typ == ir.String {
 			c.warnOfText()
 		}
-		switch quoted := message.Quote(c.name); {
+		quoted := message.Quote(c.name)
+		switch {
 		case c.typ.IsNumber() && !sureOfNumber:
 			c.doubt = badRecord(c.numberDiffers.line, "save the numbers without separators of thousands", "%s in the column %s may be a fraction or thousands", message.Quote(c.numberDiffers.text), quoted)
 		case c.typ == ir.Time && !sureOfDate:
@@ -175,7 +183,8 @@ func (c *column) warnOfText() {
 // json returns a cell as its field's type, or nothing for an absent value.
 func (c *column) json(text string) (value jsonx.Raw, ok bool) {
 	trimmed := strings.TrimSpace(text)
-	switch shape := c.path.Shape(); {
+	shape := c.path.Shape()
+	switch {
 	case trimmed == "":
 		return "", true
 	case shape == ir.Single && c.typ == ir.String:

@@ -41,7 +41,8 @@ func Is(text *bufio.Reader) bool {
 		head, err := text.Peek(size)
 		if err != nil {
 			return false
-		} else if c := head[size-1]; c > ' ' {
+		}
+		if c := head[size-1]; c > ' ' {
 			head, _ = text.Peek(text.Buffered())
 			_, below, _ := bytes.Cut(head[size-1:], []byte("\n")) // JSON under a stray line is still meant as JSON
 			return c != '{' && c != '[' && !bytes.HasPrefix(bytes.TrimSpace(below), []byte("{"))
@@ -108,7 +109,8 @@ func (t *Table) nameColumns(options Options) error {
 // pathOf finds a column's field by any name that the schema has for it.
 func pathOf(schema *ir.Schema, name string) ir.Path {
 	for _, path := range schema.Fields() {
-		if f := path.Root; len(path.Keys) == 0 && (f.Column == name || strings.Join(f.Path, ".") == name) {
+		f := path.Root
+		if len(path.Keys) == 0 && (f.Column == name || strings.Join(f.Path, ".") == name) {
 			return path
 		}
 	}
@@ -121,9 +123,11 @@ func (t *Table) describe(rows int) (err error) {
 	for _, c := range t.columns {
 		f := ir.Field{Name: c.name, Type: c.typ}
 		if strings.ContainsFunc(c.name, unicode.IsControl) || slices.Contains(strings.Split(c.name, "."), "") { // as in "Serial no."
-			f.Name, f.Path = strings.Join(strings.Fields(strings.ReplaceAll(c.name, ".", " ")), " "), []string{strings.Join(strings.Fields(c.name), " ")}
+			f.Name = strings.Join(strings.Fields(strings.ReplaceAll(c.name, ".", " ")), " ")
+			f.Path = []string{strings.Join(strings.Fields(c.name), " ")}
 		}
-		if t.Spec.Fields = append(t.Spec.Fields, f); c.doubt != nil {
+		t.Spec.Fields = append(t.Spec.Fields, f)
+		if c.doubt != nil {
 			t.Notes = append(t.Notes, c.doubt.Message+"; "+c.doubt.Hint+".")
 		}
 		if len(c.distinct) == rows && rows > 0 && (c.typ == ir.Int || c.typ == ir.String) {
@@ -165,7 +169,8 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 		}
 		if c.doubt != nil {
 			return nil, c.doubt
-		} else if c.mixed != nil {
+		}
+		if c.mixed != nil {
 			warnings = append(warnings, c.mixed)
 		}
 	}

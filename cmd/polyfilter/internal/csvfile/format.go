@@ -57,7 +57,8 @@ func (f format) sample(head []byte) (rows []sampled) {
 		if err != nil {
 			break
 		}
-		if line, _ := r.FieldPos(0); filled(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") && !isFence(cells) {
+		line, _ := r.FieldPos(0)
+		if filled(cells) > 0 && !strings.HasPrefix(cells[0], "sep=") && !isFence(cells) {
 			rows = append(rows, sampled{cells, line})
 		}
 	}
@@ -69,7 +70,8 @@ func commonWidth(rows []sampled) (width, count int) {
 	counts := map[int]int{}
 	for _, row := range rows {
 		if n := len(row.cells); n > 1 {
-			if counts[n]++; counts[n] > count || counts[n] == count && n > width {
+			counts[n]++
+			if counts[n] > count || counts[n] == count && n > width {
 				width, count = n, counts[n]
 			}
 		}
@@ -79,9 +81,12 @@ func commonWidth(rows []sampled) (width, count int) {
 
 // detect takes the delimiter that makes most rows equally wide. A comma loses a tie, since it is also a decimal mark.
 func detect(head []byte, schema *ir.Schema) (format, error) {
-	best, bestCount, lineBreak := format{delimiter: '\x1f'}, 0, byte('\n')
+	best := format{delimiter: '\x1f'}
+	bestCount := 0
+	lineBreak := byte('\n')
 	if bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') >= 0 {
-		head, lineBreak = bytes.ReplaceAll(head, []byte("\r"), []byte("\n")), '\r'
+		head = bytes.ReplaceAll(head, []byte("\r"), []byte("\n"))
+		lineBreak = '\r'
 	}
 	for _, delimiter := range "\t;,|" {
 		f := format{delimiter: delimiter}
@@ -98,7 +103,8 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 	}
 	at := headerIn(rows, schema)
 	header := rows[at]
-	if best.lineBreak = lineBreak; isUnits(rows[at+1:]) {
+	best.lineBreak = lineBreak
+	if isUnits(rows[at+1:]) {
 		best.unitsLine = rows[at+1].line
 	}
 	best.spaced = len(header.cells) > 1 && best.delimiter != '\t' && strings.HasPrefix(header.cells[1], " ")
@@ -114,7 +120,8 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 		}
 		best.header = append(best.header, strings.TrimSpace(string(name)))
 	}
-	if best.headerLine = header.line; values(header.cells) == filled(header.cells) || strings.ContainsRune(strings.Join(header.cells, ""), 0) {
+	best.headerLine = header.line
+	if values(header.cells) == filled(header.cells) || strings.ContainsRune(strings.Join(header.cells, ""), 0) {
 		return best, badRecord(header.line, "the records must be JSON, or CSV whose first row names the columns", "this is no header")
 	}
 	return best, nil
@@ -140,7 +147,8 @@ const maxTitles = 20
 
 // headerIn passes over a title and notes: rows with few cells, or with a fuller row of names below.
 func headerIn(rows []sampled, schema *ir.Schema) int {
-	candidates, used := rows[:min(len(rows), maxTitles)], map[int]bool{}
+	candidates := rows[:min(len(rows), maxTitles)]
+	used := map[int]bool{}
 	if best := maxNamed(candidates, schema); best >= 0 {
 		return best
 	}
@@ -159,7 +167,8 @@ func headerIn(rows []sampled, schema *ir.Schema) int {
 		n := filled(row.cells)
 		if 3*n < 2*width {
 			continue
-		} else if i+1 == len(rows) {
+		}
+		if i+1 == len(rows) {
 			return i
 		}
 		next := rows[i+1]
@@ -201,7 +210,8 @@ func isUnits(rows []sampled) bool {
 		for _, row := range rows[1:] {
 			below = append(below, row.cells[min(i, len(row.cells)):min(i+1, len(row.cells))]...)
 		}
-		switch cell = strings.TrimSpace(cell); {
+		cell = strings.TrimSpace(cell)
+		switch {
 		case cell == "" || slices.Contains(missingMarks, cell) && cell != "-": // a dash is the unit of a plain number
 		case values(below) > 1 && values(below) == filled(below):
 			units++

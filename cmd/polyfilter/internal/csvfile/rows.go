@@ -85,11 +85,13 @@ func (r *Rows) read() bool {
 	r.text = bytes.TrimLeft(r.unread.Next(int(r.reader.InputOffset()-r.offset)), "\r\n")
 	r.offset = r.reader.InputOffset()
 	text, warning, err := textfile.Repair(r.text)
-	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
+	inputErr, ok := errors.AsType[*ir.Error](err)
+	if ok {
 		inputErr.Line += r.Line - 1
 		r.Err = inputErr
 		return false
-	} else if warning != nil {
+	}
+	if warning != nil {
 		warning.Line += r.Line - 1
 		r.warn(warning)
 		r.text = text
@@ -111,7 +113,8 @@ func (r *Rows) checkQuotes() {
 		return
 	}
 	spansLines := slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Contains(cell, "\n") })
-	if _, err := r.table.format.reader(bytes.NewReader(r.text)).Read(); errors.Is(err, csv.ErrQuote) || err != nil && spansLines {
+	_, err := r.table.format.reader(bytes.NewReader(r.text)).Read()
+	if errors.Is(err, csv.ErrQuote) || err != nil && spansLines {
 		r.Err = badRecord(r.Line, "inside quotes, write a quote twice", "a quoted cell is not closed before its delimiter")
 	}
 }
@@ -142,7 +145,8 @@ func (r *Rows) cell(i int) string {
 	if i >= len(r.cells) {
 		return ""
 	}
-	if trimmed := strings.TrimSpace(r.cells[i]); trimmed != r.cells[i] && !bytes.Contains(r.text, []byte(`"`+strings.ReplaceAll(r.cells[i], `"`, `""`)+`"`)) {
+	trimmed := strings.TrimSpace(r.cells[i])
+	if trimmed != r.cells[i] && !bytes.Contains(r.text, []byte(`"`+strings.ReplaceAll(r.cells[i], `"`, `""`)+`"`)) {
 		return trimmed
 	}
 	return r.cells[i]
@@ -162,10 +166,12 @@ func (r *Rows) Records(keep bool, shown []ir.Path) iter.Seq[[]byte] {
 	layout := arrange(irtree.Select(paths, eval.Keys), byPath)
 	return func(yield func([]byte) bool) {
 		for record := []byte(nil); r.next(); {
-			if record = r.appendMembers(append(record[:0], '{'), layout); keep {
+			record = r.appendMembers(append(record[:0], '{'), layout)
+			if keep {
 				record = jsonx.AppendQuoted(append(jsonx.AppendQuoted(record, RowKey), ':'), r.spell(r.text, r.cells, shown))
 			}
-			if record = append(bytes.TrimSuffix(record, []byte(",")), '}'); r.Err != nil || !yield(record) {
+			record = append(bytes.TrimSuffix(record, []byte(",")), '}')
+			if r.Err != nil || !yield(record) {
 				return
 			}
 		}
@@ -215,13 +221,15 @@ func (r *Rows) appendMembers(dst []byte, members []member) []byte {
 		dst = append(dst, m.key...)
 		empty := len(dst)
 		if m.inner != nil {
-			dst, empty = append(bytes.TrimSuffix(r.appendMembers(append(dst, '{'), m.inner), []byte(",")), '}'), empty+len("{}")
+			dst = append(bytes.TrimSuffix(r.appendMembers(append(dst, '{'), m.inner), []byte(",")), '}')
+			empty = empty + len("{}")
 		} else if value, ok := m.column.json(r.cell(m.column.index)); ok {
 			dst = append(dst, value...)
 		} else if r.Err == nil {
 			r.Err = badRecord(r.Line, "mend it, or give a schema with another type", "%s in the column %s is no %s", message.Quote(r.cell(m.column.index)), message.Quote(m.column.name), m.column.path.Field.TypeName())
 		}
-		if dst = append(dst, ','); len(dst) == empty+1 {
+		dst = append(dst, ',')
+		if len(dst) == empty+1 {
 			dst = dst[:start]
 		}
 	}

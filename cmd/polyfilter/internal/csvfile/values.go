@@ -67,7 +67,8 @@ func (r notation) readTime(text string) jsonx.Raw {
 	text = strings.TrimSuffix(text, " UTC")
 	parsed, ok := isotime.Parse(text)
 	if !ok {
-		if parsed, ok = isotime.Parse(r.asISO(text)); !ok {
+		parsed, ok = isotime.Parse(r.asISO(text))
+		if !ok {
 			return ""
 		}
 	}

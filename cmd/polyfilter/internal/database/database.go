@@ -108,9 +108,11 @@ func parse(address string) (*url.URL, error) {
 
 // cause returns the part of a driver's error that tells a user what is wrong.
 func cause(err error) string {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	if ok {
 		return refusal.Message
-	} else if network, ok := errors.AsType[*net.OpError](err); ok && !network.Timeout() {
+	}
+	if network, ok := errors.AsType[*net.OpError](err); ok && !network.Timeout() {
 		return network.Err.Error()
 	} else if strings.Contains(err.Error(), "connection refused") {
 		return "connection refused"

@@ -27,7 +27,8 @@ func (s searchServer) Perform(request *http.Request) (*http.Response, error) {
 		return nil, errAddress
 	}
 	request.URL = target
-	if secret := password(s.base, "ELASTIC_PASSWORD", "OPENSEARCH_PASSWORD"); secret != "" && s.base.User != nil {
+	secret := password(s.base, "ELASTIC_PASSWORD", "OPENSEARCH_PASSWORD")
+	if secret != "" && s.base.User != nil {
 		request.SetBasicAuth(s.base.User.Username(), secret)
 	}
 	return s.RoundTrip(request)
@@ -42,7 +43,8 @@ func (s searchServer) ping(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	switch status := response.StatusCode; { // any other may only mean that the user can do nothing but search
+	status := response.StatusCode
+	switch { // any other may only mean that the user can do nothing but search
 	case status == http.StatusUnauthorized:
 		err = errors.New("it refused the user or the password")
 	case status >= http.StatusInternalServerError:

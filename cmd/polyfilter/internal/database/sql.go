@@ -59,10 +59,13 @@ func mySQL(ctx context.Context, u *url.URL, options Options) (Source, error) {
 	if err != nil {
 		return Source{}, errors.New("its port or one of its options is not valid")
 	}
-	if config.DBName = strings.TrimPrefix(u.Path, "/"); config.DBName == "" {
+	config.DBName = strings.TrimPrefix(u.Path, "/")
+	if config.DBName == "" {
 		return Source{}, errNoDatabase
 	}
-	config.User, config.Passwd, config.Logger = u.User.Username(), password(u, "MYSQL_PWD"), &mysql.NopLogger{}
+	config.User = u.User.Username()
+	config.Passwd = password(u, "MYSQL_PWD")
+	config.Logger = &mysql.NopLogger{}
 	config.Timeout = cmp.Or(config.Timeout, connectTime)
 	if options.QueryTime > 0 {
 		if err := limitTime(ctx, config, options.QueryTime); err != nil {
@@ -89,7 +92,8 @@ func limitTime(ctx context.Context, config *mysql.Config, limit time.Duration) e
 	if err := errors.Join(db.QueryRowContext(ctx, "SELECT VERSION()").Scan(&version), db.Close()); err != nil {
 		return err
 	}
-	if limit += 100 * time.Millisecond; config.Params == nil {
+	limit += 100 * time.Millisecond
+	if config.Params == nil {
 		config.Params = map[string]string{}
 	}
 	if strings.Contains(version, "MariaDB") {

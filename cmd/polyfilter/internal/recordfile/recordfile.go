@@ -104,7 +104,8 @@ func (r *Reader) lines(yield func([]byte) bool) {
 			r.fail(err)
 			return
 		}
-		if line = bytes.TrimRight(line, " \t\r\n"); len(line) > 0 && !r.emit(line, yield) {
+		line = bytes.TrimRight(line, " \t\r\n")
+		if len(line) > 0 && !r.emit(line, yield) {
 			return
 		}
 	}
@@ -126,7 +127,8 @@ func (r *Reader) emit(text []byte, yield func([]byte) bool) bool {
 // Place turns an error's position in the latest record into one in the file.
 func (r *Reader) Place(err error) error {
 	if inputErr, ok := errors.AsType[*ir.Error](err); ok {
-		inputErr.Line, inputErr.Column = r.Line+max(inputErr.Line, 1)-1, max(inputErr.Column, 1)
+		inputErr.Line = r.Line + max(inputErr.Line, 1) - 1
+		inputErr.Column = max(inputErr.Column, 1)
 	}
 	return err
 }

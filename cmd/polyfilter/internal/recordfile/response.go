@@ -82,7 +82,8 @@ func (r *Reader) walk(yield func([]byte) bool, responses bool) {
 	counter := &lineCounter{input: r.input, line: r.Line}
 	w := walker{Reader: r, stream: jsonx.NewStream(counter), counter: counter, yield: yield}
 	for w.more() {
-		switch kind := w.stream.Peek(); {
+		kind := w.stream.Peek()
+		switch {
 		case kind == jsonx.Array:
 			w.array()
 		case kind == jsonx.Object && responses:
@@ -125,20 +126,23 @@ func (w *walker) response() {
 	isResponse, line := false, 0
 	for w.stream.Step(); w.more(); {
 		key := w.stream.Step()
-		switch container := containerAt(key); {
+		container := containerAt(key)
+		switch {
 		case container != nil && container.Embedded && w.stream.Peek() == jsonx.Object:
 			w.embedded()
 		case container != nil && w.stream.Peek() == jsonx.Array:
 			w.array()
 		default:
 			_, offset := w.stream.Value()
-			if line, _ = w.counter.advance(offset); key != linksKey {
+			line, _ = w.counter.advance(offset)
+			if key != linksKey {
 				continue
 			}
 		}
 		isResponse = true
 	}
-	if w.stream.Step(); !isResponse && !w.stopped && w.stream.Err() == nil {
+	w.stream.Step()
+	if !isResponse && !w.stopped && w.stream.Err() == nil {
 		w.stopped = true
 		w.fail(&ir.Error{Code: ir.CodeBadRecord, Message: "the file starts with a vendor's response, and this object is not one", Line: max(line, w.Line), Column: 1})
 	}
@@ -146,7 +150,8 @@ func (w *walker) response() {
 
 func (w *walker) embedded() {
 	for w.stream.Step(); w.more(); {
-		if w.stream.Step(); w.stream.Peek() == jsonx.Array {
+		w.stream.Step()
+		if w.stream.Peek() == jsonx.Array {
 			w.array()
 		} else {
 			w.stream.Value()

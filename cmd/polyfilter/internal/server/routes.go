@@ -72,7 +72,8 @@ func (c Config) scope() func(*http.Request) (ir.Restriction, error) {
 	var digests [][sha256.Size]byte
 	var scopes []ir.Restriction
 	for token, scope := range c.Tokens {
-		digests, scopes = append(digests, sha256.Sum256([]byte(token))), append(scopes, scope)
+		digests = append(digests, sha256.Sum256([]byte(token)))
+		scopes = append(scopes, scope)
 	}
 	return func(r *http.Request) (ir.Restriction, error) {
 		token := r.Header.Get("Authorization")

@@ -86,11 +86,13 @@ func (t fromUTF16) Transform(dst, src []byte, atEOF bool) (written, read int, er
 		}
 		r := rune(t.order.Uint16(rest))
 		if size == 4 {
-			if r = utf16.DecodeRune(r, rune(t.order.Uint16(rest[2:]))); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, rune(t.order.Uint16(rest[2:])))
+			if r == utf8.RuneError {
 				return written, read, unreadable("the UTF-16 text holds half a character")
 			}
 		}
-		written, read = written+utf8.EncodeRune(dst[written:], r), read+size
+		written = written + utf8.EncodeRune(dst[written:], r)
+		read = read + size
 	}
 	return written, read, nil
 }
@@ -104,7 +106,8 @@ func Repair(text []byte) (repaired []byte, warning *ir.Error, err error) {
 	first, hasUTF8 := -1, false
 	for i := 0; i < len(text); {
 		r, size := utf8.DecodeRune(text[i:])
-		if hasUTF8 = hasUTF8 || size > 1; r == utf8.RuneError && size == 1 && first < 0 {
+		hasUTF8 = hasUTF8 || size > 1
+		if r == utf8.RuneError && size == 1 && first < 0 {
 			first = i
 		}
 		i += size
@@ -132,7 +135,8 @@ func ReadLine(r *bufio.Reader, maximum int) ([]byte, error) {
 	}
 	for errors.Is(err, bufio.ErrBufferFull) {
 		var more []byte
-		if more, err = r.ReadSlice('\n'); len(line) <= maximum {
+		more, err = r.ReadSlice('\n')
+		if len(line) <= maximum {
 			line = append(line, more...)
 		}
 	}
