@@ -33,7 +33,9 @@ func among(at Span, path Path, values []Value) Expr {
 func passes(leaf Expr, text string) bool {
 	switch e := leaf.(type) {
 	case *In:
-		return slices.ContainsFunc(e.Values, func(v Value) bool { return v.text == text || e.IgnoreCase && strings.EqualFold(v.text, text) })
+		return slices.ContainsFunc(e.Values, func(v Value) bool {
+			return v.text == text || e.IgnoreCase && strings.EqualFold(v.text, text)
+		})
 	case *Range:
 		return e.Contains(ValueOf(text))
 	case *Partition:
@@ -44,7 +46,11 @@ func passes(leaf Expr, text string) bool {
 			text = strings.Map(leastCase, text)
 			part = strings.Map(leastCase, part)
 		}
-		return [...]func(s, part string) bool{Prefix: strings.HasPrefix, Suffix: strings.HasSuffix, Substring: strings.Contains}[e.Placement](text, part)
+		return [...]func(s, part string) bool{
+			Prefix:    strings.HasPrefix,
+			Suffix:    strings.HasSuffix,
+			Substring: strings.Contains,
+		}[e.Placement](text, part)
 	case Connective, *Exists, *ContainsAll, *Some, *Search, *Lookup:
 	}
 	return false

@@ -118,8 +118,10 @@ func (s *Schema) place(f *Field) (Path, error) {
 			return Path{}, schemaError(at, "field %q lies inside %q, which is not json", f.Name, outer.Field.Name)
 		case !f.Shape.holdsValues():
 			return Path{}, schemaError(at, "field %q lies inside a json field, so it must be a single value or a list", f.Name)
-		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil || f.Hidden || f.Required || f.Table != "" || f.Native != NativeTypes{}:
-			return Path{}, schemaError(at, "field %q lies inside %q, so it cannot be hidden, required or stored elsewhere", f.Name, outer.Field.Name)
+		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil ||
+			f.Hidden || f.Required || f.Table != "" || f.Native != NativeTypes{}:
+			return Path{}, schemaError(at,
+				"field %q lies inside %q, so it cannot be hidden, required or stored elsewhere", f.Name, outer.Field.Name)
 		}
 		path := Path{Root: outer.Root, Keys: parts[n:], Field: f}
 		outer.Root.inner = append(outer.Root.inner, path)
@@ -173,12 +175,14 @@ func (s *Schema) hideFields() error {
 		return schemaError([]string{"fields"}, "every field is hidden")
 	}
 	if s.spec.UnknownFields == Allow {
-		return schemaError([]string{"unknownFields"}, "unknown fields cannot be allowed beside hidden ones, since a caller could name a hidden column")
+		return schemaError([]string{"unknownFields"},
+			"unknown fields cannot be allowed beside hidden ones, since a caller could name a hidden column")
 	}
 	for _, hidden := range roots {
 		for _, other := range visible {
 			if hidden.Root != other.Root && hidden.Root.hides() && sharesStorage(hidden.Root, other.Root) {
-				return schemaError([]string{"fields", hidden.Root.Name}, "hidden field %q can be read through %q", hidden.Root.Name, other.Root.Name)
+				return schemaError([]string{"fields", hidden.Root.Name},
+					"hidden field %q can be read through %q", hidden.Root.Name, other.Root.Name)
 			}
 		}
 	}

@@ -50,7 +50,8 @@ func (s *Schema) relate() error {
 		}
 		for _, inner := range slices.Concat(element.fields, element.related) {
 			if relation.Table == "" && inner.Root.Table != "" {
-				return schemaError([]string{"fields", relation.Name}, "field %q is JSON in its own table, so %q inside it cannot have a table", relation.Name, inner.Root.Name)
+				return schemaError([]string{"fields", relation.Name},
+					"field %q is JSON in its own table, so %q inside it cannot have a table", relation.Name, inner.Root.Name)
 			}
 			if len(inner.Keys) == 0 {
 				seen := relation.seenThrough(inner.Root)

@@ -159,7 +159,9 @@ func (f *Field) scopeColumn(field Path, given Field) scopeColumn {
 
 // undeclaredColumn returns a field for a column that only a relation's scope names.
 func undeclaredColumn(given Field, scope *Field) *Field {
-	column := Field{Type: given.Type, Shape: given.Shape, Stored: given.Stored, Form: given.Form, Members: given.Members, Native: given.Native}
+	column := Field{
+		Type: given.Type, Shape: given.Shape, Stored: given.Stored, Form: given.Form, Members: given.Members, Native: given.Native,
+	}
 	if given.Type == Untyped && given.Shape == Single {
 		column = Field{Type: scope.Type, Shape: scope.Shape, Stored: scope.Stored, Form: scope.Form, Native: scope.Native}
 		if scope.Table != "" {

@@ -50,7 +50,8 @@ func (q *Query) relationScopes() (scopes relationScopes, err error) {
 		}
 		if inRecord.unsuited || inTable.unsuited {
 			scope = RelationScope{InRecord: &Const{}, InTable: &Const{}}
-			err = fmt.Errorf("ir: the scope's values do not suit their column in %q; give that relation a scope, or make it shared", scoped.relation.fullName)
+			err = fmt.Errorf("ir: the scope's values do not suit their column in %q; give that relation a scope, or make it shared",
+				scoped.relation.fullName)
 		}
 		scopes[scoped.relation.fullName] = scope
 	}

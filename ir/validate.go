@@ -154,18 +154,21 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 		ok = ok && path.Reach == AnyElement && allSuit(e.Values, path)
 	case *Range:
 		ok = ok && e.Type() != Bool && (e.Lower.Value.IsZero() || e.Lower.Value.suits(path.Field.Type)) &&
-			e.Type() != Untyped && (e.Upper.Value.IsZero() || e.Upper.Value.suits(path.Field.Type) && e.Upper.Value.typ.ComparesWith(e.Type()))
+			e.Type() != Untyped &&
+			(e.Upper.Value.IsZero() || e.Upper.Value.suits(path.Field.Type) && e.Upper.Value.typ.ComparesWith(e.Type()))
 	case *Match:
 		ok = ok && e.Placement.isValid() && ValueOf(e.Text).suits(path.Field.Type)
 	case *Partition:
-		ok = isSingle(*path) && !path.InDocument() && (path.Field.Type == String || path.Field.Type == Int) && e.Index >= 0 && e.Index < e.Count
+		ok = isSingle(*path) && !path.InDocument() &&
+			(path.Field.Type == String || path.Field.Type == Int) && e.Index >= 0 && e.Index < e.Count
 	case Connective, *Search, *Lookup:
 		ok = false
 	default:
 		return fmt.Sprintf("a %T is no node of this package", leaf)
 	}
 	if !ok {
-		return fmt.Sprintf("a %T on %s, which is %s, lacks values or has values or a Reach that do not suit it", leaf, path.Root.Name, path.Field.TypeName())
+		return fmt.Sprintf("a %T on %s, which is %s, lacks values or has values or a Reach that do not suit it",
+			leaf, path.Root.Name, path.Field.TypeName())
 	}
 	return ""
 }
@@ -200,10 +203,14 @@ func (v Value) suits(declared Type) bool {
 func (p *Path) wellFormed() bool {
 	root := p.Root
 	if root == nil || p.Field == nil || !p.Reach.isValid() || !p.Field.Type.isValid() || !p.Field.Stored.isValid() ||
-		root.Column == "" || len(root.Path) == 0 || len(root.MongoPath) == 0 || len(root.ElasticsearchPath) == 0 || root.Shape.holdsObjects() && root.element == nil {
+		root.Column == "" || len(root.Path) == 0 || len(root.MongoPath) == 0 ||
+		len(root.ElasticsearchPath) == 0 || root.Shape.holdsObjects() && root.element == nil {
 		return false
 	}
-	return len(p.Keys) == 0 || (root.Shape == JSON || root.Shape == Map && len(p.Keys) == 1) && !slices.ContainsFunc(p.Keys, func(key string) bool { return !utf8.ValidString(key) })
+	return len(p.Keys) == 0 ||
+		(root.Shape == JSON || root.Shape == Map && len(p.Keys) == 1) && !slices.ContainsFunc(p.Keys, func(key string) bool {
+			return !utf8.ValidString(key)
+		})
 }
 
 // reachesValues reports whether the path's Reach leads to single values.

@@ -43,7 +43,12 @@ func positionOf(record cursor.Record, order []ir.OrderKey, key []ir.Path) positi
 
 func cursorBetween(t *polyfilter.Translator, q *ir.Query, last, following position) (string, error) {
 	if field := cmp.Or(last.lacksKey, following.lacksKey); field != "" {
-		return "", Finding{Field: field, Problem: "is the key, but a record lacks it", Mend: "choose a key that is never absent", Wrong: true}
+		return "", Finding{
+			Field:   field,
+			Problem: "is the key, but a record lacks it",
+			Mend:    "choose a key that is never absent",
+			Wrong:   true,
+		}
 	}
 	if last.err != nil {
 		return "", last.err

@@ -21,7 +21,8 @@ func (w *writer) count(c *ir.Count) {
 	typ := irtree.StoredType(&c.Path, c.Path.Field.Type)
 	scoped := irtree.InScope(w.plan, *path) != nil
 	if scoped || irtree.InList(*path) || irtree.ReachesOverKeys(path.Reach) || typ == ir.Untyped || precisionAt(*path) < time.Millisecond {
-		w.refuseHint(ir.CodeInexpressible, "a store counts them from the matching records", "has no exact aggregation over the values of %s", *path)
+		w.refuseHint(ir.CodeInexpressible, "a store counts them from the matching records",
+			"has no exact aggregation over the values of %s", *path)
 	}
 	w.checkNative(nil, path)
 	w.warnOfZeros(path)
@@ -31,9 +32,11 @@ func (w *writer) count(c *ir.Count) {
 		jsonx.M("shard_size", jsonx.Int(math.MaxInt32)), jsonx.M("order", `[{"_count":"desc"},{"_key":"asc"}]`)))
 	if c.Kind == ir.CountDistinct {
 		source := jsonx.Wrap("value", jsonx.Wrap("terms", jsonx.ObjectOf(field)))
-		aggregation = jsonx.Wrap("composite", jsonx.ObjectOf(jsonx.M("size", jsonx.Int(resultWindow)), jsonx.M("sources", jsonx.List(source))))
+		aggregation = jsonx.Wrap("composite",
+			jsonx.ObjectOf(jsonx.M("size", jsonx.Int(resultWindow)), jsonx.M("sources", jsonx.List(source))))
 		w.warnings = append(w.warnings, w.query.Errorf(ir.CodeIgnoredOption, w.at,
-			"Elasticsearch has no exact number of distinct values; count the buckets, and follow after_key while a page has %d", resultWindow))
+			"Elasticsearch has no exact number of distinct values; count the buckets, and follow after_key while a page has %d",
+			resultWindow))
 	}
 	w.put(`,"size":0,"aggregations":` + string(jsonx.Wrap("values", aggregation)))
 }

@@ -109,7 +109,8 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 		return w.sortByScript(key)
 	}
 	if key.Type == ir.Untyped && w.query.Schema.KeywordSubfields() {
-		w.refuseHint(ir.CodeInexpressible, "declare its type in the schema", "sorts a string by .keyword and a number by its own name, and %s may be either", key.Path)
+		w.refuseHint(ir.CodeInexpressible, "declare its type in the schema",
+			"sorts a string by .keyword and a number by its own name, and %s may be either", key.Path)
 	}
 	w.checkNative(nil, &key.Path)
 	w.warnOfZeros(&key.Path)
@@ -122,7 +123,8 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	}
 	field := w.field(&key.Path, irtree.StoredType(&key.Path, key.Type))
 	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
-	if (key.Type == ir.Int || key.Type == ir.Decimal || key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond) && !key.Path.Required() {
+	if (key.Type == ir.Int || key.Type == ir.Decimal || key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond) &&
+		!key.Path.Required() {
 		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.
 		options[0] = direction(!key.Descending)
 		options[1] = missing(key, !key.Descending)

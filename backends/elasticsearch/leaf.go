@@ -43,7 +43,8 @@ func (w *writer) leaf(e ir.Expr, path *ir.Path) {
 // anyKeyCase tries a key's likely spellings, since a field's name always counts case.
 func (w *writer) anyKeyCase(leaf ir.Expr, path ir.Path) {
 	key := path.Keys[0]
-	w.warn(ir.CodeStoredValue, "", "cannot ignore the case of a key, and finds %q only as it is written, in lower case and in upper case", key)
+	w.warn(ir.CodeStoredValue, "",
+		"cannot ignore the case of a key, and finds %q only as it is written, in lower case and in upper case", key)
 	keys := slices.Compact(slices.Sorted(slices.Values([]string{key, strings.ToLower(key), strings.ToUpper(key)})))
 	keys = slices.DeleteFunc(keys, func(other string) bool { return !strings.EqualFold(other, key) })
 	w.anyOf(len(keys), func(i int) {
@@ -107,7 +108,8 @@ func (w *writer) exists(path *ir.Path) {
 	case coltype.Elasticsearch.TypeOf(path.Field).Base == "_id":
 		w.raw("match_all", "{}")
 	case native.IgnoreAbove > 0 && native.Subfield == "":
-		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent", *path, native.IgnoreAbove)
+		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent",
+			*path, native.IgnoreAbove)
 		fallthrough
 	default:
 		w.indexed(name)
@@ -179,7 +181,8 @@ func (w *writer) booleansPassing(e ir.Expr) (passing []ir.Value) {
 			continue
 		}
 		if _, isSet := e.(*ir.In); isSet {
-			w.refuseHint(ir.CodeInexpressible, "declare the path as a string in the schema", "cannot tell the string %q from the boolean in a json field", word)
+			w.refuseHint(ir.CodeInexpressible, "declare the path as a string in the schema",
+				"cannot tell the string %q from the boolean in a json field", word)
 		}
 		passing = append(passing, ir.ValueOf(word))
 	}

@@ -39,7 +39,10 @@ func fieldType(f *ir.Field) string {
 	case f.Stored == ir.AsMillis:
 		return "long"
 	}
-	return [...]string{ir.Untyped: "object", ir.String: "keyword", ir.Int: "long", ir.Float: "double", ir.Bool: "boolean", ir.Time: "date", ir.Decimal: "double"}[f.Type]
+	return [...]string{
+		ir.Untyped: "object", ir.String: "keyword", ir.Int: "long", ir.Float: "double",
+		ir.Bool: "boolean", ir.Time: "date", ir.Decimal: "double",
+	}[f.Type]
 }
 
 // strictNumber indexes numbers, and passes over any other value.
@@ -60,7 +63,8 @@ func (m mapper) single(f *ir.Field, inDocument bool) jsonx.Raw {
 		members = append(members, jsonx.M("normalizer", `"lowercase"`))
 	}
 	if native.Subfield != "" || name == "keyword" && native.Type == "" && m.keywordSubfields {
-		return jsonx.ObjectOf(jsonx.M("type", `"text"`), jsonx.M("fields", jsonx.Wrap(cmp.Or(native.Subfield, "keyword"), jsonx.ObjectOf(members...))))
+		return jsonx.ObjectOf(jsonx.M("type", `"text"`),
+			jsonx.M("fields", jsonx.Wrap(cmp.Or(native.Subfield, "keyword"), jsonx.ObjectOf(members...))))
 	}
 	return jsonx.ObjectOf(members...)
 }
@@ -76,7 +80,8 @@ func (m mapper) properties(fields []irtree.Selection) jsonx.Raw {
 		case shape == ir.Object:
 			mapping = jsonx.Wrap("properties", m.properties(selectionOf(field.Path.Root.Element())))
 		case shape == ir.ObjectList:
-			mapping = jsonx.ObjectOf(jsonx.M("type", `"nested"`), jsonx.M("properties", m.properties(selectionOf(field.Path.Root.Element()))))
+			mapping = jsonx.ObjectOf(jsonx.M("type", `"nested"`),
+				jsonx.M("properties", m.properties(selectionOf(field.Path.Root.Element()))))
 		case shape == ir.Single || shape == ir.List:
 			mapping = m.single(field.Path.Field, field.Path.InDocument())
 		}
@@ -101,7 +106,8 @@ func (m mapper) templates(schema *ir.Schema, prefix string) (templates []jsonx.R
 		}
 		for _, found := range []string{"string", "long", "double", "boolean"} {
 			templates = append(templates, jsonx.Wrap(name+"_"+found, jsonx.ObjectOf(
-				jsonx.M("path_match", jsonx.Quote(name+".*")), jsonx.M("match_mapping_type", jsonx.Quote(found)), jsonx.M("mapping", mapping))))
+				jsonx.M("path_match", jsonx.Quote(name+".*")), jsonx.M("match_mapping_type",
+					jsonx.Quote(found)), jsonx.M("mapping", mapping))))
 		}
 	}
 	return templates
@@ -110,7 +116,8 @@ func (m mapper) templates(schema *ir.Schema, prefix string) (templates []jsonx.R
 // anyType maps a path that may hold another type in each record, as a keyword takes them all.
 // Elasticsearch 8.19 leaves JSON's escapes in a value's second keyword, so the one that queries read comes first.
 func (m mapper) anyType() jsonx.Raw {
-	subfields := jsonx.M("fields", jsonx.ObjectOf(jsonx.M(numberSubfield[1:], strictNumber("double")), jsonx.M(keywordSubfield[1:], keyword)))
+	subfields := jsonx.M("fields",
+		jsonx.ObjectOf(jsonx.M(numberSubfield[1:], strictNumber("double")), jsonx.M(keywordSubfield[1:], keyword)))
 	if m.keywordSubfields {
 		return jsonx.ObjectOf(jsonx.M("type", `"text"`), jsonx.M("analyzer", `"keyword"`), subfields)
 	}
@@ -118,6 +125,8 @@ func (m mapper) anyType() jsonx.Raw {
 }
 
 func selectionOf(schema *ir.Schema) []irtree.Selection {
-	own := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool { return coltype.Elasticsearch.TypeOf(path.Root).Base == "_id" })
+	own := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool {
+		return coltype.Elasticsearch.TypeOf(path.Root).Base == "_id"
+	})
 	return irtree.Select(own, func(path ir.Path) []string { return slices.Concat(path.Root.ElasticsearchPath, path.Keys) })
 }

@@ -40,12 +40,14 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 	switch {
 	case base == "date_nanos":
 		return coerce.Values(leaf, func(v ir.Value) (ir.Value, int) {
-			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}), ir.Value.Compare)[1]
+			held := slices.SortedFunc(slices.Values([]ir.Value{ir.ValueOf(time.Unix(0, 0)), v, ir.ValueOf(time.Unix(0, math.MaxInt64))}),
+				ir.Value.Compare)[1]
 			return held, held.Compare(v)
 		})
 	case base == "_id":
 		if in, ok := leaf.(*ir.In); ok { // no id is empty, and the server refuses to look for one
-			return new(irtree.Builder).In(in.Span, in.Path, slices.DeleteFunc(slices.Clone(in.Values), func(v ir.Value) bool { return v.Text() == "" }), false)
+			return new(irtree.Builder).In(in.Span, in.Path,
+				slices.DeleteFunc(slices.Clone(in.Values), func(v ir.Value) bool { return v.Text() == "" }), false)
 		}
 	case base == "float":
 		return coerce.Values(leaf, coerce.Real)
@@ -68,17 +70,24 @@ func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 	in, isSet := leaf.(*ir.In)
 	match, isMatch := leaf.(*ir.Match)
 	tooLong := func(v ir.Value) bool { return len(utf16.Encode([]rune(v.Text()))) > native.IgnoreAbove }
-	ignoresCase := isSet && in.IgnoreCase || isMatch && match.IgnoreCase || (isSet || isMatch) && !slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool { return casefold.Matters(v.Text()) })
+	ignoresCase := isSet && in.IgnoreCase || isMatch && match.IgnoreCase ||
+		(isSet || isMatch) && !slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool {
+			return casefold.Matters(v.Text())
+		})
 	switch {
 	case exists:
 	case coltype.Elasticsearch.TypeOf(f).Base == "_id" && (!isSet || in.IgnoreCase):
-		w.refuseHint(ir.CodeInexpressible, "copy the id into a keyword field", "can test _id only for equality, and cannot sort or count by it")
+		w.refuseHint(ir.CodeInexpressible, "copy the id into a keyword field",
+			"can test _id only for equality, and cannot sort or count by it")
 	case native.Lowercase && !ignoresCase:
-		w.refuseHint(ir.CodeInexpressible, "add a keyword subfield with no normalizer", "indexes %s in lower case, so it can only test it ignoring case", *path)
+		w.refuseHint(ir.CodeInexpressible, "add a keyword subfield with no normalizer",
+			"indexes %s in lower case, so it can only test it ignoring case", *path)
 	case native.IgnoreAbove > 0 && (!isSet || slices.ContainsFunc(in.Values, tooLong)):
-		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent", *path, native.IgnoreAbove)
+		w.warn(ir.CodeStoredValue, "", "does not index a value of %s over %d characters, so such a value counts as absent",
+			*path, native.IgnoreAbove)
 	case f.Type == ir.Decimal && native.Type == "":
-		w.warn(ir.CodeStoredValue, "if no value has more, give the field elasticsearch: double in the schema", "has no decimal type, and rounds a value of %s to 15 digits or so", *path)
+		w.warn(ir.CodeStoredValue, "if no value has more, give the field elasticsearch: double in the schema",
+			"has no decimal type, and rounds a value of %s to 15 digits or so", *path)
 	}
 }
 

@@ -45,7 +45,8 @@ func (w *writer) refuseHint(code ir.Code, hint, format string, args ...any) {
 
 // warn adds a warning, unless there is one of its kind about the same place.
 func (w *writer) warn(code ir.Code, hint, format string, args ...any) {
-	if !slices.ContainsFunc(w.warnings, func(e *ir.Error) bool { return e.Code == code && (code != ir.CodeStoredValue || e.Span == w.at) }) {
+	if !slices.ContainsFunc(w.warnings,
+		func(e *ir.Error) bool { return e.Code == code && (code != ir.CodeStoredValue || e.Span == w.at) }) {
 		warning := w.query.Errorf(code, w.at, "Elasticsearch "+format, args...)
 		warning.Hint, w.warnings = hint, append(w.warnings, warning)
 	}

@@ -38,5 +38,10 @@ func (b *builder) valuesAt(path ir.Path, object string) any {
 		objects = filtered(objects, b.expression(scope, current))
 	}
 	each := mapped(objects, b.valuesAt(rest, current))
-	return doc("$reduce", bson.D{{Key: "input", Value: each}, {Key: "initialValue", Value: bson.A{}}, {Key: "in", Value: doc("$concatArrays", bson.A{"$$value", "$$this"})}})
+	return doc("$reduce", bson.D{
+		{Key: "input", Value: each}, {Key: "initialValue", Value: bson.A{}}, {
+			Key:   "in",
+			Value: doc("$concatArrays", bson.A{"$$value", "$$this"}),
+		},
+	})
 }

@@ -140,7 +140,8 @@ func (b *builder) all(operands []ir.Expr) bson.D {
 	for _, operand := range operands {
 		filter := b.condition(operand)
 		for _, member := range filter {
-			distinct = distinct && len(merged) < maxToMerge && !slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key })
+			distinct = distinct && len(merged) < maxToMerge &&
+				!slices.ContainsFunc(merged, func(e bson.E) bool { return e.Key == member.Key })
 			if distinct {
 				merged = append(merged, member)
 			}

@@ -112,14 +112,17 @@ func (t *table) join(child *table, relation *ir.Field) {
 		theirs = append(theirs, relation.Join[own])
 		model := cmp.Or(t.column(own), child.column(relation.Join[own]), &ir.Field{Type: ir.Int})
 		like := func(column string) *ir.Field {
-			return &ir.Field{Column: column, Type: model.Type, Form: model.Form, Stored: model.Stored, Native: model.Native, Members: model.Members}
+			return &ir.Field{
+				Column: column, Type: model.Type, Form: model.Form, Stored: model.Stored, Native: model.Native, Members: model.Members,
+			}
 		}
 		t.add(like(own))
 		child.add(like(relation.Join[own]))
 	}
 	if relation.Shape == ir.Object && child.key == nil {
 		child.key = theirs
-	} else if !slices.Equal(child.key, theirs) && !slices.ContainsFunc(child.joins, func(join []string) bool { return slices.Equal(join, theirs) }) {
+	} else if !slices.Equal(child.key, theirs) && !slices.ContainsFunc(child.joins,
+		func(join []string) bool { return slices.Equal(join, theirs) }) {
 		child.joins = append(child.joins, theirs)
 	}
 }
@@ -142,7 +145,10 @@ func (w *writer) createTable(t *table) string {
 	for _, f := range t.columns {
 		w.nativeType(f)
 		if f.Stored == ir.AsCast && w.casts && w.err == nil {
-			w.err = &ir.Error{Code: ir.CodeBadSchema, Message: fmt.Sprintf("field %q is stored: cast, so the schema does not say its column's type", f.Name)}
+			w.err = &ir.Error{
+				Code:    ir.CodeBadSchema,
+				Message: fmt.Sprintf("field %q is stored: cast, so the schema does not say its column's type", f.Name),
+			}
 		}
 		line := w.quoted(f.Column) + " " + w.columnType(f, t.identifies(f.Column))
 		if f.Required {

@@ -44,7 +44,8 @@ func (mysql) quote(w *writer, text string) {
 }
 
 func (m mysql) textIn(w *writer, o operand, values []ir.Value) {
-	if o.isColumn() && !m.sortsByCodePoint(o) && !slices.ContainsFunc(values, func(v ir.Value) bool { return !surelyHolds(o.path.Root, v.Text()) }) {
+	if o.isColumn() && !m.sortsByCodePoint(o) && !slices.ContainsFunc(values,
+		func(v ir.Value) bool { return !surelyHolds(o.path.Root, v.Text()) }) {
 		w.columnOf(o.path.Root)
 		w.among(o, values, false)
 		w.put(" AND ")

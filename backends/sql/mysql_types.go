@@ -63,7 +63,8 @@ func surelyHolds(f *ir.Field, text string) bool {
 // sortsByCodePoint reports whether a column's own order and equality are exact.
 func (mysql) sortsByCodePoint(o operand) bool {
 	t := coltype.MySQL.TypeOf(o.path.Root)
-	return o.isColumn() && (t.Base == "binary" || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
+	return o.isColumn() &&
+		(t.Base == "binary" || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
 }
 
 func (mysql) converted(w *writer, f *ir.Field) {
@@ -158,7 +159,10 @@ func (mysql) columnType(f *ir.Field, isKey bool) string {
 	case f.Type == ir.String && (isKey || f.Form != ir.AnyText): // keys that differ only in case are not the same
 		return "varchar(255) COLLATE utf8mb4_bin"
 	}
-	return [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double", ir.Bool: "tinyint(1)", ir.Time: "datetime(3)", ir.Decimal: "decimal(65,30)"}[f.Type]
+	return [...]string{
+		ir.String: "text", ir.Int: "bigint", ir.Float: "double", ir.Bool: "tinyint(1)",
+		ir.Time: "datetime(3)", ir.Decimal: "decimal(65,30)",
+	}[f.Type]
 }
 
 func (m mysql) indexes(w *writer, path *ir.Path, isKey bool) []index {

@@ -182,7 +182,8 @@ func (p postgres) lastCharacter(w *writer, o operand) {
 
 // nativeTest uses containment, which a GIN index serves.
 func (p postgres) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
-	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && !path.InDocument() || textCast(path.Root) != "" && path.Root.Members == nil {
+	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && !path.InDocument() ||
+		textCast(path.Root) != "" && path.Root.Members == nil {
 		return false
 	}
 	_, all := leaf.(*ir.ContainsAll)

@@ -140,7 +140,10 @@ func (postgres) columnType(f *ir.Field, _ bool) string {
 	if irtree.HoldsKeys(f.Shape) || f.Stored == ir.AsJSON {
 		return "jsonb"
 	}
-	name := [...]string{ir.String: "text", ir.Int: "bigint", ir.Float: "double precision", ir.Bool: "boolean", ir.Time: "timestamptz", ir.Decimal: "numeric"}[f.Type]
+	name := [...]string{
+		ir.String: "text", ir.Int: "bigint", ir.Float: "double precision",
+		ir.Bool: "boolean", ir.Time: "timestamptz", ir.Decimal: "numeric",
+	}[f.Type]
 	base := coltype.Postgres.TypeOf(f).Base
 	switch {
 	case isUUID(f):

@@ -34,7 +34,12 @@ func (w *writer) located(path ir.Path) ir.Path {
 	if w.frame.base.IsZero() {
 		return path
 	}
-	return ir.Path{Root: w.frame.base.Root, Keys: slices.Concat(w.frame.base.Keys, path.Root.Path, path.Keys), Field: path.Field, Reach: path.Reach}
+	return ir.Path{
+		Root:  w.frame.base.Root,
+		Keys:  slices.Concat(w.frame.base.Keys, path.Root.Path, path.Keys),
+		Field: path.Field,
+		Reach: path.Reach,
+	}
 }
 
 // asDocument returns a relation that has no table as a path in a JSON column.

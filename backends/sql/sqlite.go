@@ -55,7 +55,8 @@ func (s sqlite) at(w *writer, path *ir.Path, use func(place) string) {
 	}
 	step := func(i int) string { return "_k" + strconv.Itoa(i+1) }
 	last := step(len(path.Keys) - 1)
-	w.put("(SELECT " + use(place{last + ".type", last + ".value"}) + " FROM (SELECT " + w.columnName(path) + " AS doc) AS _d, json_each(_d.doc) AS _k1")
+	w.put("(SELECT " + use(place{last + ".type", last + ".value"}) + " FROM (SELECT " +
+		w.columnName(path) + " AS doc) AS _d, json_each(_d.doc) AS _k1")
 	for i := 1; i < len(path.Keys); i++ {
 		w.put(", json_each(" + only(place{step(i-1) + ".type", step(i-1) + ".value"}, "= 'object'") + ") AS " + step(i))
 	}

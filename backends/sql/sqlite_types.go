@@ -84,7 +84,9 @@ func (sqlite) columnType(f *ir.Field, _ bool) string {
 	case f.Stored == ir.AsMillis || coltype.SQLite.TypeOf(f).Base == "seconds":
 		return "INTEGER"
 	}
-	return [...]string{ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT", ir.Decimal: "NUMERIC"}[f.Type]
+	return [...]string{
+		ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT", ir.Decimal: "NUMERIC",
+	}[f.Type]
 }
 
 func (sqlite) indexes(w *writer, path *ir.Path, _ bool) []index {

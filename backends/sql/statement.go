@@ -99,7 +99,9 @@ func (w *writer) columns() {
 		w.put("*")
 		return
 	}
-	own := slices.DeleteFunc(slices.Clone(w.plan.Select), func(path ir.Path) bool { return path.Root.Table != "" || irtree.IsRelated(path) })
+	own := slices.DeleteFunc(slices.Clone(w.plan.Select), func(path ir.Path) bool {
+		return path.Root.Table != "" || irtree.IsRelated(path)
+	})
 	if len(own) == 0 {
 		w.refuse(ir.CodeInexpressible, "has no column for the selected fields; a store returns them")
 	}

@@ -91,7 +91,11 @@ func Seal(key []byte, q *ir.Query, payload []byte) string {
 }
 
 func bad(message string) *ir.Error {
-	return &ir.Error{Code: ir.CodeBadCursor, Message: message, Hint: "send the cursor as you got it, with the same filter and sort, or start again without one"}
+	return &ir.Error{
+		Code:    ir.CodeBadCursor,
+		Message: message,
+		Hint:    "send the cursor as you got it, with the same filter and sort, or start again without one",
+	}
 }
 
 // Decode returns the values in a cursor that Encode made for the same query.

@@ -29,7 +29,9 @@ func Check(q *ir.Query, position []ir.Value) error {
 		}
 	}
 	if slices.Equal(position, q.After) {
-		return errors.New("the last record has the position of the query's own cursor, so its values are not exactly the stored ones; a time may have been cut short")
+		return errors.New(
+			"the last record has the position of the query's own cursor, so its values " +
+				"are not exactly the stored ones; a time may have been cut short")
 	}
 	return nil
 }
@@ -77,7 +79,8 @@ func otherName(last eval.Datum, path ir.Path) string {
 	bare := strings.NewReplacer("_", "", "-", "", ".", "")
 	for key := range last.Node().Members() {
 		name := key.Text()
-		if strings.EqualFold(bare.Replace(name), bare.Replace(f.Name)) || !irtree.IsRelated(path) && strings.EqualFold(bare.Replace(name), bare.Replace(f.Column)) ||
+		if strings.EqualFold(bare.Replace(name), bare.Replace(f.Name)) ||
+			!irtree.IsRelated(path) && strings.EqualFold(bare.Replace(name), bare.Replace(f.Column)) ||
 			slices.Contains(slices.Collect(maps.Values(f.Names)), name) {
 			return name
 		}
@@ -99,7 +102,8 @@ func asCompared(f *ir.Field, v ir.Value) (ir.Value, error) {
 	case isFloat32, coltype.Postgres.TypeOf(f).IsPadded():
 		return same, nil
 	case f.Stored == ir.AsCast && same != v:
-		return v, fmt.Errorf("the last record's %s may be a padded char(n) or a widened real; declare the column's type in place of stored: cast", f.Name)
+		return v, fmt.Errorf(
+			"the last record's %s may be a padded char(n) or a widened real; declare the column's type in place of stored: cast", f.Name)
 	}
 	return v, nil
 }

@@ -158,7 +158,11 @@ func TestOf(leaf ir.Expr) Test {
 	case *ir.Match:
 		has := [...]func(s, text string) bool{ir.Prefix: strings.HasPrefix, ir.Suffix: strings.HasSuffix, ir.Substring: strings.Contains}
 		if e.IgnoreCase {
-			has = [...]func(s, text string) bool{ir.Prefix: casefold.HasPrefix, ir.Suffix: casefold.HasSuffix, ir.Substring: casefold.Contains}
+			has = [...]func(s, text string) bool{
+				ir.Prefix:    casefold.HasPrefix,
+				ir.Suffix:    casefold.HasSuffix,
+				ir.Substring: casefold.Contains,
+			}
 		}
 		found := has[e.Placement]
 		return func(v ir.Value) bool { return v.Type() == ir.String && found(v.Text(), e.Text) }

@@ -31,11 +31,20 @@ const maxDepth = 1000
 func Parse(doc *jsonx.Document, text string) (Datum, error) {
 	root, err := doc.Parse(text, jsonx.Options{MaxDepth: maxDepth, AllowDuplicates: true})
 	if err != nil {
-		bad := &ir.Error{Code: ir.CodeBadRecord, Message: err.Message, Hint: err.Hint, Span: ir.Span{Start: err.Offset, End: err.Offset + 1}}
+		bad := &ir.Error{
+			Code:    ir.CodeBadRecord,
+			Message: err.Message,
+			Hint:    err.Hint,
+			Span:    ir.Span{Start: err.Offset, End: err.Offset + 1},
+		}
 		return Datum{}, bad.Locate(text)
 	}
 	if root.Kind() != jsonx.Object {
-		bad := &ir.Error{Code: ir.CodeBadRecord, Message: "a record must be an object, not " + root.Kind().String(), Span: ir.Span{End: len(text)}}
+		bad := &ir.Error{
+			Code:    ir.CodeBadRecord,
+			Message: "a record must be an object, not " + root.Kind().String(),
+			Span:    ir.Span{End: len(text)},
+		}
 		return Datum{}, bad.Locate(text)
 	}
 	return Datum{node: root}, nil

@@ -12,7 +12,8 @@ func (p *Parser) CountOf(at ir.Span, kind ir.CountKind, f Field, limit int) {
 	if f.Ignored {
 		p.Fail(ir.CodeUnknownField, f.At, "unknown field %s cannot be counted", p.Name(f))
 	} else if f.Path.Shape() == ir.JSON {
-		p.FailHint(ir.CodeUnsupportedOperator, f.At, "declare the path's type in the schema", "%s may hold values of any type, which cannot be counted together", p.Name(f))
+		p.FailHint(ir.CodeUnsupportedOperator, f.At, "declare the path's type in the schema",
+			"%s may hold values of any type, which cannot be counted together", p.Name(f))
 	}
 	p.Query.Count.Path = p.tested(&f)
 	if kind == ir.CountValues {

@@ -99,7 +99,8 @@ func (p *Parser) Resolved(path ir.Path, found bool, name string, at ir.Span) Fie
 		p.Warn(ir.CodeIgnoredField, at, p.suggestField(name), "unknown field %s is ignored, and its clause left out", message.Quote(name))
 		return Field{Path: undeclared([]string{name}), At: at, Ignored: true}
 	case ir.Allow:
-		p.FailHint(ir.CodeUnknownField, at, "a field that the schema lacks needs a name of 1 to 63 bytes with no control character, outside any declared field",
+		p.FailHint(ir.CodeUnknownField, at,
+			"a field that the schema lacks needs a name of 1 to 63 bytes with no control character, outside any declared field",
 			"unknown field %s", message.Quote(name))
 	case ir.Refuse:
 		p.FailHint(ir.CodeUnknownField, at, p.suggestField(name), "unknown field %s", message.Quote(name))
@@ -152,7 +153,8 @@ func (p *Parser) Unsuited(f Field, hint, needs string) {
 
 // AsList returns the field for an operator that tests a list's elements.
 func (p *Parser) AsList(f Field) Field {
-	if f.Path.Shape() != ir.List && f.Path.Field.Type != ir.Untyped && f.Path.Reach != ir.AnyValue && !f.Path.Repeats() || irtree.IsRelation(f.Path) {
+	if f.Path.Shape() != ir.List && f.Path.Field.Type != ir.Untyped && f.Path.Reach != ir.AnyValue && !f.Path.Repeats() ||
+		irtree.IsRelation(f.Path) {
 		p.Unsuited(f, "", "a list")
 	}
 	if f.Path.Reach == ir.Whole && (f.Path.Shape() != ir.Single || f.Path.Field.Type == ir.Untyped) {

@@ -70,7 +70,8 @@ type Members [10]jsonx.Node
 // Object takes n apart. It must be an object with no keys but the given ones.
 func (p *Parser) Object(n jsonx.Node, what string, names ...string) (members Members) {
 	if key := p.Want(n, jsonx.Object, what).Pick(names, members[:]); key.Kind() != jsonx.Missing {
-		p.FailHint(ir.CodeUnknownKey, p.At(key), message.Choose(key.Text(), slices.Clone(names)), "%s has no key %s", what, message.Quote(key.Text()))
+		p.FailHint(ir.CodeUnknownKey, p.At(key), message.Choose(key.Text(), slices.Clone(names)),
+			"%s has no key %s", what, message.Quote(key.Text()))
 	}
 	return members
 }

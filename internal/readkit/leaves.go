@@ -36,9 +36,11 @@ func (p *Parser) checkMember(f Field, l Literal, ignoreCase bool) {
 	field := f.Path.Field
 	isIt := func(member string) bool { return member == l.Text || ignoreCase && strings.EqualFold(member, l.Text) }
 	if !field.Form.Holds(l.Text) {
-		p.Warn(ir.CodeNotAMember, l.Span, "", "%s is no %s, so it equals nothing", message.Quote(l.Text), (&ir.Field{Form: field.Form}).TypeName())
+		p.Warn(ir.CodeNotAMember, l.Span, "", "%s is no %s, so it equals nothing",
+			message.Quote(l.Text), (&ir.Field{Form: field.Form}).TypeName())
 	} else if field.Members != nil && !slices.ContainsFunc(field.Members, isIt) {
-		p.Warn(ir.CodeNotAMember, l.Span, message.Choose(l.Text, field.Members), "%s is not a member of %s, so it equals nothing", message.Quote(l.Text), p.Name(f))
+		p.Warn(ir.CodeNotAMember, l.Span, message.Choose(l.Text, field.Members),
+			"%s is not a member of %s, so it equals nothing", message.Quote(l.Text), p.Name(f))
 	}
 }
 

@@ -121,7 +121,8 @@ func IsHalfATime(lower, upper string) bool {
 		reading, ok := isotime.Parse(text)
 		return ok && isotime.InRange(reading.Time)
 	}
-	return (Literal{Text: lower, Kind: Quoted}.isTimestamp() || Literal{Text: upper, Kind: Quoted}.isTimestamp()) && isTime(lower) != isTime(upper)
+	return (Literal{Text: lower, Kind: Quoted}.isTimestamp() || Literal{Text: upper, Kind: Quoted}.isTimestamp()) &&
+		isTime(lower) != isTime(upper)
 }
 
 func (p *Parser) wrongType(f *Field, l Literal) {
@@ -179,7 +180,8 @@ func (p *Parser) readTime(l Literal) (time.Time, rounding) {
 	if l.isNumber() {
 		millis, rounding := floorOf(l.Text)
 		if millis >= 1e9 && millis < 1e10 { // as seconds, the years 2001 to 2286
-			p.Warn(ir.CodeEpochSeconds, l.Span, "if it is in seconds, add three zeros", "%s is read as milliseconds, which is %s", message.Quote(l.Text), time.UnixMilli(millis).UTC().Format(time.DateOnly))
+			p.Warn(ir.CodeEpochSeconds, l.Span, "if it is in seconds, add three zeros", "%s is read as milliseconds, which is %s",
+				message.Quote(l.Text), time.UnixMilli(millis).UTC().Format(time.DateOnly))
 		}
 		return time.UnixMilli(millis), rounding
 	}

@@ -23,7 +23,8 @@ func (p *Parser) cross(at ir.Span, path ir.Path) {
 // runs, names are those of the relation's own fields.
 func (p *Parser) Some(at ir.Span, f Field, read func() ir.Expr) ir.Expr {
 	if !irtree.IsRelation(f.Path) {
-		p.FailHint(ir.CodeNeedsLookup, f.At, "declare it as an object or a list<object> in the schema", "%s is no relation whose fields are known", p.Name(f))
+		p.FailHint(ir.CodeNeedsLookup, f.At, "declare it as an object or a list<object> in the schema",
+			"%s is no relation whose fields are known", p.Name(f))
 	}
 	p.cross(at, f.Path)
 	outer, group := p.Config, p.Open(at)

@@ -25,7 +25,8 @@ func CutURL(text Text) (url URL, found bool) {
 		}
 	}
 	isComment := strings.HasPrefix(text.S, "//") || strings.HasPrefix(text.S, "/*")
-	absolute := strings.HasPrefix(text.S, "/") && !isComment || strings.HasPrefix(text.S, "http://") || strings.HasPrefix(text.S, "https://")
+	absolute := strings.HasPrefix(text.S, "/") && !isComment ||
+		strings.HasPrefix(text.S, "http://") || strings.HasPrefix(text.S, "https://")
 	if !absolute && !strings.HasPrefix(text.S, "?") {
 		return URL{}, false
 	}
@@ -139,7 +140,8 @@ func (p *Parser) Decode(text Text) Text {
 		case rest[0] == '+' && !raw:
 			return " ", 1
 		case rest[0] == '%' && !raw:
-			p.FailHint(ir.CodeSyntax, text.From(len(text.S)-len(rest)).Span(0, 1), "write a percent sign as %25", "this %% starts no escape")
+			p.FailHint(ir.CodeSyntax, text.From(len(text.S)-len(rest)).Span(0, 1),
+				"write a percent sign as %25", "this %% starts no escape")
 		}
 		return rest[:1], 1
 	})

@@ -139,7 +139,8 @@ func (r *reader) elasticsearch(n *node) (t ir.ElasticsearchType) {
 func (r *reader) fieldType(f *ir.Field, n *node) {
 	typed, found := typeNamed(r.text(n, "a field's type"))
 	if !found {
-		r.fail(n, "the types are string, int, float, decimal, bool, time, uuid, objectid, list<T>, map<T>, json, object and list<object>; an enum is a string with members",
+		r.fail(n, "the types are string, int, float, decimal, bool, time, uuid, objectid, list<T>, "+
+			"map<T>, json, object and list<object>; an enum is a string with members",
 			"unknown type %s", message.Quote(n.text))
 	}
 	f.Type = typed.Type
@@ -154,7 +155,8 @@ func Types() (types []ir.Field) {
 		for _, typ := range []ir.Type{ir.String, ir.Int, ir.Float, ir.Bool, ir.Time, ir.Decimal} {
 			types = append(types, ir.Field{Type: typ, Shape: shape})
 		}
-		types = append(types, ir.Field{Type: ir.String, Shape: shape, Form: ir.UUID}, ir.Field{Type: ir.String, Shape: shape, Form: ir.ObjectID})
+		types = append(types, ir.Field{Type: ir.String, Shape: shape, Form: ir.UUID},
+			ir.Field{Type: ir.String, Shape: shape, Form: ir.ObjectID})
 	}
 	return append(types, ir.Field{Shape: ir.JSON}, ir.Field{Shape: ir.Object}, ir.Field{Shape: ir.ObjectList})
 }

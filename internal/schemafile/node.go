@@ -60,7 +60,11 @@ const maxDepth = 32
 
 func parseTree(text string) (*node, *ir.Error) {
 	if !utf8.ValidString(text) || strings.HasPrefix(text, "\uFEFF") || strings.Contains(text, "\x00") {
-		return nil, &ir.Error{Code: ir.CodeEncoding, Message: "the schema is not plain UTF-8", Hint: "save it as UTF-8 with no byte-order mark"}
+		return nil, &ir.Error{
+			Code:    ir.CodeEncoding,
+			Message: "the schema is not plain UTF-8",
+			Hint:    "save it as UTF-8 with no byte-order mark",
+		}
 	}
 	root, err := new(jsonx.Document).Parse(text, jsonx.Options{MaxDepth: maxDepth})
 	if err == nil {
@@ -69,7 +73,12 @@ func parseTree(text string) (*node, *ir.Error) {
 	// YAML would read JSON with curly quotes or a comment as something else.
 	rest, braced := strings.CutPrefix(strings.TrimSpace(text), "{")
 	if braced && strings.IndexAny(strings.TrimSpace(rest), "\"“/") == 0 {
-		malformed := &ir.Error{Code: ir.CodeBadSchema, Message: err.Message, Hint: err.Hint, Span: ir.Span{Start: err.Offset, End: err.Offset + 1}}
+		malformed := &ir.Error{
+			Code:    ir.CodeBadSchema,
+			Message: err.Message,
+			Hint:    err.Hint,
+			Span:    ir.Span{Start: err.Offset, End: err.Offset + 1},
+		}
 		return nil, malformed.Locate(text)
 	}
 	if strings.HasPrefix(strings.TrimSpace(text), "```") {
@@ -135,7 +144,8 @@ func parseYAML(text string) (root *node, failure *ir.Error) {
 	file, err := parser.ParseBytes([]byte(text), 0)
 	syntax, ok := errors.AsType[yaml.Error](err)
 	if ok {
-		return nil, at(syntax.GetToken()).errorf(spacingHint(text), "the schema is not valid YAML: %s", message.Printable(syntax.GetMessage()))
+		return nil, at(syntax.GetToken()).errorf(spacingHint(text),
+			"the schema is not valid YAML: %s", message.Printable(syntax.GetMessage()))
 	}
 	if err != nil {
 		return nil, at(nil).errorf("", "the schema is not valid YAML")

@@ -26,7 +26,11 @@ func (f *Format) PresetNames() []string { return slices.Sorted(maps.Keys(f.prese
 func (f *Format) Preset(name string) (*ir.Schema, error) {
 	text, found := f.presets[name]
 	if !found {
-		return nil, &ir.Error{Code: ir.CodeBadSchema, Message: "unknown preset " + message.Quote(name), Hint: message.Choose(name, f.PresetNames())}
+		return nil, &ir.Error{
+			Code:    ir.CodeBadSchema,
+			Message: "unknown preset " + message.Quote(name),
+			Hint:    message.Choose(name, f.PresetNames()),
+		}
 	}
 	return f.Parse(text)
 }

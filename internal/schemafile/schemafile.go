@@ -73,9 +73,14 @@ func (r *reader) fail(n *node, hint, format string, args ...any) {
 
 // The keys of a schema file.
 var (
-	FileKeys  = []string{"$schema", "version", "extends", "table", "columns", "key", "order", "search", "scope", "unknownFields", "ignoreUnknownIn", "dialect", "keywordSubfields", "fields", "hierarchies"}
+	FileKeys = []string{
+		"$schema", "version", "extends", "table", "columns", "key", "order", "search", "scope",
+		"unknownFields", "ignoreUnknownIn", "dialect", "keywordSubfields", "fields", "hierarchies",
+	}
 	FieldKeys = slices.Concat(
-		[]string{"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath", "members"},
+		[]string{
+			"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath", "members",
+		},
 		coltype.Keys(),
 		[]string{"table", "join", "scope", "shared", "fields"},
 	)

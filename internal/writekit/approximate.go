@@ -76,7 +76,9 @@ func (l *approximator) substitutes(leaf ir.Expr) []substitute {
 	expand := func() {
 		j := l.newJob(leaf)
 		j.added = l.added
-		expanded = []substitute{{j.expandCases(leaf, maxPushdownVariants, false), true, true}, {j.expandCases(leaf, maxPushdownVariants, true), true, false}}
+		expanded = []substitute{
+			{j.expandCases(leaf, maxPushdownVariants, false), true, true}, {j.expandCases(leaf, maxPushdownVariants, true), true, false},
+		}
 		l.added = j.added
 	}
 	switch e := leaf.(type) {

@@ -50,11 +50,14 @@ func (r Request) supportedPaging() (*ir.Query, []loss) {
 		q.Limit = paging.MaxLimit
 	}
 	for i, key := range q.Sort {
-		if i < paging.MaxSortKeys && paging.CanSort(j, key.Path) && (paging.PlacesAbsent || key.AbsentFirst == key.Descending || key.Path.Required()) {
+		if i < paging.MaxSortKeys && paging.CanSort(j, key.Path) &&
+			(paging.PlacesAbsent || key.AbsentFirst == key.Descending || key.Path.Required()) {
 			continue
 		}
 		if !isTieBreak(q.Schema, q.Sort[i:]) || i == 0 {
-			losses = append(losses, loss{key.Span, vendor + " cannot sort by " + key.String() + " here", "returns records in a different order", q.DefaultSort})
+			losses = append(losses, loss{
+				key.Span, vendor + " cannot sort by " + key.String() + " here", "returns records in a different order", q.DefaultSort,
+			})
 		}
 		q.Sort = q.Sort[:i]
 		break

@@ -30,7 +30,9 @@ func (j *Job) rewrite(e ir.Expr, negated bool) ir.Expr {
 		return j.rewrite(e.Operand, !negated)
 	case *ir.And, *ir.Or:
 		_, all := e.(*ir.And)
-		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return j.rewrite(o, negated) }))
+		return j.Tree.Group(all != negated, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr {
+			return j.rewrite(o, negated)
+		}))
 	case ir.Leaf:
 	}
 	if j.Target.Nested {
@@ -96,7 +98,8 @@ func (j *Job) rewriteLeaf(leaf ir.Expr) ir.Expr {
 			return e
 		}
 		if e.Meaning == nil {
-			j.refuse(ir.CodeNeedsLookup, e.Span, "%s has no %s here, and the schema has no hierarchies.%[2]s to spell it out", t.Vendor, e.Name)
+			j.refuse(ir.CodeNeedsLookup, e.Span,
+				"%s has no %s here, and the schema has no hierarchies.%[2]s to spell it out", t.Vendor, e.Name)
 		}
 		return e.Meaning
 	case *ir.Partition:
@@ -190,7 +193,8 @@ func (j *Job) rewriteMatch(e *ir.Match) ir.Expr {
 	case e.Path.Reach == ir.AnyElement && !j.Target.ListPatterns:
 		return j.refuseMissing(e, "test on a part of a list's strings")
 	case !slices.Contains(j.Target.Placements, e.Placement):
-		return j.refuseMissing(e, [...]string{ir.Prefix: "prefix test", ir.Suffix: "test on the end of a string", ir.Substring: "substring test"}[e.Placement])
+		return j.refuseMissing(e,
+			[...]string{ir.Prefix: "prefix test", ir.Suffix: "test on the end of a string", ir.Substring: "substring test"}[e.Placement])
 	case !e.IgnoreCase || e.Path.Field.IgnoreCase:
 		return e
 	}
@@ -238,8 +242,10 @@ func (j *Job) rewriteRange(e *ir.Range) ir.Expr {
 		}
 		return j.refuseMissing(e, "range on a list's elements")
 	}
-	if !j.Target.BareWords && e.Path.Field.Type == ir.Untyped && readkit.IsHalfATime(e.Lower.Value.Text(), e.Upper.Value.Text()) && len(irtree.ValuesOf(e)) == 2 {
-		j.Refuse(e.Span, "%s would read this range as one of times, and only one end is a time; declaring %s in the schema mends that", j.Target.Vendor, e.Path)
+	if !j.Target.BareWords && e.Path.Field.Type == ir.Untyped &&
+		readkit.IsHalfATime(e.Lower.Value.Text(), e.Upper.Value.Text()) && len(irtree.ValuesOf(e)) == 2 {
+		j.Refuse(e.Span, "%s would read this range as one of times, and only one end is a time; declaring %s in the schema mends that",
+			j.Target.Vendor, e.Path)
 		return nil
 	}
 	oneSided := e.Lower.Value.IsZero() || e.Upper.Value.IsZero()
@@ -290,7 +296,8 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 		return j.Tree.Not(at, leaf)
 	}
 	if path.Shape() == ir.JSON {
-		j.Refuse(at, "%s has no NOT, and the opposite test would lose the records where %s has another type; declaring its type in the schema mends that",
+		j.Refuse(at, "%s has no NOT, and the opposite test would lose the records where "+
+			"%s has another type; declaring its type in the schema mends that",
 			j.Target.Vendor, path)
 		return nil
 	}

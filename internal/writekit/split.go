@@ -118,7 +118,8 @@ func (l *approximator) all(conditions []ir.Expr) ir.Expr {
 func (l *approximator) warn(why *ir.Error, at ir.Span, effect string) {
 	l.inexact = true
 	if l.nearest && len(l.warnings) < maxRefusals {
-		l.warnings = append(l.warnings, l.Query.Errorf(ir.CodeApproximated, at, "%s, so the filter now matches %s records", why.Message, effect))
+		l.warnings = append(l.warnings,
+			l.Query.Errorf(ir.CodeApproximated, at, "%s, so the filter now matches %s records", why.Message, effect))
 	}
 }
 
@@ -216,7 +217,8 @@ func (l *approximator) hull(clause ir.Expr) ir.Expr {
 	for _, alternative := range alternatives {
 		ranges, ordered := rangesOf(alternative)
 		typ := irtree.TypeOf(alternative)
-		if !ordered || ranges == nil || typ == ir.Bool || !typ.ComparesWith(irtree.TypeOf(alternatives[0])) || !irtree.PathOf(alternative).Equal(path) {
+		if !ordered || ranges == nil || typ == ir.Bool ||
+			!typ.ComparesWith(irtree.TypeOf(alternatives[0])) || !irtree.PathOf(alternative).Equal(path) {
 			return nil
 		}
 		for _, r := range ranges {

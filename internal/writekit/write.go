@@ -104,7 +104,8 @@ func (r Request) finish(result Result, j *Job, losses []loss) (Result, error) {
 	})
 	for _, l := range losses {
 		if l.implied {
-			warnings = append(warnings, r.Query.Errorf(ir.CodeIgnoredOption, l.at, "%s, which the request takes by default, so it %s", l.reason, l.effect))
+			warnings = append(warnings,
+				r.Query.Errorf(ir.CodeIgnoredOption, l.at, "%s, which the request takes by default, so it %s", l.reason, l.effect))
 		} else {
 			warnings = append(warnings, r.Query.Errorf(ir.CodeApproximated, l.at, "%s, so the request %s", l.reason, l.effect))
 		}

@@ -129,7 +129,8 @@ func (c *checker) document(schema *ir.Schema, root ir.Path, mapping jsonx.Node, 
 		if path.Field != root.Field || suitsAnyTest(leaves[name], schema.KeywordSubfields()) {
 			continue
 		}
-		problem := "is json, and its path " + message.Quote(name) + " is mapped as " + leaves[name].Raw() + ", on which it would give wrong rows"
+		problem := "is json, and its path " + message.Quote(name) + " is mapped as " +
+			leaves[name].Raw() + ", on which it would give wrong rows"
 		c.add(at, true, problem, "declare it as an object, with its fields")
 		c.readable[at.name] = true
 		return
@@ -223,7 +224,11 @@ func (c *checker) compare(f *ir.Field, mapping jsonx.Node, at place) stores.Find
 		stored.Type, actual, why = ir.String, named.Native.Elasticsearch, ""
 	}
 	if why != "" {
-		return stores.Finding{Problem: "cannot be tested exactly: " + why, Mend: "map it otherwise, or take it out of the schema", Wrong: true}
+		return stores.Finding{
+			Problem: "cannot be tested exactly: " + why,
+			Mend:    "map it otherwise, or take it out of the schema",
+			Wrong:   true,
+		}
 	}
 	if slices.Contains([]string{"keyword", "long", "double", "date"}, declared.Type) {
 		declared.Type = ""

@@ -70,9 +70,16 @@ func (c client) failure(status int, cause jsonx.Node) error {
 	}
 	switch {
 	case strings.Contains(reason, "allow_expensive_queries"):
-		return &ir.Error{Code: ir.CodeInexpressible, Message: "Elasticsearch takes no prefix, pattern or range of strings while search.allow_expensive_queries is off"}
-	case strings.Contains(reason, "too_many_clauses") || strings.Contains(reason, "too_many_nested_clauses") || strings.Contains(reason, "too many clauses"):
-		return &ir.Error{Code: ir.CodeTargetLimit, Message: "Elasticsearch counts a test on every value of a map once for each key, and that makes too many clauses"}
+		return &ir.Error{
+			Code:    ir.CodeInexpressible,
+			Message: "Elasticsearch takes no prefix, pattern or range of strings while search.allow_expensive_queries is off",
+		}
+	case strings.Contains(reason, "too_many_clauses") ||
+		strings.Contains(reason, "too_many_nested_clauses") || strings.Contains(reason, "too many clauses"):
+		return &ir.Error{
+			Code:    ir.CodeTargetLimit,
+			Message: "Elasticsearch counts a test on every value of a map once for each key, and that makes too many clauses",
+		}
 	case strings.Contains(reason, "index_not_found_exception"):
 		return errNoIndex
 	case status == http.StatusUnauthorized || status == http.StatusForbidden:

@@ -62,7 +62,8 @@ func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw)
 			requests = append(requests, s.timesIn(f.Element(), name+".")...)
 		case f.Type == ir.Time && irtree.HoldsValues(f.Shape) && f.Stored != ir.AsMillis && !strings.Contains(name, "*"):
 			s.dottedNames[f] = name
-			requests = append(requests, jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(name)), jsonx.M("format", `"strict_date_optional_time_nanos"`)))
+			requests = append(requests,
+				jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(name)), jsonx.M("format", `"strict_date_optional_time_nanos"`)))
 		}
 	}
 	return requests

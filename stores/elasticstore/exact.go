@@ -44,7 +44,8 @@ func (s *store) prepare(ctx context.Context, q *ir.Query) (p prepared, err error
 		if !probes.incomplete {
 			p.warnings = slices.DeleteFunc(p.warnings, isAboutValues)
 		} else if !warned {
-			p.warnings = append(p.warnings, q.Errorf(ir.CodeStoredValue, ir.Span{}, "Elasticsearch does not index a very long value, so such a value may count as absent"))
+			p.warnings = append(p.warnings, q.Errorf(ir.CodeStoredValue, ir.Span{},
+				"Elasticsearch does not index a very long value, so such a value may count as absent"))
 		}
 		if err = s.probe(ctx, q, probes, &p); err != nil {
 			return p, err
@@ -127,7 +128,12 @@ func (s *store) checkSortable(q *ir.Query, hit jsonx.Node) error {
 	for ignored := range hit.Get("_ignored").Items() {
 		for _, key := range q.Order() {
 			if name := dottedName("", key.Path); name == ignored.Text() && s.lossy[name].malformed {
-				return stores.Finding{Field: key.Path.Root.Name, Problem: "is malformed in a document, so a cursor would lose it", Mend: "correct the document", Wrong: true}
+				return stores.Finding{
+					Field:   key.Path.Root.Name,
+					Problem: "is malformed in a document, so a cursor would lose it",
+					Mend:    "correct the document",
+					Wrong:   true,
+				}
 			}
 		}
 	}

@@ -156,7 +156,8 @@ func (x *index) keyword(subfield string, mapping jsonx.Node) (f ir.Field, ok boo
 	name := textAt(mapping, "normalizer")
 	custom := x.settings.Get("analysis").Get("normalizer").Get(name)
 	filters := custom.Get("filter")
-	lowers := name == "lowercase" && !custom.Given() || filters.Given() && slices.Contains([]string{`["lowercase"]`, `"lowercase"`}, filters.Raw()) && custom.Get("char_filter").Len() == 0
+	lowers := name == "lowercase" && !custom.Given() ||
+		filters.Given() && slices.Contains([]string{`["lowercase"]`, `"lowercase"`}, filters.Raw()) && custom.Get("char_filter").Len() == 0
 	f = ir.Field{Type: ir.String, IgnoreCase: lowers}
 	f.Native.Elasticsearch = ir.ElasticsearchType{Subfield: subfield, IgnoreAbove: x.ignoreAbove(mapping), Lowercase: lowers}
 	return f, textAt(mapping, "type") == "keyword" && (name == "" || lowers) && whyUnusable(mapping) == ""
@@ -164,7 +165,8 @@ func (x *index) keyword(subfield string, mapping jsonx.Node) (f ir.Field, ok boo
 
 // ignoreAbove returns the length of the longest string that a keyword indexes, or 0 for any.
 func (x *index) ignoreAbove(keyword jsonx.Node) int {
-	limit, _ := strconv.Atoi(cmp.Or(textAt(keyword, "ignore_above"), textAt(x.settings.Get("mapping"), "ignore_above"))) // with neither it is 0
+	// With neither it is 0.
+	limit, _ := strconv.Atoi(cmp.Or(textAt(keyword, "ignore_above"), textAt(x.settings.Get("mapping"), "ignore_above")))
 	if limit == math.MaxInt32 {
 		return 0
 	}

@@ -34,4 +34,8 @@ func CheckAll(ctx context.Context, transport Transport, schema *ir.Schema, progr
 }
 
 // asRecords checks documents after they have become records, in which a value that the index does not hold stays as it is.
-var asRecords = inspect.Documents{PathOf: func(f *ir.Field) []string { return f.Path }, Allowed: inspect.AllowedInJSON, KindOf: inspect.KindInJSON}
+var asRecords = inspect.Documents{
+	PathOf:  func(f *ir.Field) []string { return f.Path },
+	Allowed: inspect.AllowedInJSON,
+	KindOf:  inspect.KindInJSON,
+}

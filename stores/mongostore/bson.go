@@ -44,7 +44,9 @@ func appendValue(dst []byte, v bson.RawValue, marked bool) []byte {
 		return appendDocument(dst, v.Document(), marked)
 	case bson.TypeArray:
 		items, _ := v.Array().Values() // as for a document
-		return recordjson.AppendEach(dst, slices.Values(items), func(dst []byte, item bson.RawValue) []byte { return appendValue(dst, item, marked) })
+		return recordjson.AppendEach(dst, slices.Values(items), func(dst []byte, item bson.RawValue) []byte {
+			return appendValue(dst, item, marked)
+		})
 	case bson.TypeDateTime:
 		return wrapped("$date", ir.ValueOf(v.Time()))
 	case bson.TypeObjectID:
@@ -84,7 +86,9 @@ func kindOf(n jsonx.Node) inspect.Kind {
 		return inspect.Fraction
 	case n.First().Text() == "$numberDecimal":
 		return inspect.Decimal
-	case slices.Contains([]string{"$binary", "$timestamp", "$regularExpression", "$code", "$symbol", "$minKey", "$maxKey", "$dbPointer"}, n.First().Text()):
+	case slices.Contains([]string{
+		"$binary", "$timestamp", "$regularExpression", "$code", "$symbol", "$minKey", "$maxKey", "$dbPointer",
+	}, n.First().Text()):
 		return inspect.Other
 	default:
 		return kind

@@ -19,7 +19,12 @@ import (
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 )
 
-var checker = inspect.Documents{Engine: coltype.Mongo, PathOf: func(f *ir.Field) []string { return f.MongoPath }, Allowed: allowed, KindOf: kindOf}
+var checker = inspect.Documents{
+	Engine:  coltype.Mongo,
+	PathOf:  func(f *ir.Field) []string { return f.MongoPath },
+	Allowed: allowed,
+	KindOf:  kindOf,
+}
 
 func allowed(f *ir.Field) inspect.Kind {
 	switch {

@@ -82,7 +82,10 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 func (s *store) command(find mongo.Query) bson.D {
 	command := aggregate(s.schema.Table(), find.Pipeline...)
 	if find.Pipeline == nil {
-		command = bson.D{{Key: "find", Value: s.schema.Table()}, {Key: "filter", Value: find.Filter}, {Key: "skip", Value: find.Skip}, {Key: "limit", Value: find.Limit}}
+		command = bson.D{
+			{Key: "find", Value: s.schema.Table()}, {Key: "filter", Value: find.Filter},
+			{Key: "skip", Value: find.Skip}, {Key: "limit", Value: find.Limit},
+		}
 	}
 	if find.Sort != nil {
 		command = append(command, bson.E{Key: "sort", Value: find.Sort})

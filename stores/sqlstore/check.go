@@ -122,7 +122,8 @@ func (c *checker) relation(ctx context.Context, t *table, f, spec *ir.Field, nam
 		c.find(ctx, other, f.Join[own], name, func(renamed string) string { return "join on " + message.Quote(renamed) })
 	}
 	if f.Shape == ir.Object && !other.isUnique(theirs) {
-		c.note(name, "is one object, but no unique index on "+other.name+" says so", "if several rows can match, declare it as list<object>")
+		c.note(name, "is one object, but no unique index on "+other.name+" says so",
+			"if several rows can match, declare it as list<object>")
 	} else if !slices.ContainsFunc(theirs, func(column string) bool { return slices.Contains(other.leading, column) }) {
 		c.note(name, "has no index on the columns of "+other.name+" that it joins", "")
 	}

@@ -161,7 +161,8 @@ func (d *decoder) value(f *ir.Field, cell any) ir.Value {
 		}
 	case time.Time:
 		if d.engine.traits().wallClock {
-			return ir.ValueOf(time.Date(cell.Year(), cell.Month(), cell.Day(), cell.Hour(), cell.Minute(), cell.Second(), cell.Nanosecond(), time.UTC))
+			return ir.ValueOf(
+				time.Date(cell.Year(), cell.Month(), cell.Day(), cell.Hour(), cell.Minute(), cell.Second(), cell.Nanosecond(), time.UTC))
 		}
 		return ir.ValueOf(cell)
 	}

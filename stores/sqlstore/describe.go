@@ -203,7 +203,9 @@ func (t *table) childrenOf(ctx context.Context, db *connection, e engine, l link
 	if err != nil {
 		return ir.Field{}, err
 	}
-	f := ir.Field{Name: unqualified(l.child), Shape: ir.ObjectList, Table: l.child, Join: map[string]string{}, Fields: child.fields(l.columns)}
+	f := ir.Field{
+		Name: unqualified(l.child), Shape: ir.ObjectList, Table: l.child, Join: map[string]string{}, Fields: child.fields(l.columns),
+	}
 	for theirs, own := range l.columns {
 		f.Join[own] = theirs
 	}

@@ -62,7 +62,8 @@ const (
 	mysqlLinks = `SELECT CONSTRAINT_NAME, CONCAT(?, TABLE_NAME), CONCAT(?, REFERENCED_TABLE_NAME), COLUMN_NAME, REFERENCED_COLUMN_NAME FROM information_schema.KEY_COLUMN_USAGE
 	WHERE TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND REFERENCED_TABLE_SCHEMA = TABLE_SCHEMA AND ? IN (TABLE_NAME, REFERENCED_TABLE_NAME) ORDER BY 2, 1`
 	// MariaDB's json is longtext with this check on it.
-	mariaDBChecks = "SELECT CHECK_CLAUSE FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
+	mariaDBChecks = "SELECT CHECK_CLAUSE FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA " +
+		"= COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
 )
 
 func (m mysql) table(ctx context.Context, db *connection, name string, _ *table) (*table, error) {

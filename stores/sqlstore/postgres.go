@@ -15,7 +15,8 @@ import (
 type postgres struct{}
 
 var postgresTraits = traits{
-	types: coltype.Postgres, numbersPlaceholders: true, indexPlacesNulls: true, castServes: castServes, hasArrays: true, hasUUID: true, namesCountCase: true,
+	types: coltype.Postgres, numbersPlaceholders: true, indexPlacesNulls: true,
+	castServes: castServes, hasArrays: true, hasUUID: true, namesCountCase: true,
 	plainNames: []string{"text", "bigint", "numeric", "timestamptz", "uuid"}, holdDecimals: []ir.Type{ir.Int},
 }
 
@@ -49,11 +50,13 @@ func (postgres) array(items []string) string {
 func (postgres) aggregate(item string) string { return "json_agg(" + item + ")" }
 
 func (postgres) plainServes(f *ir.Field, stored coltype.Type) bool {
-	return stored.Base == "text" || f.Shape == ir.Single && slices.Contains([]string{"varchar", "smallint", "integer", "timestamp"}, stored.Base)
+	return stored.Base == "text" ||
+		f.Shape == ir.Single && slices.Contains([]string{"varchar", "smallint", "integer", "timestamp"}, stored.Base)
 }
 
 func (postgres) tables(ctx context.Context, db *connection) ([]string, error) {
-	return firstCells(texts(ctx, db, `SELECT CASE WHEN n.nspname = ANY (current_schemas(false)) THEN '' ELSE n.nspname || '.' END || c.relname
+	return firstCells(
+		texts(ctx, db, `SELECT CASE WHEN n.nspname = ANY (current_schemas(false)) THEN '' ELSE n.nspname || '.' END || c.relname
 FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
 	WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)' ORDER BY 1`))
 }

@@ -13,7 +13,8 @@ import (
 type sqlite struct{}
 
 var sqliteTraits = traits{
-	types: coltype.SQLite, comparesAnyNumbers: true, columnHolding: sqliteColumnHolding, plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
+	types: coltype.SQLite, comparesAnyNumbers: true, columnHolding: sqliteColumnHolding,
+	plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
 	fileQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
 }
 
@@ -35,7 +36,8 @@ func (sqlite) aggregate(item string) string { return "json_group_array(" + item 
 func (sqlite) plainServes(_ *ir.Field, stored coltype.Type) bool { return stored.Base == "nocase" }
 
 func (sqlite) tables(ctx context.Context, db *connection) ([]string, error) {
-	return firstCells(texts(ctx, db, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND substr(name, 1, 7) <> 'sqlite_' ORDER BY 1"))
+	return firstCells(
+		texts(ctx, db, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND substr(name, 1, 7) <> 'sqlite_' ORDER BY 1"))
 }
 
 const (
@@ -81,7 +83,9 @@ func (s sqlite) table(ctx context.Context, db *connection, name string, earlier 
 		c.Name = row[0]
 		c.Required = row[2] == "1" || row[1] == "INTEGER" && slices.Equal(primary, row[:1])
 		indexedUnder := func(collation string) bool {
-			return slices.ContainsFunc(indexes, func(index []string) bool { return index[2] == c.Name && strings.EqualFold(index[3], collation) })
+			return slices.ContainsFunc(indexes, func(index []string) bool {
+				return index[2] == c.Name && strings.EqualFold(index[3], collation)
+			})
 		}
 		if c.TypeName() == "string" && c.Native.SQLite == "" && indexedUnder("NOCASE") && !indexedUnder("BINARY") {
 			c.Native.SQLite = "nocase"

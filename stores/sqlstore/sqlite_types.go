@@ -79,7 +79,12 @@ func (t *table) sample(ctx context.Context, db *connection, statement string, wi
 	return seen, err
 }
 
-var timeForms = map[string]valueKinds{isotime.Millis: isoMillis, "2006-01-02T15:04:05Z": isoSeconds, time.DateTime: datetimes, time.DateOnly: dates}
+var timeForms = map[string]valueKinds{
+	isotime.Millis:         isoMillis,
+	"2006-01-02T15:04:05Z": isoSeconds,
+	time.DateTime:          datetimes,
+	time.DateOnly:          dates,
+}
 
 func kindsIn(cell any) valueKinds {
 	switch cell := cell.(type) {
@@ -102,7 +107,8 @@ func kindsIn(cell any) valueKinds {
 					return form
 				}
 			}
-			if len(cell) == len("2006-01-02 15:04") || len(cell) >= len(time.DateTime) && cell[16] == ':' && !strings.ContainsAny(cell[:min(20, len(cell))], "t,") {
+			if len(cell) == len("2006-01-02 15:04") ||
+				len(cell) >= len(time.DateTime) && cell[16] == ':' && !strings.ContainsAny(cell[:min(20, len(cell))], "t,") {
 				return otherTimes
 			}
 		} else if strings.IndexAny(cell, "[{") == 0 && json.Valid([]byte(cell)) {
@@ -127,7 +133,9 @@ func sqliteColumn(declared string, seen valueKinds) column {
 	millis := ir.Field{Type: ir.Time, Stored: ir.AsMillis}
 	seconds := as(ir.Time, "seconds")
 	if seen == 0 { // only the declared type is left to go by
-		for i, words := range [][]string{{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"}} {
+		for i, words := range [][]string{
+			{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"},
+		} {
 			if seen == 0 && says(words...) {
 				seen = []valueKinds{documents, integers, reals, otherTimes, plainTexts}[i]
 			}

@@ -101,7 +101,8 @@ func (b *statementBuilder) relatedRows(f *ir.Field, element *recordjson.Layout, 
 		b.err = cmp.Or(b.err, err)
 		conditions = append(conditions, b.bind(parts.Where))
 	}
-	return "(SELECT " + row + " FROM " + quoteTable(b.engine, f.Table) + " AS " + alias + " WHERE " + strings.Join(conditions, " AND ") + ")"
+	return "(SELECT " + row + " FROM " + quoteTable(b.engine,
+		f.Table) + " AS " + alias + " WHERE " + strings.Join(conditions, " AND ") + ")"
 }
 
 // noFields is the schema of a condition that brings its own.

@@ -18,7 +18,8 @@ func (c *checker) readsAlike(f, other *ir.Field) bool {
 		return false
 	}
 	types := c.engine.traits().types
-	return f.Type == ir.Int || f.Type == ir.Decimal || f.Type == ir.String && f.Form == ir.AnyText && types.TypeOf(f).IsPadded() == types.TypeOf(other).IsPadded()
+	return f.Type == ir.Int || f.Type == ir.Decimal ||
+		f.Type == ir.String && f.Form == ir.AnyText && types.TypeOf(f).IsPadded() == types.TypeOf(other).IsPadded()
 }
 
 // serves reports whether a declared field is exact where another is known to be.
@@ -35,7 +36,8 @@ func (c *checker) serves(f, exact *ir.Field) bool {
 	case f.Shape != exact.Shape || exact.Stored == ir.AsCast:
 		return false
 	case typ != storedType:
-		return declared.Base == "" && f.Shape == ir.Single && (traits.comparesAnyNumbers && storedType == ir.Int && typ != ir.String && typ != ir.Time || typ == ir.Decimal && slices.Contains(traits.holdDecimals, storedType))
+		return declared.Base == "" && f.Shape == ir.Single && (traits.comparesAnyNumbers && storedType == ir.Int &&
+			typ != ir.String && typ != ir.Time || typ == ir.Decimal && slices.Contains(traits.holdDecimals, storedType))
 	case exact.Members != nil && !slices.Equal(slices.Sorted(slices.Values(f.Members)), slices.Sorted(slices.Values(exact.Members))):
 		return false
 	case f.Form != exact.Form && (!isText || f.Form == ir.UUID && declared.Base == "" && traits.hasUUID):

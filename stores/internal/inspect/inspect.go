@@ -81,7 +81,8 @@ func UnscopedObjects(schema *ir.Schema, f *ir.Field, name string) (notes []store
 		if inner, found := f.Element().Path(field); found && !scoped && !f.Shared {
 			notes = append(notes, stores.Finding{
 				Field: name, Problem: "lies inside the record, so it is not restricted on its own field " + message.Quote(field),
-				Mend: "if that is right, add shared: true; if not, add scope: {" + schemafile.Word(field) + ": " + schemafile.Word(inner.Root.Column) + "}",
+				Mend: "if that is right, add shared: true; if not, add scope: {" +
+					schemafile.Word(field) + ": " + schemafile.Word(inner.Root.Column) + "}",
 			})
 		}
 	}
@@ -96,7 +97,11 @@ func NoIndex(name string) stores.Finding { return stores.Finding{Field: name, Pr
 
 // UnprovenKey returns the finding for a key that may repeat.
 func UnprovenKey(name string) stores.Finding {
-	return stores.Finding{Field: name, Problem: "is the key, but no unique index says that it is unique", Mend: "if it is not, a page that would lose a row fails"}
+	return stores.Finding{
+		Field:   name,
+		Problem: "is the key, but no unique index says that it is unique",
+		Mend:    "if it is not, a page that would lose a row fails",
+	}
 }
 
 // Fingerprint returns a short text that changes with the given one.

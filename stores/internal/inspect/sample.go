@@ -41,7 +41,10 @@ const (
 
 func (k Kind) String() string {
 	var held []string
-	for i, name := range []string{"strings", "strings", "integers", "integers", "floats", "floats", "decimals", "booleans", "dates", "ObjectIds", "UUIDs", "objects", "lists", "values of another type"} {
+	for i, name := range []string{
+		"strings", "strings", "integers", "integers", "floats", "floats", "decimals", "booleans",
+		"dates", "ObjectIds", "UUIDs", "objects", "lists", "values of another type",
+	} {
 		if k&(1<<i) != 0 {
 			held = append(held, name)
 		}

@@ -230,7 +230,9 @@ func checkKeys(ctx context.Context, store Runner, q *ir.Query) error {
 		optional := *key.Root
 		optional.Required = false
 		absent := &ir.Not{Operand: &ir.Exists{Path: ir.Path{Root: &optional, Field: &optional}}}
-		probe := ir.Query{Schema: q.Schema, Scope: q.Scope, Filter: b.And(ir.Span{}, q.Filter, absent), Source: q.Source, Count: &ir.Count{}}
+		probe := ir.Query{
+			Schema: q.Schema, Scope: q.Scope, Filter: b.And(ir.Span{}, q.Filter, absent), Source: q.Source, Count: &ir.Count{},
+		}
 		counts, _, err := store.Count(ctx, &probe)
 		if err != nil {
 			return err
