@@ -134,7 +134,11 @@ func (t *Translator) unknownDialect(name Dialect) error {
 	for _, known := range slices.Sorted(maps.Keys(t.dialects)) {
 		names = append(names, string(known))
 	}
-	return &ir.Error{Code: ir.CodeUnknownDialect, Message: "unknown dialect " + message.Quote(string(name)), Hint: message.Choose(string(name), names)}
+	return &ir.Error{
+		Code:    ir.CodeUnknownDialect,
+		Message: "unknown dialect " + message.Quote(string(name)),
+		Hint:    message.Choose(string(name), names),
+	}
 }
 
 func (t *Translator) spec(name Dialect) *dialect.Spec { return dialect.Of(t.dialects[name]) }

@@ -74,7 +74,11 @@ func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (
 		q = &unfiltered
 	}
 	request := writekit.Request{Config: t.config, Target: d.Target, Query: q, URL: options.URL}
-	result, err := [...]func() (writekit.Result, error){Exact: request.Exact, Approximate: request.Approximate, Split: request.Split}[options.Mode]()
+	result, err := [...]func() (writekit.Result, error){
+		Exact:       request.Exact,
+		Approximate: request.Approximate,
+		Split:       request.Split,
+	}[options.Mode]()
 	return Output{Text: result.Text, Residual: result.Residual, Warnings: result.Warnings}, err
 }
 

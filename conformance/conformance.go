@@ -32,16 +32,19 @@ type Search func(ctx context.Context, q *ir.Query) ([]json.RawMessage, error)
 // Cases are left out if they need something that lacks names. The only such
 // need is "json-shapes": telling a value from a list of one inside a json field.
 func TestBackend(ctx context.Context, backend Backend, lacks ...string) error {
-	return test(ctx, suite.Backend{Plain: true, Lacks: lacks, Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
-		search, err := backend(ctx, schema, records)
-		return suite.Searching(search), err
-	}})
+	return test(ctx, suite.Backend{Plain: true, Lacks: lacks,
+		Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+			search, err := backend(ctx, schema, records)
+			return suite.Searching(search), err
+		}})
 }
 
 // TestStore is [TestBackend] for a whole store. It also runs the cases with
 // relations, counts, decimals and identifiers, and compares whole records. Open
 // stores the records in a new table with the schema's name, to the millisecond.
-func TestStore(ctx context.Context, open func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error)) error {
+func TestStore(
+	ctx context.Context, open func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error),
+) error {
 	return test(ctx, suite.Backend{Load: open})
 }
 

@@ -64,7 +64,9 @@ func (r *Reader) Exists(field Token) ir.Expr {
 	})
 }
 
-func (r *Reader) test(field Token, values []Token, build func(*readkit.Parser, ir.Span, readkit.Field, []readkit.Literal) ir.Expr) (e ir.Expr) {
+func (r *Reader) test(
+	field Token, values []Token, build func(*readkit.Parser, ir.Span, readkit.Field, []readkit.Literal) ir.Expr,
+) (e ir.Expr) {
 	s := r.session()
 	_ = s.Try(func(p *readkit.Parser) { // the session keeps the error
 		at := s.Place(field.Span)
@@ -116,7 +118,8 @@ func (r *Reader) Not(operand ir.Expr) (e ir.Expr) {
 // Sort adds a field to the order. Absent values sort as the greatest.
 func (r *Reader) Sort(field Token, descending bool) {
 	at := r.session().Place(field.Span)
-	_ = r.session().Try(func(p *readkit.Parser) { p.Sort(at, p.Field(field.Text, at), descending, descending) }) // the session keeps the error
+	// The session keeps the error.
+	_ = r.session().Try(func(p *readkit.Parser) { p.Sort(at, p.Field(field.Text, at), descending, descending) })
 }
 
 // Limit sets the size of a page.

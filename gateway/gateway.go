@@ -126,7 +126,11 @@ func readBody(r *http.Request, maximum int) ([]byte, error) {
 	if r.Body == nil {
 		return nil, nil
 	}
-	unreadable := &ir.Error{Code: ir.CodeEncoding, Message: "the body cannot be read", Hint: "send it whole, either plain or with Content-Encoding: gzip"}
+	unreadable := &ir.Error{
+		Code:    ir.CodeEncoding,
+		Message: "the body cannot be read",
+		Hint:    "send it whole, either plain or with Content-Encoding: gzip",
+	}
 	sent := &io.LimitedReader{R: r.Body, N: int64(maximum) + 1}
 	var content io.Reader = sent
 	switch strings.ToLower(r.Header.Get("Content-Encoding")) {

@@ -67,7 +67,11 @@ func (e Endpoint) plainParameters(u *url.URL) (url.Values, error) {
 		case slices.Contains(e.HostParameters, name):
 			delete(parameters, name)
 		case !slices.Contains(own, name):
-			return nil, &ir.Error{Code: ir.CodeUnknownKey, Message: "unknown parameter " + message.Quote(name), Hint: message.Choose(name, own)}
+			return nil, &ir.Error{
+				Code:    ir.CodeUnknownKey,
+				Message: "unknown parameter " + message.Quote(name),
+				Hint:    message.Choose(name, own),
+			}
 		case len(parameters[name]) > 1:
 			return nil, &ir.Error{Code: ir.CodeDuplicateKey, Message: "the parameter " + message.Quote(name) + " is given twice"}
 		}

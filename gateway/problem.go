@@ -58,9 +58,17 @@ func problemOf(err error) problem {
 	case errors.Is(err, ErrUnauthorized):
 		return problem{status: http.StatusUnauthorized, Detail: message.Detail{Message: ErrUnauthorized.Error()}}
 	case errors.Is(err, stores.ErrUnavailable):
-		return problem{status: http.StatusServiceUnavailable, masked: true, Detail: message.Detail{Message: "the data is unavailable for now", Hint: "try again shortly"}}
+		return problem{
+			status: http.StatusServiceUnavailable,
+			masked: true,
+			Detail: message.Detail{Message: "the data is unavailable for now", Hint: "try again shortly"},
+		}
 	case errors.Is(err, context.DeadlineExceeded):
-		return problem{status: http.StatusGatewayTimeout, masked: true, Detail: message.Detail{Message: "the query took too long", Hint: "narrow the filter"}}
+		return problem{
+			status: http.StatusGatewayTimeout,
+			masked: true,
+			Detail: message.Detail{Message: "the query took too long", Hint: "narrow the filter"},
+		}
 	case !isInputErr || isInternal || inputErr.Code == ir.CodeBadSchema || inputErr.Code == ir.CodeBadRecord:
 		return problem{status: http.StatusInternalServerError, masked: true}
 	}

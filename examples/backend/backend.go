@@ -92,7 +92,11 @@ func matches(e *ir.Match, v ir.Value) bool {
 		value = strings.Map(leastCase, value)
 		text = strings.Map(leastCase, text)
 	}
-	has := map[ir.Placement]func(string, string) bool{ir.Prefix: strings.HasPrefix, ir.Suffix: strings.HasSuffix, ir.Substring: strings.Contains}
+	has := map[ir.Placement]func(string, string) bool{
+		ir.Prefix:    strings.HasPrefix,
+		ir.Suffix:    strings.HasSuffix,
+		ir.Substring: strings.Contains,
+	}
 	return v.Type() == ir.String && has[e.Placement](value, text)
 }
 

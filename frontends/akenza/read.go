@@ -101,7 +101,8 @@ func (r reader) filter(n, field, name, values jsonx.Node) ir.Expr {
 		for _, p := range predicates {
 			names = append(names, p.name)
 		}
-		r.FailHint(ir.CodeUnknownOperator, r.At(name), message.Choose(name.Text(), names), "unknown predicate %s", message.Quote(name.Text()))
+		r.FailHint(ir.CodeUnknownOperator, r.At(name), message.Choose(name.Text(), names),
+			"unknown predicate %s", message.Quote(name.Text()))
 		return nil
 	}
 	t := test{Parser: r.Parser, at: r.At(n)}

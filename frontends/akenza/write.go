@@ -57,7 +57,8 @@ func (w writer) search() (text jsonx.Raw) {
 		for _, field := range fields {
 			if !slices.ContainsFunc(alternatives, func(e ir.Expr) bool {
 				m, ok := e.(*ir.Match)
-				return ok && m.Path.Equal(field) && m.Placement == ir.Substring && m.Text == first.Text && m.IgnoreCase == casefold.Matters(m.Text)
+				return ok && m.Path.Equal(field) && m.Placement == ir.Substring &&
+					m.Text == first.Text && m.IgnoreCase == casefold.Matters(m.Text)
 			}) {
 				return false
 			}
@@ -137,7 +138,8 @@ func (w writer) expression(e ir.Expr) jsonx.Raw {
 	if values == "" {
 		values = "[]"
 	}
-	return jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(w.Name(irtree.PathOf(leaf)))), jsonx.M("predicate", jsonx.Quote(plain)), jsonx.M("values", values))
+	return jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(w.Name(irtree.PathOf(leaf)))),
+		jsonx.M("predicate", jsonx.Quote(plain)), jsonx.M("values", values))
 }
 
 func (w writer) predicateFor(leaf ir.Expr) (plain, opposite string) {

@@ -124,7 +124,8 @@ func identify(root jsonx.Node, url readkit.URL) (*endpoint, action) {
 	switch {
 	case has("instanceType") || has("view") || has("with"):
 		return instances, actionOf(root)
-	case isTree(root.Get("filter")) && (has("aggregate") || has("search") || has("cursor") || firstSortKey(root).Get("order").Given()) && !has("advancedFilter"):
+	case isTree(root.Get("filter")) &&
+		(has("aggregate") || has("search") || has("cursor") || firstSortKey(root).Get("order").Given()) && !has("advancedFilter"):
 		return documents, actionOf(root)
 	case has("aggregates") || has("initializeCursor") || isRecordsRequest(root, url):
 		return records, actionOf(root)

@@ -90,7 +90,8 @@ var (
 		always: stamps,
 		name:   "sequences", path: "/sequences", requests: classicRequests, tree: "advancedFilter", searched: anyText,
 		flat: with(commonFlat, map[string]flatKey{
-			"name": {equal, "name"}, "assetIds": {ids, "assetId"}, "rootAssetIds": {ids, "assetRootId"}, "assetSubtreeIds": {subtree, "assetId"},
+			"name": {equal, "name"}, "assetIds": {ids, "assetId"},
+			"rootAssetIds": {ids, "assetRootId"}, "assetSubtreeIds": {subtree, "assetId"},
 		}),
 		properties:   append([]string{"name", "description", "assetId", "assetRootId", "accessCategories"}, commonProperties...),
 		defaultLimit: 100, maxSortKeys: 2, defaultOrder: "createdTime",
@@ -98,9 +99,14 @@ var (
 	assets = &endpoint{
 		always: append([]string{"rootId", "name"}, stamps...),
 		name:   "assets", path: "/assets", tree: "advancedFilter", searched: anyText,
-		requests: map[action][]string{list: append([]string{"aggregatedProperties"}, listKeys...), search: searchKeys, aggregate: aggregateKeys},
+		requests: map[action][]string{
+			list:      append([]string{"aggregatedProperties"}, listKeys...),
+			search:    searchKeys,
+			aggregate: aggregateKeys,
+		},
 		flat: with(commonFlat, map[string]flatKey{
-			"name": {equal, "name"}, "source": {equal, "source"}, "parentIds": {ids, "parentId"}, "parentExternalIds": {ids, "parentExternalId"},
+			"name": {equal, "name"}, "source": {equal, "source"},
+			"parentIds": {ids, "parentId"}, "parentExternalIds": {ids, "parentExternalId"},
 			"rootIds": {references, "rootId"}, "root": {isRoot, "parentId"}, "labels": {labelled, "labels"}, "geoLocation": {geography, ""},
 			"assetSubtreeIds": {subtree, "id"},
 		}),
@@ -109,7 +115,8 @@ var (
 	}
 	events = &endpoint{
 		always: stamps,
-		name:   "events", path: "/events", requests: classicRequests, tree: "advancedFilter", searched: []string{"description"}, caseless: "metadata",
+		name:   "events", path: "/events", requests: classicRequests,
+		tree: "advancedFilter", searched: []string{"description"}, caseless: "metadata",
 		flat: with(commonFlat, map[string]flatKey{
 			"type": {equal, "type"}, "subtype": {equal, "subtype"}, "source": {equal, "source"},
 			"startTime": {span, "startTime"}, "endTime": {spanOrNull, "endTime"}, "activeAtTime": {activeAt, ""},
@@ -126,7 +133,8 @@ var (
 			"isString": {equal, "isString"}, "isStep": {equal, "isStep"}, "assetExternalIds": {externalIDs, "assetId"},
 		}),
 		properties: append([]string{
-			"name", "description", "unit", "unitExternalId", "unitQuantity", "type", "instanceId", "assetId", "assetRootId", "isStep", "isString", "securityCategories",
+			"name", "description", "unit", "unitExternalId", "unitQuantity", "type", "instanceId",
+			"assetId", "assetRootId", "isStep", "isString", "securityCategories",
 		}, commonProperties...),
 		defaultLimit: 100, maxSortKeys: 2, defaultOrder: "createdTime",
 	}
@@ -137,9 +145,11 @@ var (
 		flat: with(commonFlat, map[string]flatKey{
 			"name": {equal, "name"}, "source": {equal, "source"}, "mimeType": {equal, "mimeType"}, "uploaded": {equal, "uploaded"},
 			"directoryPrefix": {prefixed, "directory"}, "labels": {labelled, "labels"}, "geoLocation": {geography, ""},
-			"uploadedTime": {span, "uploadedTime"}, "sourceCreatedTime": {span, "sourceCreatedTime"}, "sourceModifiedTime": {span, "sourceModifiedTime"},
-			"assetIds": {ids, "assetIds"}, "assetExternalIds": {externalIDs, "assetIds"}, "assetSubtreeIds": {subtree, "assetIds"},
-			"rootAssetIds": {subtree, "assetIds"},
+			"uploadedTime": {span, "uploadedTime"}, "sourceCreatedTime": {span, "sourceCreatedTime"},
+			"sourceModifiedTime": {span, "sourceModifiedTime"},
+			"assetIds":           {ids, "assetIds"}, "assetExternalIds": {externalIDs, "assetIds"},
+			"assetSubtreeIds": {subtree, "assetIds"},
+			"rootAssetIds":    {subtree, "assetIds"},
 		}),
 		defaultLimit: 100,
 	}
@@ -151,7 +161,8 @@ var (
 			aggregate: {"aggregate", "properties", "filter", "search", "limit", "aggregateFilter"},
 		},
 		properties: []string{
-			"id", "externalId", "mimeType", "extension", "pageCount", "producer", "author", "title", "language", "type", "createdTime", "modifiedTime",
+			"id", "externalId", "mimeType", "extension", "pageCount", "producer",
+			"author", "title", "language", "type", "createdTime", "modifiedTime",
 			"lastIndexedTime", "assetIds", "assetExternalIds", "labels", "content", "sourceFile",
 		},
 		defaultLimit: 100, maxSortKeys: 1,
@@ -162,7 +173,9 @@ var (
 			list:   {"instanceType", "includeTyping", "sources", "filter", "sort", "limit", "cursor", "debug"},
 			search: {"view", "instanceType", "query", "properties", "operator", "filter", "sort", "limit", "includeTyping", "targetUnits"},
 		},
-		properties:   []string{"space", "externalId", "type", "version", "createdTime", "lastUpdatedTime", "deletedTime", "startNode", "endNode"},
+		properties: []string{
+			"space", "externalId", "type", "version", "createdTime", "lastUpdatedTime", "deletedTime", "startNode", "endNode",
+		},
 		defaultLimit: 1000, maxSortKeys: 5,
 	}
 	records = &endpoint{

@@ -11,7 +11,8 @@ import (
 
 func (r *reader) flatFilter(filter jsonx.Node) {
 	if isTree(filter) && r.resource.tree != "" {
-		r.FailHint(ir.CodeUnknownKey, r.At(filter), `put the tree under "advancedFilter"`, `here "filter" takes only flat keys such as name`)
+		r.FailHint(ir.CodeUnknownKey, r.At(filter), `put the tree under "advancedFilter"`,
+			`here "filter" takes only flat keys such as name`)
 	}
 	for key, value := range r.Want(filter, jsonx.Object, "filter").Members() {
 		test, known := r.resource.flat[key.Text()]

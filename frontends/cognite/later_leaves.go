@@ -21,7 +21,8 @@ func (r *reader) laterLeaf(operator string, body jsonx.Node, at ir.Span, depth i
 	case strings.HasPrefix(operator, "geojson"):
 		r.unsupported(r.At(body.Key()), "a test on geography")
 	case r.endpoint == sequences || r.endpoint == records:
-		r.Fail(ir.CodeUnsupportedOperator, r.At(body.Key()), "%s belongs to another Cognite API, and is not supported here", message.Quote(operator))
+		r.Fail(ir.CodeUnsupportedOperator, r.At(body.Key()),
+			"%s belongs to another Cognite API, and is not supported here", message.Quote(operator))
 	}
 	switch operator {
 	case "nested":

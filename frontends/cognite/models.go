@@ -78,11 +78,13 @@ func (r *reader) stream(path readkit.Text) {
 		return
 	}
 	if !streamID.MatchString(id.S) {
-		r.FailHint(ir.CodeBadValue, id.Where(), "it has 1 to 100 of a-z, 0-9, _ and -, starts with a letter, and ends with a letter or digit",
+		r.FailHint(ir.CodeBadValue, id.Where(),
+			"it has 1 to 100 of a-z, 0-9, _ and -, starts with a letter, and ends with a letter or digit",
 			"this is not a stream id")
 	}
 	if field, declared := r.Schema.PathIn(naming, "streamId"); declared {
-		r.Require(r.In(id.Where(), readkit.Field{Path: field, At: id.Where()}, false, readkit.Literal{Text: id.S, Span: id.Where(), Kind: readkit.Quoted}))
+		r.Require(r.In(id.Where(), readkit.Field{Path: field, At: id.Where()}, false,
+			readkit.Literal{Text: id.S, Span: id.Where(), Kind: readkit.Quoted}))
 	} else {
 		r.Option(id.Where(), "streamId", id.S)
 	}
@@ -114,7 +116,8 @@ func (r *reader) instances(root jsonx.Node, asked action) {
 func (r *reader) convertedUnits(n jsonx.Node) {
 	if units := n.Get("targetUnits"); units.Given() {
 		for item := range r.Want(units, jsonx.Array, "targetUnits").Items() {
-			r.converted = append(r.converted, r.String(r.Need(item, r.Object(item, "a target unit", "property", "unit")[0], "property"), "property"))
+			r.converted = append(r.converted,
+				r.String(r.Need(item, r.Object(item, "a target unit", "property", "unit")[0], "property"), "property"))
 			r.Option(r.AtMember(units), "targetUnits", units.Raw())
 		}
 	}
@@ -124,7 +127,8 @@ func (r *reader) convertedUnits(n jsonx.Node) {
 // sample ends two of its strings with a comma.
 func (r *reader) container(reference jsonx.Node) readkit.Field {
 	names := []string{"type", "space", "externalId"}
-	isView := r.Want(reference, jsonx.Object, "a container").Get("version").Given() || reference.Get("type").Given() && reference.Get("type").Text() == "view"
+	isView := r.Want(reference, jsonx.Object, "a container").Get("version").Given() ||
+		reference.Get("type").Given() && reference.Get("type").Text() == "view"
 	if isView && r.resource == records {
 		r.unsupported(r.At(reference), "on records, a view")
 	} else if isView {

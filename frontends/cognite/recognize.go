@@ -62,7 +62,8 @@ func recognizeBody(s dialect.Sample) dialect.Confidence {
 	kind := root.Get("aggregate")
 	switch {
 	case isTree(root), isSearch(root), root.Get("advancedFilter").Kind() != jsonx.Missing, root.Get("sort").Kind() == jsonx.Array,
-		dialect.HasOnlyKeys(root.Get("filter"), slices.Collect(maps.Keys(anyEndpoint.flat))...), root.Len() > 1 && dialect.HasOnlyKeys(root, keys...):
+		dialect.HasOnlyKeys(root.Get("filter"), slices.Collect(maps.Keys(anyEndpoint.flat))...),
+		root.Len() > 1 && dialect.HasOnlyKeys(root, keys...):
 		return dialect.Certain
 	case kind.Kind() == jsonx.String && slices.Contains(aggregates, kind.Text()):
 		return dialect.Likely

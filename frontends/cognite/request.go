@@ -85,7 +85,8 @@ func (r *reader) options(root jsonx.Node) {
 		}
 	}
 	if units := root.Get("targetUnits"); given(units) && r.resource == records {
-		r.Fail(ir.CodeUnsupportedOperator, r.At(units.Key()), "targetUnits is not supported, since it changes what the filter's numbers mean")
+		r.Fail(ir.CodeUnsupportedOperator, r.At(units.Key()),
+			"targetUnits is not supported, since it changes what the filter's numbers mean")
 	}
 }
 

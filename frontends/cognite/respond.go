@@ -49,7 +49,9 @@ func answer(a dialect.Answer) (body jsonx.Raw, link string) {
 
 func asHits(found jsonx.Raw) jsonx.Raw {
 	list, _ := new(jsonx.Document).Parse(string(found), jsonx.Options{MaxDepth: math.MaxInt32, AllowDuplicates: true}) // a store wrote it
-	return cmp.Or(jsonx.ArrayOf(slices.Collect(list.Items()), func(item jsonx.Node) jsonx.Raw { return jsonx.Wrap("item", jsonx.Raw(item.Raw())) }), "[]")
+	return cmp.Or(jsonx.ArrayOf(slices.Collect(list.Items()), func(item jsonx.Node) jsonx.Raw {
+		return jsonx.Wrap("item", jsonx.Raw(item.Raw()))
+	}), "[]")
 }
 
 func counted(count *ir.Count, counts ir.Counts) jsonx.Raw {
@@ -60,6 +62,7 @@ func counted(count *ir.Count, counts ir.Counts) jsonx.Raw {
 		if v.Value.Type() == ir.Time {
 			v.Value = ir.ValueOf(v.Value.Time().UnixMilli())
 		}
-		return jsonx.ObjectOf(jsonx.M("count", jsonx.Int(v.Records)), jsonx.M("values", jsonx.List(jsonx.Raw(irtree.AppendPlain(nil, v.Value)))))
+		return jsonx.ObjectOf(jsonx.M("count", jsonx.Int(v.Records)),
+			jsonx.M("values", jsonx.List(jsonx.Raw(irtree.AppendPlain(nil, v.Value)))))
 	}), "[]")
 }

@@ -33,7 +33,10 @@ func (e *endpoint) target() *writekit.Target {
 		t.Paging.CanSelect = canSelect
 	case anyEndpoint:
 		t.Write = writeTree
-		t.Paging = writekit.Paging{Form: "a bare Cognite tree", Hint: "write a whole request with an endpoint's dialect, such as cognite-sequences; or "}
+		t.Paging = writekit.Paging{
+			Form: "a bare Cognite tree",
+			Hint: "write a whole request with an endpoint's dialect, such as cognite-sequences; or ",
+		}
 	}
 	return t
 }
@@ -43,7 +46,8 @@ func (e *endpoint) has(j *writekit.Job, path ir.Path) bool {
 	_, assumed := path.Root.Names[readkit.Assumed]
 	own, declared := j.Query.Schema.Path(path.Root.Name)
 	first, _, _ := strings.Cut(path.Root.NameIn(naming), ".")
-	return e == anyEndpoint || declared && own.Root == path.Root && !assumed || slices.Contains(e.properties, first) || e.inContainers && isProperties(path)
+	return e == anyEndpoint || declared && own.Root == path.Root && !assumed ||
+		slices.Contains(e.properties, first) || e.inContainers && isProperties(path)
 }
 
 // segments returns the property that leads to a path, or nil if there is none.
@@ -98,7 +102,8 @@ func isContainer(path ir.Path) bool {
 // relation's path and the half's key.
 func relationPart(leaf ir.Expr) (relation ir.Path, key string) {
 	in, ok := leaf.(*ir.In)
-	if !ok || !isProperties(in.Path) || len(in.Path.Keys) != 4 || in.Path.Reach != ir.Whole || len(in.Values) != 1 || in.Values[0].Type() != ir.String {
+	if !ok || !isProperties(in.Path) || len(in.Path.Keys) != 4 || in.Path.Reach != ir.Whole ||
+		len(in.Values) != 1 || in.Values[0].Type() != ir.String {
 		return ir.Path{}, ""
 	}
 	return ir.Path{Root: in.Path.Root, Field: in.Path.Root, Keys: in.Path.Keys[:3]}, in.Path.Keys[3]

@@ -203,7 +203,8 @@ func (w *writer) containerOf(path ir.Path) jsonx.Raw {
 	space := jsonx.M("space", jsonx.Quote(path.Keys[0]))
 	name, version, _ := strings.Cut(path.Keys[1], "/")
 	if w.endpoint != records && strings.TrimSpace(name) != "" && strings.TrimSpace(version) != "" {
-		return jsonx.ObjectOf(jsonx.M("type", `"view"`), space, jsonx.M("externalId", jsonx.Quote(name)), jsonx.M("version", jsonx.Quote(version)))
+		return jsonx.ObjectOf(jsonx.M("type", `"view"`), space,
+			jsonx.M("externalId", jsonx.Quote(name)), jsonx.M("version", jsonx.Quote(version)))
 	}
 	return jsonx.ObjectOf(jsonx.M("type", `"container"`), space, jsonx.M("externalId", jsonx.Quote(path.Keys[1])))
 }

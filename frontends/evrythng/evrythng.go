@@ -38,7 +38,8 @@ func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
 	Title: "EVRYTHNG", Example: "name=Pump*&tags=outdoor&battery<60",
-	ID: "evrythng", Naming: "evrythng", Presets: []string{"evrythng-thngs", "evrythng-actions"}, Files: presets, Parse: read, Recognize: recognize,
+	ID: "evrythng", Naming: "evrythng", Presets: []string{"evrythng-thngs", "evrythng-actions"},
+	Files: presets, Parse: read, Recognize: recognize,
 	HTTP: overHTTP,
 	Target: &writekit.Target{
 		Vendor: "EVRYTHNG", Naming: "evrythng",

@@ -33,7 +33,8 @@ func (r reader) filter(text readkit.Text) {
 func (r reader) field(text readkit.Text, name *lexer.Token) readkit.Field {
 	at, key := spanOf(text, name), name.Value
 	if (key[0] <= ' ' || key[len(key)-1] <= ' ') && (readkit.Text{S: key}).Trim().S != key {
-		r.FailHint(ir.CodeSyntax, at, "remove it; spaces around an operator count as part of the name or value", "this field name has a space at one end")
+		r.FailHint(ir.CodeSyntax, at, "remove it; spaces around an operator count as part of the name or value",
+			"this field name has a space at one end")
 	}
 	return r.Field(unescape(key), at)
 }
@@ -52,7 +53,8 @@ func (r reader) test(text readkit.Text, f readkit.Field, c clause, at ir.Span) i
 	}
 	if operator != "=" {
 		if len(items) != 1 || items[0].kind != tokenValue {
-			r.FailHint(ir.CodeSyntax, at, `lists, ranges and wildcards need =; a backslash makes , .. and * literal`, "%s takes one value", operator)
+			r.FailHint(ir.CodeSyntax, at, `lists, ranges and wildcards need =; a backslash makes , .. and * literal`,
+				"%s takes one value", operator)
 		}
 		return r.Compare(at, f, ir.Comparison(operator), items[0].word(text))
 	}
@@ -73,13 +75,15 @@ func (r reader) pattern(text readkit.Text, f readkit.Field, parts []item, at ir.
 	case is(tokenValue, tokenWildcard):
 		return r.Match(at, f, ir.Prefix, parts[0].word(text), false)
 	case is(tokenValue, tokenRange, tokenValue):
-		return r.Range(at, f, readkit.End{Literal: parts[0].word(text), Inclusive: true}, readkit.End{Literal: parts[2].word(text), Inclusive: true})
+		return r.Range(at, f, readkit.End{Literal: parts[0].word(text), Inclusive: true},
+			readkit.End{Literal: parts[2].word(text), Inclusive: true})
 	}
 	star := slices.IndexFunc(parts, func(part item) bool { return part.kind == tokenWildcard })
 	if star >= 0 {
 		r.misplacedWildcard(parts[star].in(text))
 	}
-	r.FailHint(ir.CodeSyntax, text.Span(parts[0].start, parts[len(parts)-1].end), `for one end use >= or <=; write two dots that are part of a value as \.\.`, "a range needs exactly two ends")
+	r.FailHint(ir.CodeSyntax, text.Span(parts[0].start, parts[len(parts)-1].end),
+		`for one end use >= or <=; write two dots that are part of a value as \.\.`, "a range needs exactly two ends")
 	return nil
 }
 
@@ -94,7 +98,8 @@ func (r reader) alternatives(text readkit.Text, f readkit.Field, items []item, a
 		parts := items[start:end]
 		switch {
 		case len(parts) == 0:
-			r.FailHint(ir.CodeSyntax, items[min(start, len(items)-1)].in(text), `remove the comma, or write it as \,`, "a value is missing beside this comma")
+			r.FailHint(ir.CodeSyntax, items[min(start, len(items)-1)].in(text),
+				`remove the comma, or write it as \,`, "a value is missing beside this comma")
 		case len(parts) == 1 && parts[0].kind == tokenValue:
 			plain = append(plain, parts[0].word(text))
 		default:

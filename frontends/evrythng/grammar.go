@@ -76,7 +76,8 @@ func (r reader) diagnose(text readkit.Text) {
 		}
 		switch {
 		case previous.Type == tokenKey && token.Type == tokenNot:
-			r.FailHint(ir.CodeSyntax, text.Span(token.Pos.Offset, token.Pos.Offset+2), "put the ! before the field, as in !name=x", "EVRYTHNG has no !=")
+			r.FailHint(ir.CodeSyntax, text.Span(token.Pos.Offset, token.Pos.Offset+2),
+				"put the ! before the field, as in !name=x", "EVRYTHNG has no !=")
 		case previous.Type == tokenKey && token.Type != tokenOperator:
 			r.FailHint(ir.CodeSyntax, spanOf(text, &previous), clauseHint+`; in a value, write & as \&`, "this clause has no operator")
 		case token.Type != tokenKey && (previous.Type == tokenNot || previous.Type == tokenAnd && token.Type != tokenNot):

@@ -53,7 +53,8 @@ func (w writer) ids() string {
 	var ids []string
 	w.Take(func(e ir.Expr) bool {
 		in, ok := e.(*ir.In)
-		if !ok || in.IgnoreCase || in.Path.Reach != ir.Whole || in.Path.Field.Type == ir.Untyped || w.Name(in.Path) != "id" || len(in.Values) > maxIDs ||
+		if !ok || in.IgnoreCase || in.Path.Reach != ir.Whole || in.Path.Field.Type == ir.Untyped ||
+			w.Name(in.Path) != "id" || len(in.Values) > maxIDs ||
 			slices.ContainsFunc(in.Values, func(v ir.Value) bool { return plain(v) == "" || strings.Contains(plain(v), ",") }) {
 			return false
 		}
@@ -156,7 +157,10 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 			if e.Upper.Value.IsZero() {
 				rest.Lower = ir.Bound{Value: empty, Inclusive: true}
 			}
-			return &ir.And{Span: e.Span, Operands: []ir.Expr{rest, &ir.Not{Operand: &ir.In{Span: e.Span, Path: e.Path, Values: []ir.Value{empty}}}}}
+			return &ir.And{
+				Span:     e.Span,
+				Operands: []ir.Expr{rest, &ir.Not{Operand: &ir.In{Span: e.Span, Path: e.Path, Values: []ir.Value{empty}}}},
+			}
 		}
 		if !negated && e.Path.Reach == ir.Whole && len(irtree.ValuesOf(e)) == 2 && (!e.Lower.Inclusive || !e.Upper.Inclusive) {
 			return writekit.Sides(e)
@@ -221,7 +225,8 @@ func (w writer) key(path ir.Path) string {
 	name := w.Name(path)
 	escaped := w.escape(name)
 	// Such a name at the start would make the filter read as JSON, a URL or a query string.
-	if slices.Contains(marks, name) || strings.IndexAny(escaped, `{["'/?`) == 0 || strings.HasPrefix(name, "http:") || strings.HasPrefix(name, "https:") {
+	if slices.Contains(marks, name) || strings.IndexAny(escaped, `{["'/?`) == 0 ||
+		strings.HasPrefix(name, "http:") || strings.HasPrefix(name, "https:") {
 		return `\` + escaped
 	}
 	return escaped

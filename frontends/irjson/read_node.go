@@ -31,7 +31,8 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 	op := r.String(r.Need(n, n.Get("op"), "op"), "op")
 	keys, known := nodeKeys[op]
 	if !known {
-		r.FailHint(ir.CodeUnknownOperator, r.At(n.Get("op")), message.Choose(op, slices.Sorted(maps.Keys(nodeKeys))), "unknown op %s", message.Quote(op))
+		r.FailHint(ir.CodeUnknownOperator, r.At(n.Get("op")),
+			message.Choose(op, slices.Sorted(maps.Keys(nodeKeys))), "unknown op %s", message.Quote(op))
 	}
 	m := r.Object(n, op, keys...)
 	first := func() jsonx.Node { return r.Need(n, m[0], keys[0]) }

@@ -30,7 +30,8 @@ func write(j *writekit.Job) string {
 // versionFor returns the earliest version that can say a query.
 func versionFor(q *ir.Query) int {
 	isNew := func(path ir.Path) bool {
-		return !path.IsZero() && (path.Field.Type == ir.Decimal || path.Reach == ir.AnyKeyCase || path.Reach == ir.AnyValue && len(path.Keys) > 0)
+		return !path.IsZero() &&
+			(path.Field.Type == ir.Decimal || path.Reach == ir.AnyKeyCase || path.Reach == ir.AnyValue && len(path.Keys) > 0)
 	}
 	needed := q.Count != nil || slices.ContainsFunc(q.Order(), func(key ir.OrderKey) bool { return isNew(key.Path) })
 	var visit func(ir.Expr)
@@ -52,9 +53,11 @@ func count(c *ir.Count) jsonx.Raw {
 	if c == nil {
 		return ""
 	}
-	return jsonx.ObjectOf(append(irtree.PathMembers(c.Path, true), jsonx.M("of", jsonx.Quote(counts[c.Kind])), jsonx.M("limit", jsonx.Count(c.Limit)))...)
+	return jsonx.ObjectOf(
+		append(irtree.PathMembers(c.Path, true), jsonx.M("of", jsonx.Quote(counts[c.Kind])), jsonx.M("limit", jsonx.Count(c.Limit)))...)
 }
 
 func sortKey(key ir.SortKey) jsonx.Raw {
-	return jsonx.ObjectOf(append(irtree.PathMembers(key.Path, true), irtree.Flag("descending", key.Descending), irtree.Flag("absentFirst", key.AbsentFirst))...)
+	return jsonx.ObjectOf(append(irtree.PathMembers(key.Path, true),
+		irtree.Flag("descending", key.Descending), irtree.Flag("absentFirst", key.AbsentFirst))...)
 }

@@ -39,7 +39,8 @@ func (r *reader) subject(key, value jsonx.Node) subject {
 	for i, name := 0, key.Text(); i < len(s.Path.Keys) && strings.Contains(name, "."); i++ {
 		name = name[:strings.LastIndexByte(name, '.')]
 		if !slices.Contains(r.guarded, name) {
-			r.Warn(ir.CodeStoredValue, s.At, "declare such a list as list<object> in the schema", "a list on the way to %s is not looked into, as MongoDB would", r.Name(s.Field))
+			r.Warn(ir.CodeStoredValue, s.At, "declare such a list as list<object> in the schema",
+				"a list on the way to %s is not looked into, as MongoDB would", r.Name(s.Field))
 		}
 	}
 	return s
@@ -50,7 +51,8 @@ func needsValue(operators jsonx.Node) bool {
 	for key, value := range operators.Members() {
 		items, _ := listOf(value)
 		isNull := !value.Given() || slices.ContainsFunc(items, func(item jsonx.Node) bool { return !item.Given() })
-		if isNull || !slices.Contains([]string{"$eq", "$in", "$gt", "$gte", "$lt", "$lte", "$regex", "$elemMatch"}, key.Text()) && (key.Text() != "$not" || !isArrayType(value)) {
+		if isNull || !slices.Contains([]string{"$eq", "$in", "$gt", "$gte", "$lt", "$lte", "$regex", "$elemMatch"},
+			key.Text()) && (key.Text() != "$not" || !isArrayType(value)) {
 			return false
 		}
 	}
@@ -63,7 +65,8 @@ func guardsIn(document jsonx.Node) (guards []string) {
 	var tested []string
 	for key, value := range document.Members() {
 		items, _ := listOf(value)
-		if key.Text() == "$or" && len(items) == 2 && items[0].Kind() == jsonx.Object && items[0].Len() == 1 && sharedName(items[1:], sizesNoArray) != "" {
+		if key.Text() == "$or" && len(items) == 2 && items[0].Kind() == jsonx.Object &&
+			items[0].Len() == 1 && sharedName(items[1:], sizesNoArray) != "" {
 			key, value = items[0].First(), items[0].First().Value()
 			items, _ = listOf(value)
 		}
@@ -90,7 +93,8 @@ func guardsIn(document jsonx.Node) (guards []string) {
 // sharedName returns the one field that each of the documents tests in a given way, or "".
 func sharedName(documents []jsonx.Node, suits func(operators jsonx.Node) bool) (name string) {
 	for _, document := range documents {
-		if document.Kind() != jsonx.Object || document.Len() != 1 || !suits(document.First().Value()) || name != "" && name != document.First().Text() {
+		if document.Kind() != jsonx.Object || document.Len() != 1 ||
+			!suits(document.First().Value()) || name != "" && name != document.First().Text() {
 			return ""
 		}
 		name = document.First().Text()

@@ -13,9 +13,12 @@ import (
 
 // The operators, without their $.
 var (
-	fieldOperators       = []string{"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type"}
+	fieldOperators = []string{
+		"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type",
+	}
 	unsupportedOperators = []string{
-		"expr", "where", "text", "jsonSchema", "size", "mod", "sampleRate", "geoWithin", "geoIntersects", "near", "nearSphere", "bitsAllSet", "bitsAllClear", "bitsAnySet", "bitsAnyClear",
+		"expr", "where", "text", "jsonSchema", "size", "mod", "sampleRate", "geoWithin", "geoIntersects",
+		"near", "nearSphere", "bitsAllSet", "bitsAllClear", "bitsAnySet", "bitsAnyClear",
 	}
 	comparisons = map[string]ir.Comparison{"$gt": ir.Greater, "$gte": ir.GreaterOrEqual, "$lt": ir.Less, "$lte": ir.LessOrEqual}
 )
@@ -76,7 +79,8 @@ func (r *reader) unknown(key jsonx.Node, known ...string) {
 	if slices.Contains(unsupportedOperators, strings.TrimPrefix(key.Text(), "$")) {
 		r.unsupported(r.At(key), key.Text())
 	}
-	r.FailHint(ir.CodeUnknownOperator, r.At(key), message.Choose(key.Text(), strings.Fields("$"+strings.Join(known, " $"))), "%s is no operator in this place", message.Quote(key.Text()))
+	r.FailHint(ir.CodeUnknownOperator, r.At(key), message.Choose(key.Text(), strings.Fields("$"+strings.Join(known, " $"))),
+		"%s is no operator in this place", message.Quote(key.Text()))
 }
 
 // test reads what follows a field's name. Each operator is a test of its own, so on a list each may be met by another element.
@@ -197,7 +201,8 @@ func (r *reader) all(at ir.Span, s subject, values jsonx.Node) ir.Expr {
 	r.Add(&ir.Const{Span: at, Value: values.Len() > 0})
 	for item := range values.Items() {
 		if hasOperators(item) {
-			r.Add(r.elemMatch(at, s, r.Want(r.Need(item, r.Object(item, "an item of $all", "$elemMatch")[0], "$elemMatch"), jsonx.Object, "$elemMatch")))
+			r.Add(r.elemMatch(at, s,
+				r.Want(r.Need(item, r.Object(item, "an item of $all", "$elemMatch")[0], "$elemMatch"), jsonx.Object, "$elemMatch")))
 		} else {
 			r.Add(r.among(at, s, []jsonx.Node{item}, true))
 		}
@@ -208,7 +213,8 @@ func (r *reader) all(at ir.Span, s subject, values jsonx.Node) ir.Expr {
 func (r *reader) exists(at ir.Span, s subject, operators, value jsonx.Node) ir.Expr {
 	present := r.Choice(r.constant(value).Text, r.At(value), "$exists", "false", "true", "0", "1")%2 == 1
 	if !s.Path.Required() && (!present || operators.Get("$ne").Kind() != jsonx.Null) {
-		r.Warn(ir.CodeStoredValue, r.AtMember(value), `{"$ne": null} and null have no such difference`, "a stored null in %s counts as absent, where $exists takes it for a value", r.Name(s.Field))
+		r.Warn(ir.CodeStoredValue, r.AtMember(value), `{"$ne": null} and null have no such difference`,
+			"a stored null in %s counts as absent, where $exists takes it for a value", r.Name(s.Field))
 	}
 	if present {
 		return r.Exists(at, s.Field)

@@ -27,8 +27,9 @@ var spec = &dialect.Spec{
 var (
 	findKeys = []string{"filter", "sort", "skip", "limit", "projection", "pipeline", "count"}
 	// marks matches an operator or a type's key, and the shell's own values.
-	marks = regexp.MustCompile(`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, unsupportedOperators, typeKeys, []string{"and", "or", "nor"}), "|") +
-		`)["']?\s*:|["'\w]\s*:\s*(/[^/*]|(new\s+)?(ObjectId|ISODate|Date|UUID|Number\w+)\()`)
+	marks = regexp.MustCompile(
+		`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, unsupportedOperators, typeKeys, []string{"and", "or", "nor"}), "|") +
+			`)["']?\s*:|["'\w]\s*:\s*(/[^/*]|(new\s+)?(ObjectId|ISODate|Date|UUID|Number\w+)\()`)
 	// flatWithBareKeys matches {name: "Pump", size: 3}, and requestWords what a vendor's request may have at its top.
 	flatWithBareKeys = regexp.MustCompile(`^\{\s*[A-Za-z_]\w*\s*:[^{}\[\]]*\}$`)
 	requestWords     = regexp.MustCompile(`\b(field|predicate|operator|limit|cursor|partition|search|aggregate|organizationId|hasType)\s*:`)
@@ -41,9 +42,11 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		return dialect.Declared
 	case s.Text[0] != '{':
 		return dialect.No
-	case isFind(s.JSON) && (hasOperator(s.JSON) || s.JSON.Get("sort").Kind() == jsonx.Object || s.JSON.Get("skip").Given() || s.JSON.Get("projection").Given()):
+	case isFind(s.JSON) && (hasOperator(s.JSON) || s.JSON.Get("sort").Kind() == jsonx.Object ||
+		s.JSON.Get("skip").Given() || s.JSON.Get("projection").Given()):
 		return dialect.Declared
-	case isJSON && hasOperator(s.JSON), !isJSON && marks.MatchString(s.Text), flatWithBareKeys.MatchString(s.Text) && !requestWords.MatchString(s.Text):
+	case isJSON && hasOperator(s.JSON), !isJSON && marks.MatchString(s.Text),
+		flatWithBareKeys.MatchString(s.Text) && !requestWords.MatchString(s.Text):
 		return dialect.Likely
 	case isFind(s.JSON), hasDottedNull(s.JSON):
 		return dialect.Possible
@@ -66,7 +69,8 @@ func isFind(root jsonx.Node) bool {
 	if filter.Kind() != jsonx.Object {
 		return root.Get("pipeline").Kind() == jsonx.Array && root.Len() == 1
 	}
-	isTest := filter.Len() > 0 && slices.Contains(slices.Concat(fieldOperators, typeKeys), strings.TrimPrefix(filter.First().Text(), "$")) && isOperator(filter.First())
+	isTest := filter.Len() > 0 && slices.Contains(slices.Concat(fieldOperators, typeKeys),
+		strings.TrimPrefix(filter.First().Text(), "$")) && isOperator(filter.First())
 	return !isTest && dialect.HasOnlyKeys(root, findKeys...)
 }
 
@@ -150,7 +154,8 @@ func (r *reader) field(key jsonx.Node) readkit.Field {
 	segments, _ := storedAt(r.Schema, strings.Split(name, "."))
 	path, found := r.FindSegments("mongo", segments)
 	list, isField := r.FindDeclared("mongo", segments[:max(1, len(segments)-1)])
-	if !found && isField && (list.Shape() == ir.List || list.Shape() == ir.ObjectList) && readkit.IsPlainDecimal(segments[len(segments)-1]) {
+	if !found && isField && (list.Shape() == ir.List || list.Shape() == ir.ObjectList) &&
+		readkit.IsPlainDecimal(segments[len(segments)-1]) {
 		r.unsupported(r.At(key), "an element by its position")
 	}
 	return r.Resolved(path, found, name, r.At(key))

@@ -59,7 +59,8 @@ func (r *reader) matches(at ir.Span, s subject, re regex) ir.Expr {
 	parsed, err := syntax.Parse("(?"+strings.ReplaceAll(re.options, "u", "")+")"+re.pattern, syntax.Perl)
 	var p literalPattern
 	if err != nil || unlikeInPCRE.MatchString(re.pattern) || !p.read(parsed) || p.folded && p.exact {
-		r.FailHint(ir.CodeUnsupportedOperator, re.at, "a literal prefix, suffix, substring or whole text can be read", "the regular expression %s is not supported", message.Quote(re.pattern))
+		r.FailHint(ir.CodeUnsupportedOperator, re.at, "a literal prefix, suffix, substring or whole text can be read",
+			"the regular expression %s is not supported", message.Quote(re.pattern))
 	}
 	if f := s.Path.Field; f.Form != ir.AnyText && !isStoredAsText(f) || f.Type != ir.String && f.Type != ir.Untyped {
 		r.Unsuited(s.Field, "", "a string")

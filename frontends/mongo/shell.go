@@ -14,20 +14,22 @@ import (
 const quoted = `(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')`
 
 var (
-	collectionCall = regexp.MustCompile(`^db\s*(?:\.\s*getCollection\(\s*` + quoted + `\s*\)|\[` + quoted + `\]|(?:\.[\w$-]+)+?)\s*\.(\w+)\s*\(`)
-	chainedCall    = regexp.MustCompile(`^\.\s*(\w+)\s*\(`)
-	shellSpace     = regexp.MustCompile(`^(?:\s|//[^\n]*|/\*(?s:.*?)\*/)+`)
-	shellString    = regexp.MustCompile(`^` + quoted)
-	shellRegexp    = regexp.MustCompile(`^/((?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+)/([a-z]*)`)
-	shellCall      = regexp.MustCompile(`^(?:new\s+)?([\w.]+)\s*\((?:\s*(` + quoted + `|[-+\w.]+)\s*\))?`)
-	shellWord      = regexp.MustCompile(`^[-+\w$.\pL]+`)
-	shellEscape    = regexp.MustCompile(`\\x[[:xdigit:]]{2}|\\.|"`)
+	collectionCall = regexp.MustCompile(
+		`^db\s*(?:\.\s*getCollection\(\s*` + quoted + `\s*\)|\[` + quoted + `\]|(?:\.[\w$-]+)+?)\s*\.(\w+)\s*\(`)
+	chainedCall = regexp.MustCompile(`^\.\s*(\w+)\s*\(`)
+	shellSpace  = regexp.MustCompile(`^(?:\s|//[^\n]*|/\*(?s:.*?)\*/)+`)
+	shellString = regexp.MustCompile(`^` + quoted)
+	shellRegexp = regexp.MustCompile(`^/((?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+)/([a-z]*)`)
+	shellCall   = regexp.MustCompile(`^(?:new\s+)?([\w.]+)\s*\((?:\s*(` + quoted + `|[-+\w.]+)\s*\))?`)
+	shellWord   = regexp.MustCompile(`^[-+\w$.\pL]+`)
+	shellEscape = regexp.MustCompile(`\\x[[:xdigit:]]{2}|\\.|"`)
 )
 
 // constructors holds the Extended JSON key of each of the shell's types.
 var constructors = map[string]string{
 	"ObjectId": "$oid", "ISODate": "$date", "Date": "$date", "UUID": "$uuid", "NumberInt": "$numberInt", "Int32": "$numberInt",
-	"NumberLong": "$numberLong", "Long": "$numberLong", "Double": "$numberDouble", "NumberDecimal": "$numberDecimal", "Decimal128": "$numberDecimal",
+	"NumberLong": "$numberLong", "Long": "$numberLong", "Double": "$numberDouble",
+	"NumberDecimal": "$numberDecimal", "Decimal128": "$numberDecimal",
 }
 
 // shell rewrites the shell's syntax as JSON, token by token, so that positions carry over.
@@ -95,12 +97,18 @@ func (s *shell) outside(rest string) (written string, n int) {
 			return "", 0
 		}
 		s.inFind = true
-		written = map[string]string{"find": `{"filter":`, "findOne": `{"limit":1,"filter":`, "countDocuments": `{"count":true,"filter":`}[call[1]]
+		written = map[string]string{
+			"find":           `{"filter":`,
+			"findOne":        `{"limit":1,"filter":`,
+			"countDocuments": `{"count":true,"filter":`,
+		}[call[1]]
 		if written != "" && strings.HasPrefix(afterSpace(rest[len(call[0]):]), ")") {
 			written += "{}"
 		}
 	case call != nil:
-		written = map[string]string{"sort": `,"sort":`, "skip": `,"skip":`, "limit": `,"limit":`, "count": `,"count":true`, "pretty": " ", "toArray": " "}[call[1]]
+		written = map[string]string{
+			"sort": `,"sort":`, "skip": `,"skip":`, "limit": `,"limit":`, "count": `,"count":true`, "pretty": " ", "toArray": " ",
+		}[call[1]]
 	case rest[0] == ',':
 		return `,"projection":`, 1
 	case rest[0] == ')' || rest[0] == ';':
@@ -121,7 +129,8 @@ func (s *shell) value(rest string) (written string, n int) {
 	}
 	match := shellRegexp.FindStringSubmatch(rest)
 	if match != nil {
-		return string(jsonx.Wrap("$regularExpression", jsonx.ObjectOf(jsonx.M("pattern", jsonx.Quote(match[1])), jsonx.M("options", jsonx.Quote(match[2]))))), len(match[0])
+		return string(jsonx.Wrap("$regularExpression",
+			jsonx.ObjectOf(jsonx.M("pattern", jsonx.Quote(match[1])), jsonx.M("options", jsonx.Quote(match[2]))))), len(match[0])
 	}
 	if call := shellCall.FindStringSubmatch(rest); call != nil {
 		return s.constructed(call[1], call[2], s.at(rest, len(call[0]))), len(call[0])

@@ -17,7 +17,8 @@ import (
 
 // typeKeys lists Extended JSON's keys, without their $.
 var typeKeys = []string{
-	"date", "oid", "uuid", "binary", "numberInt", "numberLong", "numberDouble", "numberDecimal", "regularExpression", "timestamp", "minKey", "maxKey", "symbol", "code", "undefined",
+	"date", "oid", "uuid", "binary", "numberInt", "numberLong", "numberDouble", "numberDecimal",
+	"regularExpression", "timestamp", "minKey", "maxKey", "symbol", "code", "undefined",
 }
 
 // constant is a value. Form marks an identifier that has a BSON type of its own.
@@ -44,9 +45,11 @@ func (r *reader) constant(n jsonx.Node) constant {
 	key, at := typeOf(n), r.At(n)
 	switch {
 	case key == "" && n.Kind() == jsonx.Array:
-		r.FailHint(ir.CodeUnsupportedOperator, at, "to test a list's elements, use $in or $all", "comparing with a whole array is not supported")
+		r.FailHint(ir.CodeUnsupportedOperator, at, "to test a list's elements, use $in or $all",
+			"comparing with a whole array is not supported")
 	case key == "" && n.Kind() == jsonx.Object:
-		r.FailHint(ir.CodeUnsupportedOperator, at, `name each field inside it, as in "site.country"`, "comparing with a whole document is not supported")
+		r.FailHint(ir.CodeUnsupportedOperator, at, `name each field inside it, as in "site.country"`,
+			"comparing with a whole document is not supported")
 	case key == "":
 		l := r.Literal(n)
 		l.Verbatim = true
@@ -110,9 +113,11 @@ func (r *reader) typed(f readkit.Field, n jsonx.Node) (readkit.Field, readkit.Li
 		identifier.Type, identifier.Form = ir.String, c.form
 		f.Path.Root, f.Path.Field = &identifier, &identifier
 	case isDate && !c.Instant:
-		r.FailHint(ir.CodeWrongType, c.Span, `write ISODate("…") or {"$date": "…"}`, "%s holds dates, which no other type of value equals", r.Name(f))
+		r.FailHint(ir.CodeWrongType, c.Span, `write ISODate("…") or {"$date": "…"}`,
+			"%s holds dates, which no other type of value equals", r.Name(f))
 	case c.form != storedForm && c.form != declared.Form, c.form == ir.AnyText && storedForm != ir.AnyText:
-		r.FailHint(ir.CodeWrongType, c.Span, `an identifier is written as ObjectId("…") or UUID("…"), and text in plain quotes`, "%s is %s, which this value is not", r.Name(f), declared.TypeName())
+		r.FailHint(ir.CodeWrongType, c.Span, `an identifier is written as ObjectId("…") or UUID("…"), and text in plain quotes`,
+			"%s is %s, which this value is not", r.Name(f), declared.TypeName())
 	}
 	return f, c.Literal
 }

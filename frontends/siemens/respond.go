@@ -13,7 +13,8 @@ var overHTTP = &dialect.HTTP{
 	Routes: []string{"GET /api/assetmanagement/v3/assets", "GET /api/eventmanagement/v3/events"}, NeedsTotal: true, Answer: answer,
 	RecordsKey: "_embedded", Embedded: true, PagingKeys: []string{"_links", "page"},
 	Failure: func(_ int, code ir.Code, text string) []jsonx.Member {
-		return []jsonx.Member{jsonx.M("errors", jsonx.List(jsonx.ObjectOf(jsonx.M("code", jsonx.Quote(string(code))), jsonx.M("message", jsonx.Quote(text)))))}
+		return []jsonx.Member{jsonx.M("errors",
+			jsonx.List(jsonx.ObjectOf(jsonx.M("code", jsonx.Quote(string(code))), jsonx.M("message", jsonx.Quote(text)))))}
 	},
 }
 
@@ -43,7 +44,8 @@ func answer(a dialect.Answer) (body jsonx.Raw, link string) {
 		jsonx.M("_embedded", jsonx.Wrap(resourceAt(a.Path), a.Records)),
 		jsonx.M("_links", jsonx.ObjectOf(links...)),
 		jsonx.M("page", jsonx.ObjectOf(
-			jsonx.M("size", jsonx.Int(a.Query.Limit)), jsonx.M("totalElements", jsonx.Int(a.Total)), jsonx.M("totalPages", jsonx.Int(pages)), jsonx.M("number", jsonx.Int(number)),
+			jsonx.M("size", jsonx.Int(a.Query.Limit)), jsonx.M("totalElements", jsonx.Int(a.Total)),
+			jsonx.M("totalPages", jsonx.Int(pages)), jsonx.M("number", jsonx.Int(number)),
 		)),
 		a.NextCursor(),
 	), ""

@@ -75,7 +75,8 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		own = own && slices.Contains(parameters, name) && (name != "filter" || value == "")
 	}
 	switch {
-	case isObject(s.Text) && s.Text[0] == '%', strings.HasSuffix(s.URL.Path.S, "/assetmanagement/v3/assets"), strings.HasSuffix(s.URL.Path.S, "/eventmanagement/v3/events"):
+	case isObject(s.Text) && s.Text[0] == '%', strings.HasSuffix(s.URL.Path.S, "/assetmanagement/v3/assets"),
+		strings.HasSuffix(s.URL.Path.S, "/eventmanagement/v3/events"):
 		return dialect.Certain
 	case own:
 		return dialect.Possible

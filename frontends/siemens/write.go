@@ -36,7 +36,8 @@ func write(j *writekit.Job) string {
 // taken moves into a nested block of the same kind.
 func (w writer) block(operands []ir.Expr, all bool, depth int) jsonx.Raw {
 	if depth > w.Config.Limits.Depth-1 {
-		w.RefuseSize(operands[0].Where(), "Siemens cannot name a key twice in an object, and nesting this filter instead takes more than %d levels", depth)
+		w.RefuseSize(operands[0].Where(),
+			"Siemens cannot name a key twice in an object, and nesting this filter instead takes more than %d levels", depth)
 		return "{}"
 	}
 	var members []jsonx.Member
@@ -74,7 +75,8 @@ func (w writer) oneNot(operands []ir.Expr, all bool) []ir.Expr {
 		return operands
 	}
 	first, at := slices.IndexFunc(operands, isNot), inner[0].Where()
-	return slices.Insert(slices.DeleteFunc(slices.Clone(operands), isNot), first, ir.Expr(&ir.Not{Span: at, Operand: writekit.Join(!all, at, inner)}))
+	return slices.Insert(slices.DeleteFunc(slices.Clone(operands), isNot), first,
+		ir.Expr(&ir.Not{Span: at, Operand: writekit.Join(!all, at, inner)}))
 }
 
 // byField returns the operands one by one, but with alternatives on one field together.

@@ -30,7 +30,9 @@ func (r *reader) test(at ir.Span, left value, t *test, want bool) ir.Expr {
 			orders = 2
 		}
 		return r.join(at, orders, false, want, func(low int) ir.Expr {
-			return r.join(at, 2, true, want, func(i int) ir.Expr { return r.compare(at, left, []string{">=", "<="}[i], ends[(low+i)%2], want) })
+			return r.join(at, 2, true, want, func(i int) ir.Expr {
+				return r.compare(at, left, []string{">=", "<="}[i], ends[(low+i)%2], want)
+			})
 		})
 	case t.Like != "":
 		return r.like(at, left, t, want)
@@ -53,7 +55,9 @@ func (r *reader) test(at ir.Span, left value, t *test, want bool) ir.Expr {
 
 func (r *reader) withAny(at ir.Span, left value, operator string, right value, want bool) ir.Expr {
 	if right.kind == column {
-		return r.onColumn(at, right, want, func(list value, want bool) ir.Expr { return r.anyElement(at, list, mirrored[operator], left, want) })
+		return r.onColumn(at, right, want, func(list value, want bool) ir.Expr {
+			return r.anyElement(at, list, mirrored[operator], left, want)
+		})
 	}
 	right = r.asArray(right)
 	switch {
@@ -108,7 +112,8 @@ func (r *reader) compare(at ir.Span, left value, operator string, right value, w
 }
 
 func (r *reader) constantsCompare(at ir.Span, left value, operator string, right value) bool {
-	if left.kind != constant || right.kind != constant || left.literal.Kind != right.literal.Kind || left.literal.Instant || right.literal.Instant {
+	if left.kind != constant || right.kind != constant ||
+		left.literal.Kind != right.literal.Kind || left.literal.Instant || right.literal.Instant {
 		r.unsupported(at, "a comparison of conditions, arrays or unlike constants")
 	}
 	order := strings.Compare(left.literal.Text, right.literal.Text)
@@ -125,10 +130,12 @@ func (r *reader) constantsCompare(at ir.Span, left value, operator string, right
 
 func (r *reader) checkSingle(v value) {
 	if v.field.Path.Shape() == ir.List {
-		r.FailHint(ir.CodeUnsupportedOperator, v.at, "to test its elements, write 'a' = ANY(list) or list @> ARRAY['a']", "comparing the whole of the list %s is not supported", r.Name(v.field))
+		r.FailHint(ir.CodeUnsupportedOperator, v.at, "to test its elements, write 'a' = ANY(list) or list @> ARRAY['a']",
+			"comparing the whole of the list %s is not supported", r.Name(v.field))
 	}
 	if typ := v.field.Path.Field.Type; v.asText && typ != ir.String && typ != ir.Untyped {
-		r.FailHint(ir.CodeUnsupportedOperator, v.at, "cast it, as in (a ->> 'b')::numeric", "testing the text of %s, which is %s, is not supported", r.Name(v.field), typ)
+		r.FailHint(ir.CodeUnsupportedOperator, v.at, "cast it, as in (a ->> 'b')::numeric",
+			"testing the text of %s, which is %s, is not supported", r.Name(v.field), typ)
 	}
 }
 
@@ -140,7 +147,8 @@ func (r *reader) checkOrdered(f readkit.Field) {
 
 func (r *reader) warnOfOtherTypes(v value) {
 	if v.asText || v.asJSON {
-		r.Warn(ir.CodeStoredValue, v.field.At, "declare the path's type in the schema", "a value of another type at %s fails this test, where PostgreSQL would convert or order it", r.Name(v.field))
+		r.Warn(ir.CodeStoredValue, v.field.At, "declare the path's type in the schema",
+			"a value of another type at %s fails this test, where PostgreSQL would convert or order it", r.Name(v.field))
 	}
 }
 
@@ -149,7 +157,8 @@ func (r *reader) literalFor(col, v value) readkit.Literal {
 	f := col.field.Path.Field
 	switch {
 	case v.kind == column:
-		r.FailHint(ir.CodeUnsupportedOperator, v.at, "if it is text, put it in 'single quotes'", "comparing one column with another is not supported")
+		r.FailHint(ir.CodeUnsupportedOperator, v.at, "if it is text, put it in 'single quotes'",
+			"comparing one column with another is not supported")
 	case v.kind != constant:
 		r.unsupported(v.at, "comparing a column with an array or a condition")
 	case col.asJSON:

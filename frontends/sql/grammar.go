@@ -11,7 +11,8 @@ import (
 
 // One token decides each choice but that of a typed literal, so no input makes the parser go back.
 var grammar = sync.OnceValue(func() *participle.Parser[statement] {
-	return participle.MustBuild[statement](participle.Lexer(definition{}), participle.CaseInsensitive("Keyword", "Word"), participle.UseLookahead(0))
+	return participle.MustBuild[statement](participle.Lexer(definition{}),
+		participle.CaseInsensitive("Keyword", "Word"), participle.UseLookahead(0))
 })
 
 // place is filled by participle. EndPos is where the next token starts.

@@ -24,14 +24,17 @@ const (
 	tokenUnclosed
 )
 
-var keywords = strings.Fields("SELECT FROM WHERE AS AND OR NOT IS ISNULL NOTNULL NULL TRUE FALSE DISTINCT IN BETWEEN SYMMETRIC LIKE ILIKE ESCAPE ANY SOME ALL ARRAY ORDER ASC DESC LIMIT OFFSET COLLATE")
+var keywords = strings.Fields(
+	"SELECT FROM WHERE AS AND OR NOT IS ISNULL NOTNULL NULL TRUE FALSE DISTINCT IN BETWEEN " +
+		"SYMMETRIC LIKE ILIKE ESCAPE ANY SOME ALL ARRAY ORDER ASC DESC LIMIT OFFSET COLLATE")
 
 // definition gives participle the kinds of token. The reader makes the tokens, since it looks through them first.
 type definition struct{}
 
 func (definition) Symbols() map[string]lexer.TokenType {
 	return map[string]lexer.TokenType{
-		"EOF": lexer.EOF, "Keyword": tokenKeyword, "Word": tokenWord, "QuotedName": tokenQuotedName, "String": tokenString, "Number": tokenNumber, "Symbol": tokenSymbol,
+		"EOF": lexer.EOF, "Keyword": tokenKeyword, "Word": tokenWord, "QuotedName": tokenQuotedName,
+		"String": tokenString, "Number": tokenNumber, "Symbol": tokenSymbol,
 	}
 }
 
@@ -49,7 +52,8 @@ func (l *tokenList) Next() (lexer.Token, error) {
 }
 
 var (
-	wordPattern   = regexp.MustCompile(`^(?:(?i:timestamp\s+with(?:out)?\s+time\s+zone\b|double\s+precision\b|character\s+varying\b)|[A-Za-z_\x{80}-\x{10FFFF}][\w$\x{80}-\x{10FFFF}]*)`)
+	wordPattern = regexp.MustCompile(
+		`^(?:(?i:timestamp\s+with(?:out)?\s+time\s+zone\b|double\s+precision\b|character\s+varying\b)|[A-Za-z_\x{80}-\x{10FFFF}][\w$\x{80}-\x{10FFFF}]*)`)
 	numberPattern = regexp.MustCompile(`^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`)
 	symbolPattern = regexp.MustCompile(`^(?:->>?|#>>?|[<>!=]=|<>|=[<>]|@>|<@|&&|\|\||::|!?~~?\*?|\?[|&]?|\$\d+|:\w+|(?s:.))`)
 )

@@ -91,7 +91,8 @@ func (r *reader) warnOfFolding(pattern readkit.Literal) {
 	for _, c := range pattern.Text {
 		for other := unicode.SimpleFold(c); other != c; other = unicode.SimpleFold(other) {
 			if max(c, other) >= utf8.RuneSelf {
-				r.Warn(ir.CodeStoredValue, pattern.Span, "", `%q also matches a stored %q (%U), which ILIKE under the "C" collation tells apart`, c, other, other)
+				r.Warn(ir.CodeStoredValue, pattern.Span, "",
+					`%q also matches a stored %q (%U), which ILIKE under the "C" collation tells apart`, c, other, other)
 				return
 			}
 		}

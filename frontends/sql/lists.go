@@ -74,13 +74,19 @@ func (r *reader) containsItems(at ir.Span, list value, items []value, all bool) 
 func (r *reader) jsonIn(v value) jsonx.Node {
 	root, err := new(jsonx.Document).Parse(v.literal.Text, jsonx.Options{MaxDepth: r.Limits.Depth})
 	if err != nil || v.literal.Kind != readkit.Quoted {
-		r.FailHint(ir.CodeWrongType, v.at, `write it as in '"text"' or '{"a": 1}', or use ->> to compare text`, "this value must be JSON in quotes")
+		r.FailHint(ir.CodeWrongType, v.at, `write it as in '"text"' or '{"a": 1}', or use ->> to compare text`,
+			"this value must be JSON in quotes")
 	}
 	return root
 }
 
 func (r *reader) scalarIn(n jsonx.Node, at ir.Span) readkit.Literal {
-	kind := map[jsonx.Kind]readkit.LiteralKind{jsonx.String: readkit.Quoted, jsonx.Number: readkit.Number, jsonx.True: readkit.Boolean, jsonx.False: readkit.Boolean}[n.Kind()]
+	kind := map[jsonx.Kind]readkit.LiteralKind{
+		jsonx.String: readkit.Quoted,
+		jsonx.Number: readkit.Number,
+		jsonx.True:   readkit.Boolean,
+		jsonx.False:  readkit.Boolean,
+	}[n.Kind()]
 	if kind == readkit.None {
 		r.unsupported(at, "JSON with "+n.Kind().String()+" in this place")
 	}

@@ -74,8 +74,10 @@ func plainNumber(text string) string {
 var types = map[string]ir.Type{
 	"text": ir.String, "varchar": ir.String, "character varying": ir.String, "uuid": ir.String, "json": ir.String, "jsonb": ir.String,
 	"smallint": ir.Int, "int": ir.Int, "integer": ir.Int, "bigint": ir.Int, "int2": ir.Int, "int4": ir.Int, "int8": ir.Int,
-	"numeric": ir.Decimal, "decimal": ir.Decimal, "float": ir.Float, "float8": ir.Float, "double precision": ir.Float, "bool": ir.Bool, "boolean": ir.Bool,
-	"date": ir.Time, "timestamp": ir.Time, "timestamp without time zone": ir.Time, "timestamptz": ir.Time, "timestamp with time zone": ir.Time,
+	"numeric": ir.Decimal, "decimal": ir.Decimal, "float": ir.Float, "float8": ir.Float,
+	"double precision": ir.Float, "bool": ir.Bool, "boolean": ir.Bool,
+	"date": ir.Time, "timestamp": ir.Time, "timestamp without time zone": ir.Time,
+	"timestamptz": ir.Time, "timestamp with time zone": ir.Time,
 }
 
 func (r *reader) cast(v value, to lexer.Token) value {
@@ -104,7 +106,8 @@ func (r *reader) castColumn(v value, name string, typ ir.Type) value {
 	own, isPath := v.field.Path.Field.Type, v.asText || v.asJSON
 	switch {
 	case v.isUntypedJSON() && isPath && (typ.IsNumber() || typ == ir.Bool):
-		r.Warn(ir.CodeStoredValue, v.field.At, "declare the path's type in the schema", "a value at %s that is stored as text is not converted to %s", r.Name(v.field), name)
+		r.Warn(ir.CodeStoredValue, v.field.At, "declare the path's type in the schema",
+			"a value at %s that is stored as text is not converted to %s", r.Name(v.field), name)
 	case v.field.Path.Shape() != ir.Single || typ == ir.Time || strings.HasPrefix(name, "json") || v.asJSON && typ == ir.String,
 		own != typ && (!own.IsNumber() || typ != ir.Decimal):
 		r.unsupported(v.at, "a cast that changes a column's values")
@@ -113,7 +116,10 @@ func (r *reader) castColumn(v value, name string, typ ir.Type) value {
 	return v
 }
 
-var booleans = map[string]string{"t": "true", "true": "true", "yes": "true", "y": "true", "on": "true", "1": "true", "f": "false", "false": "false", "no": "false", "n": "false", "off": "false", "0": "false"}
+var booleans = map[string]string{
+	"t": "true", "true": "true", "yes": "true", "y": "true", "on": "true", "1": "true",
+	"f": "false", "false": "false", "no": "false", "n": "false", "off": "false", "0": "false",
+}
 
 // as reads a quoted constant as a type, as PostgreSQL does for a cast and for the column that it meets.
 func (r *reader) as(l readkit.Literal, typ ir.Type, name string) readkit.Literal {
@@ -149,7 +155,8 @@ func (r *reader) timeAs(text, name string, at ir.Span) string {
 		return text[:len(time.DateOnly)]
 	case reading.HasZone && (name == "timestamp" || name == "timestamp without time zone"):
 		if strings.Trim(zone.FindString(text), " zZ+-0:") != "" {
-			r.Warn(ir.CodeNoTimeZone, at, "write TIMESTAMPTZ before it to keep its offset", "a timestamp has no time zone, so PostgreSQL drops this one's offset, and it is read as UTC")
+			r.Warn(ir.CodeNoTimeZone, at, "write TIMESTAMPTZ before it to keep its offset",
+				"a timestamp has no time zone, so PostgreSQL drops this one's offset, and it is read as UTC")
 		}
 		return r.timeAs(zone.ReplaceAllString(text, "Z"), "", at)
 	case reading.Time.Nanosecond()%1000 != 0:

@@ -52,7 +52,11 @@ func (r *reader) term(t *term, want bool) ir.Expr {
 		case left.kind == condition:
 			return r.anyOf(left.condition, want)
 		}
-		return r.compare(at, left, "=", value{at: at, kind: constant, literal: readkit.Literal{Text: "true", Span: at, Kind: readkit.Boolean}}, want)
+		return r.compare(at, left, "=", value{
+			at:      at,
+			kind:    constant,
+			literal: readkit.Literal{Text: "true", Span: at, Kind: readkit.Boolean},
+		}, want)
 	}
 	r.Count(at)
 	if t.Is == nil {
@@ -124,5 +128,6 @@ func (r *reader) ifPresent(at ir.Span, v value, holds ir.Expr, want bool) ir.Exp
 }
 
 func (r *reader) warnOfJSONNull(v value) {
-	r.Warn(ir.CodeStoredValue, v.at, "->> has no such difference", "a JSON null at %s counts as absent, where -> takes it for a value", r.Name(v.field))
+	r.Warn(ir.CodeStoredValue, v.at, "->> has no such difference",
+		"a JSON null at %s counts as absent, where -> takes it for a value", r.Name(v.field))
 }

@@ -85,7 +85,8 @@ func (r *reader) operands(list []operand) []value {
 
 // column finds a field by its name or its column. As in SQL, case does not count in a bare name.
 func (r *reader) column(names []name, at ir.Span) readkit.Field {
-	if len(names) > 1 && slices.ContainsFunc(r.tableNames, func(table string) bool { return strings.EqualFold(table, unquote(names[0].Token.Value)) }) {
+	if len(names) > 1 && slices.ContainsFunc(r.tableNames,
+		func(table string) bool { return strings.EqualFold(table, unquote(names[0].Token.Value)) }) {
 		names = names[1:]
 	}
 	schema, segments := r.Schema, make([]string, len(names))
@@ -97,7 +98,8 @@ func (r *reader) column(names []name, at ir.Span) readkit.Field {
 	}
 	path, found := r.FindSegments("sql", segments)
 	if _, declared := r.FindDeclared("sql", segments); found && !declared && len(segments) > 1 {
-		r.Warn(ir.CodeApproximated, at, "if it is a table, take it away or give the whole SELECT", "%s is read as a field that holds JSON", message.Quote(segments[0]))
+		r.Warn(ir.CodeApproximated, at, "if it is a table, take it away or give the whole SELECT",
+			"%s is read as a field that holds JSON", message.Quote(segments[0]))
 	}
 	return r.Resolved(path, found, strings.Join(segments, "."), at)
 }
@@ -129,7 +131,8 @@ func (r *reader) descend(v value, s step) value {
 	}
 	key := r.constant(s.Key).literal.Text
 	if strings.HasPrefix(key, "$.") || strings.HasPrefix(key, "$[") {
-		r.FailHint(ir.CodeUnsupportedOperator, r.spanOf(s.Key), "name each key, as in a -> 'b' ->> 'c'", "a JSON path of MySQL's or SQLite's is not supported")
+		r.FailHint(ir.CodeUnsupportedOperator, r.spanOf(s.Key), "name each key, as in a -> 'b' ->> 'c'",
+			"a JSON path of MySQL's or SQLite's is not supported")
 	}
 	v.field = r.inside(v.field, key, irtree.Cover(v.field.At, r.spanOf(s.Key)))
 	v.asJSON, v.asText = s.Arrow == "->", s.Arrow == "->>"

@@ -15,18 +15,24 @@ import (
 
 // unsupportedTokens names the features of SQL that one token shows.
 var unsupportedTokens = map[string]string{
-	"+": "arithmetic", "-": "arithmetic", "*": "arithmetic", "/": "arithmetic", "%": "arithmetic", "^": "arithmetic", "||": "joining strings with ||",
+	"+": "arithmetic", "-": "arithmetic", "*": "arithmetic", "/": "arithmetic",
+	"%": "arithmetic", "^": "arithmetic", "||": "joining strings with ||",
 	"~": "a regular expression", "~*": "a regular expression", "!~": "a regular expression", "!~*": "a regular expression",
-	"~~": "the operator ~~", "~~*": "the operator ~~*", "!~~": "the operator !~~", "!~~*": "the operator !~~*", "#>": "the operator #>", "#>>": "the operator #>>",
+	"~~": "the operator ~~", "~~*": "the operator ~~*", "!~~": "the operator !~~",
+	"!~~*": "the operator !~~*", "#>": "the operator #>", "#>>": "the operator #>>",
 	"?": "a parameter, or the operator ?,", "?|": "the operator ?|", "?&": "the operator ?&", "|": "arithmetic",
-	"CASE": "CASE", "JOIN": "a join", "HAVING": "HAVING", "UNION": "UNION", "INTERSECT": "INTERSECT", "EXCEPT": "EXCEPT", "FETCH": "FETCH", "WITH": "WITH",
-	"CURRENT_DATE": "the function CURRENT_DATE", "CURRENT_TIME": "the function CURRENT_TIME", "CURRENT_TIMESTAMP": "the function CURRENT_TIMESTAMP",
-	"LOCALTIME": "the function LOCALTIME", "LOCALTIMESTAMP": "the function LOCALTIMESTAMP", "CURRENT_USER": "the function CURRENT_USER", "SESSION_USER": "the function SESSION_USER",
+	"CASE": "CASE", "JOIN": "a join", "HAVING": "HAVING", "UNION": "UNION",
+	"INTERSECT": "INTERSECT", "EXCEPT": "EXCEPT", "FETCH": "FETCH", "WITH": "WITH",
+	"CURRENT_DATE": "the function CURRENT_DATE", "CURRENT_TIME": "the function CURRENT_TIME",
+	"CURRENT_TIMESTAMP": "the function CURRENT_TIMESTAMP",
+	"LOCALTIME":         "the function LOCALTIME", "LOCALTIMESTAMP": "the function LOCALTIMESTAMP",
+	"CURRENT_USER": "the function CURRENT_USER", "SESSION_USER": "the function SESSION_USER",
 }
 
 // unsupportedPairs names those that take two, since the first is also a common name.
 var unsupportedPairs = map[string]string{
-	"GROUP BY": "GROUP BY", "SIMILAR TO": "SIMILAR TO", "AT TIME": "AT TIME ZONE", "SELECT DISTINCT": "SELECT DISTINCT", "( SELECT": "a subquery", "EXISTS (": "a subquery",
+	"GROUP BY": "GROUP BY", "SIMILAR TO": "SIMILAR TO", "AT TIME": "AT TIME ZONE",
+	"SELECT DISTINCT": "SELECT DISTINCT", "( SELECT": "a subquery", "EXISTS (": "a subquery",
 	"FOR UPDATE": "FOR UPDATE",
 }
 
@@ -45,7 +51,8 @@ func (r *reader) precheck(tokens tokenList) {
 	for i, token := range tokens[:len(tokens)-1] {
 		word, next, at := keywordOf(token), tokens[i+1], r.spanOf(token)
 		switch {
-		case word == "*" && (before == "SELECT" || before == "(" && next.Value == ")"), word == "COUNT" && before == "SELECT" && next.Value == "(" && tokens[i+2].Value == "*":
+		case word == "*" && (before == "SELECT" || before == "(" && next.Value == ")"),
+			word == "COUNT" && before == "SELECT" && next.Value == "(" && tokens[i+2].Value == "*":
 		case unsupportedTokens[word] != "" && before != ".":
 			r.unsupported(at, unsupportedTokens[word])
 		case unsupportedPairs[word+" "+keywordOf(next)] != "":
@@ -65,7 +72,8 @@ func (r *reader) precheck(tokens tokenList) {
 		case word == "SELECT" || word == "FROM" && clause == "SELECT" || word == "WHERE" || word == "ORDER":
 			clause = word
 		case word == "==" || word == "=>" || word == "=<" || word == "&":
-			r.FailHint(ir.CodeSyntax, at, "write "+map[string]string{"==": "=", "=>": ">=", "=<": "<=", "&": "AND"}[word], "SQL has no %s here", word)
+			r.FailHint(ir.CodeSyntax, at, "write "+map[string]string{"==": "=", "=>": ">=", "=<": "<=", "&": "AND"}[word],
+				"SQL has no %s here", word)
 		case word == "(" || word == "[":
 			depth++
 			if depth > r.Limits.Depth {
@@ -101,7 +109,8 @@ func (r *reader) parse() *statement {
 	if tokens[i].EOF() {
 		r.Fail(ir.CodeSyntax, r.spanOf(tokens[max(0, i-1)]), "the SQL ends too early")
 	}
-	r.FailHint(ir.CodeSyntax, r.spanOf(tokens[i]), "text goes in 'single quotes', and a name with a space or a keyword's spelling in \"double quotes\"",
+	r.FailHint(ir.CodeSyntax, r.spanOf(tokens[i]),
+		"text goes in 'single quotes', and a name with a space or a keyword's spelling in \"double quotes\"",
 		"%s cannot stand here", message.Quote(tokens[i].Value))
 	return nil
 }

@@ -89,7 +89,8 @@ func (r *reader) selection(s *selection) {
 	r.tableNames = []string{table, unquote(s.Alias)}
 	own := r.Schema.Table()
 	if own != "" && !strings.EqualFold(own[strings.LastIndexByte(own, '.')+1:], table) {
-		r.Warn(ir.CodeIgnoredOption, r.spanOf(s.Table[len(s.Table)-1].Token), "", "the query runs on the schema's table, not on %s", message.Quote(table))
+		r.Warn(ir.CodeIgnoredOption, r.spanOf(s.Table[len(s.Table)-1].Token), "",
+			"the query runs on the schema's table, not on %s", message.Quote(table))
 	}
 	if s.Count.Value != "" {
 		r.CountOf(r.spanOf(s.Count), ir.CountRecords, readkit.Field{}, 0)

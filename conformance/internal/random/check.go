@@ -24,7 +24,12 @@ import (
 func Check(t *testing.T, seed, runs int, property func(*rapid.T)) {
 	t.Helper()
 	// rapid's runs take consecutive seeds, so these lie far apart.
-	settings := map[string]string{"rapid.seed": strconv.Itoa((Seed()+seed)<<24 + 1), "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true", "rapid.shrinktime": "10s"}
+	settings := map[string]string{
+		"rapid.seed":       strconv.Itoa((Seed()+seed)<<24 + 1),
+		"rapid.checks":     strconv.Itoa(runs),
+		"rapid.nofailfile": "true",
+		"rapid.shrinktime": "10s",
+	}
 	for name, value := range settings {
 		if err := flag.Set(name, value); err != nil {
 			t.Fatal(err)
@@ -68,7 +73,8 @@ type Tally [suite.Wrong + 1]int
 func (t Tally) answered() int { return t[suite.Exact] + t[suite.Warned] }
 
 func (t Tally) String() string {
-	return fmt.Sprintf("%d exact, %d with a warning, %d refused, %d not run", t[suite.Exact], t[suite.Warned], t[suite.Refused], t[suite.NotRun])
+	return fmt.Sprintf("%d exact, %d with a warning, %d refused, %d not run",
+		t[suite.Exact], t[suite.Warned], t[suite.Refused], t[suite.NotRun])
 }
 
 // CompareOn is Compare for so many requests on one table.

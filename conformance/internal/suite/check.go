@@ -138,7 +138,8 @@ func (t *Table) sameRows(q *ir.Query, rows []json.RawMessage, want Expected) err
 			}
 		}
 		if len(stored) == len(rows) {
-			want.Rows, _ = InMemory(&ir.Query{Schema: q.Schema, Scope: q.Scope, Select: q.Select}, stored) // the store has planned it, so memory can
+			// The store has planned it, so memory can.
+			want.Rows, _ = InMemory(&ir.Query{Schema: q.Schema, Scope: q.Scope, Select: q.Select}, stored)
 		}
 	}
 	for i, row := range want.Rows[:min(len(want.Rows), len(rows))] {

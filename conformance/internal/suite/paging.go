@@ -24,7 +24,10 @@ var walks = map[string][]string{
 		`{"sort":[{"property":["metadata","site"],"order":"desc"},{"property":["serial"],"order":"desc"}]}`,
 		`{"sort":[{"property":["uplinkMetrics","level"]}]}`,
 	},
-	"plants":   {`{"sort":[{"property":["site","country"]},{"property":["price"],"order":"desc"}]}`, `{"sort":[{"property":["serial"],"order":"desc"}]}`, `{"sort":[{"property":["housing","width"]},{"property":["state"]}]}`},
+	"plants": {
+		`{"sort":[{"property":["site","country"]},{"property":["price"],"order":"desc"}]}`,
+		`{"sort":[{"property":["serial"],"order":"desc"}]}`, `{"sort":[{"property":["housing","width"]},{"property":["state"]}]}`,
+	},
 	"oddities": {`{"sort":[{"property":["at"]}]}`, `{"sort":[{"property":["at"],"order":"desc"}]}`, `{"sort":[{"property":["f"]}]}`, `{}`},
 	"records":  {`{}`, `{"sort":[{"property":["createdTime"],"order":"desc"}]}`},
 	"things":   {`{}`, `{"sort":[{"property":["typeId"],"nulls":"first"}]}`},
@@ -58,7 +61,9 @@ func CheckPaging(ctx context.Context, backend Backend) error {
 		}
 		for _, request := range walks[set.Name] {
 			input := []byte("/sequences/list\n" + request)
-			for _, err := range []error{table.walk(ctx, input, table, false), table.walk(ctx, input, table, true), table.walk(ctx, input, before, true)} {
+			for _, err := range []error{
+				table.walk(ctx, input, table, false), table.walk(ctx, input, table, true), table.walk(ctx, input, before, true),
+			} {
 				if err != nil && !errors.Is(err, ErrNotRun) {
 					failures = append(failures, fmt.Errorf("%s: paging through %s: %w", set.Name, request, err))
 				}

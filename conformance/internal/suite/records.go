@@ -66,7 +66,8 @@ func Canonical(text json.RawMessage) string {
 			return exact.String()
 		case string:
 			if reading, ok := isotime.Parse(value); ok && reading.HasZone {
-				return spell(json.Number(new(big.Rat).Add(big.NewRat(reading.Time.UnixMilli(), 1), big.NewRat(int64(reading.Time.Nanosecond()%1e6), 1e6)).FloatString(6)))
+				return spell(json.Number(new(big.Rat).Add(big.NewRat(reading.Time.UnixMilli(), 1),
+					big.NewRat(int64(reading.Time.Nanosecond()%1e6), 1e6)).FloatString(6)))
 			}
 			return strconv.Quote(value)
 		case bool:

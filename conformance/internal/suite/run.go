@@ -143,7 +143,8 @@ func (r Report) Err() error {
 	}
 	for _, result := range r {
 		if result.Outcome == Wrong || result.Outcome == Refused && tooMany {
-			failures = append(failures, fmt.Errorf("%s: %w\n\tinput: %.300s\n\trule: %s", result.Name, result.Reason, strings.TrimSpace(result.Input), result.Rule))
+			failures = append(failures, fmt.Errorf("%s: %w\n\tinput: %.300s\n\trule: %s",
+				result.Name, result.Reason, strings.TrimSpace(result.Input), result.Rule))
 		}
 	}
 	return errors.Join(failures...)

@@ -38,9 +38,10 @@ type Backend struct {
 }
 
 // Memory is the reference backend.
-var Memory = Backend{Precision: time.Nanosecond, Load: func(_ context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
-	return memstore.Open(schema, records)
-}}
+var Memory = Backend{Precision: time.Nanosecond,
+	Load: func(_ context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+		return memstore.Open(schema, records)
+	}}
 
 func each(records []json.RawMessage) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
@@ -154,7 +155,9 @@ func (Searching) Count(_ context.Context, q *ir.Query) (ir.Counts, []*ir.Error, 
 }
 
 // Agreeing is a store's Find, but fails unless the backend's own text, as users run it, gives the same records.
-func Agreeing(ctx context.Context, q *ir.Query, store stores.Store, search Searching, each func(json.RawMessage) error) ([]*ir.Error, error) {
+func Agreeing(
+	ctx context.Context, q *ir.Query, store stores.Store, search Searching, each func(json.RawMessage) error,
+) ([]*ir.Error, error) {
 	var rows []json.RawMessage
 	warnings, err := store.Find(ctx, q, func(record json.RawMessage) error {
 		rows = append(rows, slices.Clone(record))

@@ -24,7 +24,8 @@ func asWarned(q *ir.Query, records []json.RawMessage, warnings []*ir.Error) (Exp
 		loose := *q
 		loose.Filter, q = onEachElement(q.Filter), &loose
 		for _, key := range q.Sort {
-			if key.Path.Shape() == ir.JSON && slices.ContainsFunc(records, func(text json.RawMessage) bool { return holdsList(text, key.Path) }) {
+			if key.Path.Shape() == ir.JSON && slices.ContainsFunc(records,
+				func(text json.RawMessage) bool { return holdsList(text, key.Path) }) {
 				return Expected{}, errors.New("the warning does not say where a list sorts")
 			}
 		}

@@ -65,7 +65,8 @@ func (a *app) check(r parsedFilter) (result, error) {
 	} else if a.tree {
 		rest := *r.Query
 		rest.Filter, rest.After = &ir.Const{Value: true}, nil
-		checked.text = strings.TrimSpace("valid " + string(r.dialect) + ":\n" + indented(r.Condition(), "  ") + strings.TrimSpace(strings.TrimPrefix(rest.String(), rest.Filter.String())))
+		checked.text = strings.TrimSpace("valid " + string(r.dialect) + ":\n" + indented(r.Condition(),
+			"  ") + strings.TrimSpace(strings.TrimPrefix(rest.String(), rest.Filter.String())))
 	}
 	return checked, strictly(r.Query)
 }

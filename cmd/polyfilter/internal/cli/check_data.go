@@ -70,7 +70,8 @@ func (a *app) printFindings(findings []stores.Finding) error {
 			label, outcome = "wrong", invalid
 		}
 		if a.asJSON {
-			lines = append(lines, compact(map[string]string{"level": label, "field": finding.Field, "problem": finding.Problem, "mend": finding.Mend}))
+			lines = append(lines,
+				compact(map[string]string{"level": label, "field": finding.Field, "problem": finding.Problem, "mend": finding.Mend}))
 		} else {
 			lines = append(lines, message.Printable(label+": "+finding.Error()))
 		}

@@ -81,7 +81,8 @@ Exit status: 0 done, 1 invalid input, 2 wrong usage, 3 valid but unsupported,
 	if err == nil || isClosedPipe(err) {
 		return 0
 	}
-	for line := range strings.Lines(fmt.Sprintf("polyfilter: %s\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command.CommandPath())) {
+	for line := range strings.Lines(
+		fmt.Sprintf("polyfilter: %s\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command.CommandPath())) {
 		a.say("%s", strings.ReplaceAll(strings.TrimSuffix(line, "\n"), "\t", "  "))
 	}
 	return int(wrongUsage)

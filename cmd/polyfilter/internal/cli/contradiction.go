@@ -33,7 +33,9 @@ func canMatch(e ir.Expr) bool {
 			return e.Path.Field.Form.Holds(v.Text()) && (e.Path.Field.Members == nil || slices.Contains(e.Path.Field.Members, v.Text()))
 		})
 	case *ir.And:
-		return !slices.ContainsFunc(e.Operands, func(operand ir.Expr) bool { return !canMatch(operand) || contradicted(operand, e.Operands) })
+		return !slices.ContainsFunc(e.Operands, func(operand ir.Expr) bool {
+			return !canMatch(operand) || contradicted(operand, e.Operands)
+		})
 	case *ir.Not, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Match, *ir.Partition, *ir.Search, *ir.Lookup:
 	}
 	return true
@@ -60,7 +62,8 @@ func contradicted(operand ir.Expr, others []ir.Expr) bool {
 		return false
 	case isExists && negated && path.Reach == ir.Whole:
 		left = []any{nil}
-	case isSet && !negated && !in.IgnoreCase && !path.Repeats() && len(in.Values) <= maxCompared && path.Field.Type != ir.Decimal && (path.Field.Type == ir.Time || in.Values[0].Type() != ir.Time):
+	case isSet && !negated && !in.IgnoreCase && !path.Repeats() && len(in.Values) <= maxCompared &&
+		path.Field.Type != ir.Decimal && (path.Field.Type == ir.Time || in.Values[0].Type() != ir.Time):
 		for _, v := range in.Values {
 			left = append(left, v.Native())
 		}
@@ -82,7 +85,8 @@ func admits(operands []ir.Expr, path ir.Path, value any) bool {
 		ir.MapLeaves(operand, func(leaf ir.Expr) ir.Expr {
 			_, isExists := leaf.(*ir.Exists)
 			other := irtree.PathOf(leaf)
-			alone = alone && (isExists || irtree.ValuesOf(leaf) != nil) && !irtree.ReachesOverKeys(other.Reach) && other.Within(path) && path.Within(other)
+			alone = alone && (isExists || irtree.ValuesOf(leaf) != nil) &&
+				!irtree.ReachesOverKeys(other.Reach) && other.Within(path) && path.Within(other)
 			return leaf
 		})
 		holds, err := eval.Compile(operand)

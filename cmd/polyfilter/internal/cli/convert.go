@@ -116,7 +116,11 @@ func (a *app) toDialect(r parsedFilter) (result, error) {
 	}
 	out, err := r.translator.Write(polyfilter.Dialect(a.to), r.Query, options)
 	if a.lines && !a.asJSON && !a.split && dialects.All.Find(a.to).Target.BareWords && strings.ContainsAny(out.Text, "\r\n") {
-		return result{}, &ir.Error{Code: ir.CodeInexpressible, Message: "a value holds a line break, so the filter does not fit on a line", Hint: "add --url or --json"}
+		return result{}, &ir.Error{
+			Code:    ir.CodeInexpressible,
+			Message: "a value holds a line break, so the filter does not fit on a line",
+			Hint:    "add --url or --json",
+		}
 	}
 	if err != nil || !a.split {
 		return result{text: out.Text, warnings: out.Warnings}, err

@@ -31,7 +31,8 @@ func (a *app) checkKnownFields(r parsedFilter, to polyfilter.Dialect) (refusal e
 		case theirs.Field.Type == ir.Time && typ != ir.Bool: // milliseconds, or ISO text
 		case theirs.Field.Type == ir.String && isSet && dialects.All.Find(string(to)).Target.BareWords:
 		default:
-			inputErr := r.Errorf(ir.CodeInexpressible, leaf.Where(), "in %s, %s is %s, and this clause tests it as %s", to, message.Quote(name), theirs.Field.TypeName(), typ)
+			inputErr := r.Errorf(ir.CodeInexpressible, leaf.Where(), "in %s, %s is %s, and this clause tests it as %s",
+				to, message.Quote(name), theirs.Field.TypeName(), typ)
 			inputErr.Hint = "give a schema that says which of that vendor's fields is meant, under names"
 			refusal = inputErr
 		}

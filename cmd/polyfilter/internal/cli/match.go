@@ -42,7 +42,8 @@ func (a *app) match(command *cobra.Command, args []string) error {
 	isStdin := func(path string) bool { return path == "" || path == "-" }
 	switch {
 	case isStdin(a.data) && isStdin(a.file) && (len(args) == 0 || args[0] == "-"):
-		return errors.New("the filter and the records cannot both come from standard input; give the filter as the argument, or use --file or --data")
+		return errors.New(
+			"the filter and the records cannot both come from standard input; give the filter as the argument, or use --file or --data")
 	case a.data == "" && isTerminal(a.stdin):
 		return errors.New("give the records with --data, or on standard input")
 	}

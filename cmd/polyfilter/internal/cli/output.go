@@ -39,7 +39,8 @@ func (m *matches) printCounts(count *ir.Count, counts ir.Counts) error {
 		if counted.Value.Type() == ir.Time {
 			value = jsonx.Quote(counted.Value.Time().Format(time.RFC3339Nano))
 		}
-		if err := m.write([]byte(jsonx.ObjectOf(jsonx.M("value", value), jsonx.M("count", jsonx.Int(counted.Records)))), false); err != nil {
+		if err := m.write([]byte(jsonx.ObjectOf(jsonx.M("value", value), jsonx.M("count", jsonx.Int(counted.Records)))),
+			false); err != nil {
 			return err
 		}
 	}

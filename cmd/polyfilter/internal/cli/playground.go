@@ -69,9 +69,11 @@ func (a *app) playground(ctx context.Context, store stores.Store) server.Playgro
 func (a *app) examples(ctx context.Context, store stores.Store) (examples []server.Example) {
 	schema := a.given.Schema()
 	var q *ir.Query
-	page, _ := stores.ReadPage(ctx, store, a.given, &ir.Query{Schema: schema, Filter: &ir.Const{Value: true}, Limit: 1}) // the page works without examples
+	// The page works without examples.
+	page, _ := stores.ReadPage(ctx, store, a.given, &ir.Query{Schema: schema, Filter: &ir.Const{Value: true}, Limit: 1})
 	for _, path := range slices.Concat(schema.Fields()[1:], schema.Fields()[:1]) {
-		if q != nil || len(page.Records) == 0 || path.Shape() != ir.Single || path.InDocument() || path.Field.Type != ir.String && path.Field.Type != ir.Int {
+		if q != nil || len(page.Records) == 0 || path.Shape() != ir.Single ||
+			path.InDocument() || path.Field.Type != ir.String && path.Field.Type != ir.Int {
 			continue
 		}
 		record, _ := eval.Parse(new(jsonx.Document), string(page.Records[0])) // a store wrote it
@@ -108,7 +110,9 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 			target.Errors = diagnosticsOf(input, err)
 		} else {
 			target.Text = done.text
-			target.Warnings = marked(input, slices.DeleteFunc(slices.Clone(done.warnings), func(w *ir.Error) bool { return slices.Contains(r.Warnings, w) }))
+			target.Warnings = marked(input, slices.DeleteFunc(slices.Clone(done.warnings), func(w *ir.Error) bool {
+				return slices.Contains(r.Warnings, w)
+			}))
 		}
 		shown.Targets = append(shown.Targets, target)
 	}

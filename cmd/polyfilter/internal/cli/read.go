@@ -39,7 +39,11 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 		return parsedFilter{}, err
 	}
 	if strings.HasPrefix(strings.TrimSpace(s.text), "curl ") {
-		return parsedFilter{}, &ir.Error{Code: ir.CodeSyntax, Message: "this is a curl command, not a filter", Hint: "give its URL or its body alone, or the URL on one line and the body on the next"}
+		return parsedFilter{}, &ir.Error{
+			Code:    ir.CodeSyntax,
+			Message: "this is a curl command, not a filter",
+			Hint:    "give its URL or its body alone, or the URL on one line and the body on the next",
+		}
 	}
 	found, confidence := dialects.All.Detect(s.text)
 	var candidates []polyfilter.Dialect
@@ -57,7 +61,8 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 	for _, d := range candidates[1:] {
 		other, otherErr := a.parse(ctx, s, d, d)
 		switch {
-		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible && otherErr != nil && statusOf(message.InputErrors(otherErr)) == unsupported:
+		case err == nil && d == polyfilter.SQL && confidence == dialect.Possible &&
+			otherErr != nil && statusOf(message.InputErrors(otherErr)) == unsupported:
 			return parsedFilter{}, a.readAs(otherErr, d, first.dialect)
 		case otherErr != nil:
 		case err != nil:
@@ -102,7 +107,9 @@ func (a *app) readNamed(ctx context.Context, s source, candidates []polyfilter.D
 		return r, err
 	}
 	// Where any key may be a field, another vendor's keywords pass for fields.
-	guessed := err == nil && (a.given == nil || slices.ContainsFunc(r.Warnings, func(w *ir.Error) bool { return w.Code == ir.CodeIgnoredField }))
+	guessed := err == nil && (a.given == nil || slices.ContainsFunc(r.Warnings, func(w *ir.Error) bool {
+		return w.Code == ir.CodeIgnoredField
+	}))
 	if err == nil && (!certain || !guessed) {
 		return r, nil
 	}
@@ -158,7 +165,8 @@ func (a *app) undetected(ctx context.Context, s source) error {
 	}
 	unknown := &ir.Error{
 		Code: ir.CodeUnknownDialect, Message: "this is not a filter in any dialect", Span: body.Where(),
-		Hint: "a filter is a JSON object, a URL, a SQL condition, or EVRYTHNG's text such as name=Pump*; " + a.chooser() + " gives that dialect's own error",
+		Hint: "a filter is a JSON object, a URL, a SQL condition, or EVRYTHNG's text such as name=Pump*; " +
+			a.chooser() + " gives that dialect's own error",
 	}
 	return unknown.Locate(s.text)
 }
@@ -172,7 +180,12 @@ func mistakenFileName(s source) error {
 	if !isFile(path) && !slices.Contains([]string{".json", ".jsonl", ".txt", ".yaml", ".yml"}, filepath.Ext(path)) {
 		return nil
 	}
-	mistake := &ir.Error{Code: ir.CodeSyntax, Span: ir.Span{End: len(s.text)}, Message: message.Quote(s.text) + " is a file name, not a filter", Hint: "to read a filter from a file, use --file"}
+	mistake := &ir.Error{
+		Code:    ir.CodeSyntax,
+		Span:    ir.Span{End: len(s.text)},
+		Message: message.Quote(s.text) + " is a file name, not a filter",
+		Hint:    "to read a filter from a file, use --file",
+	}
 	return mistake.Locate(s.text)
 }
 

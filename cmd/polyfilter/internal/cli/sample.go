@@ -64,7 +64,8 @@ func (s *sample) add(text []byte) {
 		if s.mistyped == nil && value.Present() && !value.Value(eval.ConversionFor(path, typ)).Type().ComparesWith(typ) {
 			s.mistyped = &ir.Error{
 				Code: ir.CodeRecordMismatch, Hint: "mend the records, or give a schema with the type that they have",
-				Message: fmt.Sprintf("in record %d, %s is no %s, so it matches no test on its value", s.records, message.Quote(path.Root.Name), typ),
+				Message: fmt.Sprintf("in record %d, %s is no %s, so it matches no test on its value",
+					s.records, message.Quote(path.Root.Name), typ),
 			}
 		}
 	}
@@ -125,7 +126,8 @@ func (s *sample) unlike(record eval.Datum, leaf ir.Expr) string {
 	}
 	if !value.Present() || slices.ContainsFunc(s.untyped, func(other ir.Expr) bool {
 		typ, reach := irtree.TypeOf(other), irtree.PathOf(other).Reach
-		suits := reach == ir.AnyElement && value.Node().Kind() == jsonx.Array || irtree.ReachesOverKeys(reach) || value.Value(eval.ConversionFor(path, typ)).Type().ComparesWith(typ)
+		suits := reach == ir.AnyElement && value.Node().Kind() == jsonx.Array || irtree.ReachesOverKeys(reach) ||
+			value.Value(eval.ConversionFor(path, typ)).Type().ComparesWith(typ)
 		return suits && slices.Equal(eval.Keys(irtree.PathOf(other)), keys)
 	}) {
 		return ""

@@ -142,7 +142,8 @@ func (a *app) schemaCommand() *cobra.Command {
 			case a.data != "":
 				return a.withData(ctx, database.Options{}, func(data database.Source) error { return a.printSchema(ctx, data) })
 			case a.schema == "":
-				return fmt.Errorf("give --data to read a schema from your data, or else %w", checkChoice("schema", "", slices.Concat([]string{"a schema file"}, polyfilter.Presets())))
+				return fmt.Errorf("give --data to read a schema from your data, or else %w",
+					checkChoice("schema", "", slices.Concat([]string{"a schema file"}, polyfilter.Presets())))
 			}
 			if err := checkChoice("to", a.to, engines); err != nil {
 				return err

@@ -63,7 +63,8 @@ func scopeOf(schema *ir.Schema, values map[string][]string) (ir.Restriction, err
 		for _, text := range values[field] {
 			equal, err := equalTo(field, path.Field, text)
 			if err != nil {
-				return ir.Restriction{}, fmt.Errorf("%s is %s, which %s is not", message.Quote(field), path.Field.TypeName(), message.Quote(text))
+				return ir.Restriction{}, fmt.Errorf("%s is %s, which %s is not",
+					message.Quote(field), path.Field.TypeName(), message.Quote(text))
 			}
 			either = append(either, equal)
 		}

@@ -132,7 +132,8 @@ func (a *app) site(ctx context.Context, store stores.Store, tokens *source) (sit
 	spec := a.given.Schema().Spec()
 	switch {
 	case len(spec.Key) == 0:
-		err = errors.New("pages need a key, and the schema has none; save the schema with 'polyfilter schema --data', and name a unique field under key")
+		err = errors.New(
+			"pages need a key, and the schema has none; save the schema with 'polyfilter schema --data', and name a unique field under key")
 	case tokens != nil:
 		site.Tokens, err = parseTokens(a.given.Schema(), tokens.text)
 	case len(spec.Scope) > 0:

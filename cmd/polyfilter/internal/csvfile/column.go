@@ -144,9 +144,11 @@ func (t *Table) settle(order DateOrder) {
 		quoted := message.Quote(c.name)
 		switch {
 		case c.typ.IsNumber() && !sureOfNumber:
-			c.doubt = badRecord(c.numberDiffers.line, "save the numbers without separators of thousands", "%s in the column %s may be a fraction or thousands", message.Quote(c.numberDiffers.text), quoted)
+			c.doubt = badRecord(c.numberDiffers.line, "save the numbers without separators of thousands",
+				"%s in the column %s may be a fraction or thousands", message.Quote(c.numberDiffers.text), quoted)
 		case c.typ == ir.Time && !sureOfDate:
-			c.doubt = badRecord(c.dateDiffers.line, "add --dates day-first or --dates month-first", "the date %s in the column %s does not say which part is the month", message.Quote(c.dateDiffers.text), quoted)
+			c.doubt = badRecord(c.dateDiffers.line, "add --dates day-first or --dates month-first",
+				"the date %s in the column %s does not say which part is the month", message.Quote(c.dateDiffers.text), quoted)
 		}
 	}
 }
@@ -171,11 +173,16 @@ func (c *column) inferredType() ir.Type {
 func (c *column) warnOfText() {
 	odd := slices.MaxFunc(c.firstFailure[:], func(a, b cell) int { return a.line - b.line })
 	if c.total == 0 {
-		c.mixed = &ir.Error{Code: ir.CodeRecordMismatch, Message: "the column " + message.Quote(c.name) + " has no values, so it is taken for text"}
+		c.mixed = &ir.Error{
+			Code:    ir.CodeRecordMismatch,
+			Message: "the column " + message.Quote(c.name) + " has no values, so it is taken for text",
+		}
 	} else if 2*c.typed >= c.total && !isCode.MatchString(odd.text) {
 		c.mixed = &ir.Error{
-			Code: ir.CodeRecordMismatch, Line: odd.line, Column: 1, Hint: "write it as in 1200.5 or 2025-04-03; if the column is text, say so in a schema",
-			Message: fmt.Sprintf("the column %s is compared as text, since %s does not read as a number or a date", message.Quote(c.name), message.Quote(odd.text)),
+			Code: ir.CodeRecordMismatch, Line: odd.line, Column: 1,
+			Hint: "write it as in 1200.5 or 2025-04-03; if the column is text, say so in a schema",
+			Message: fmt.Sprintf("the column %s is compared as text, since %s does not read as a number or a date",
+				message.Quote(c.name), message.Quote(odd.text)),
 		}
 	}
 }
@@ -200,7 +207,8 @@ func (c *column) json(text string) (value jsonx.Raw, ok bool) {
 		}
 		return jsonx.Raw(trimmed), json.Valid([]byte(text)) && (shape == ir.JSON || trimmed[0] == opens)
 	case c.typ == ir.Bool:
-		value = cmp.Or(asBoolean.read(trimmed), map[string]jsonx.Raw{"1": "true", "yes": "true", "0": "false", "no": "false"}[strings.ToLower(trimmed)])
+		value = cmp.Or(asBoolean.read(trimmed),
+			map[string]jsonx.Raw{"1": "true", "yes": "true", "0": "false", "no": "false"}[strings.ToLower(trimmed)])
 	case c.typ == ir.Time && strings.Trim(trimmed, "0123456789") == "" && len(trimmed) > len("20250403"): // epoch milliseconds
 		value = withPoint.read(trimmed)
 	case c.typ == ir.Time:

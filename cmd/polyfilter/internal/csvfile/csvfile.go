@@ -95,7 +95,8 @@ func (t *Table) nameColumns(options Options) error {
 		case name == "" || t.Schema != nil && c.path.IsZero():
 		case slices.Index(t.format.header, name) < i:
 			first := t.columns[slices.IndexFunc(t.columns, func(c *column) bool { return c.name == name })]
-			first.doubt = badRecord(t.format.headerLine, "give each column a name of its own", "the header has %s twice", message.Quote(name))
+			first.doubt = badRecord(t.format.headerLine, "give each column a name of its own",
+				"the header has %s twice", message.Quote(name))
 		default:
 			t.columns = append(t.columns, c)
 		}
@@ -176,7 +177,11 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 	}
 	for _, path := range used {
 		if !slices.ContainsFunc(t.columns, func(c *column) bool { return c.path.Within(path) || path.Within(c.path) }) {
-			warnings = append(warnings, &ir.Error{Code: ir.CodeRecordMismatch, Message: "no column holds " + path.String(), Hint: message.Choose(path.Root.Name, t.format.header)})
+			warnings = append(warnings, &ir.Error{
+				Code:    ir.CodeRecordMismatch,
+				Message: "no column holds " + path.String(),
+				Hint:    message.Choose(path.Root.Name, t.format.header),
+			})
 		}
 	}
 	return warnings, nil

@@ -172,7 +172,10 @@ func headerIn(rows []sampled, schema *ir.Schema) int {
 			return i
 		}
 		next := rows[i+1]
-		namesFollow := filled(next.cells) >= max(n, width) && values(next.cells) == 0 && slices.ContainsFunc(rows[i+2:], func(below sampled) bool { return values(below.cells) > 0 })
+		namesFollow := filled(next.cells) >= max(n, width) && values(next.cells) == 0 &&
+			slices.ContainsFunc(rows[i+2:], func(below sampled) bool {
+				return values(below.cells) > 0
+			})
 		if !namesFollow || values(row.cells) == 0 && next.line == row.line+1 && (n >= width || isBlank(row.cells[0])) {
 			return i
 		}
@@ -228,5 +231,6 @@ var totalLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|summe|gesamt
 func isTotal(cells []string) bool {
 	first := slices.IndexFunc(cells, func(cell string) bool { return !isBlank(cell) })
 	label := strings.TrimSpace(cells[first])
-	return len(label) <= len("grand totals:") && len(label) > 2 && strings.ContainsAny(label[:1], "gGsStT") && totalLabel.MatchString(label) && values(cells) == filled(cells)-1 && filled(cells) > 1
+	return len(label) <= len("grand totals:") && len(label) > 2 && strings.ContainsAny(label[:1], "gGsStT") &&
+		totalLabel.MatchString(label) && values(cells) == filled(cells)-1 && filled(cells) > 1
 }

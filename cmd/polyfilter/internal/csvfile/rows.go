@@ -57,7 +57,11 @@ type bounded struct {
 
 func (b bounded) Read(p []byte) (int, error) {
 	if b.held.Len() > maxRowBytes {
-		return 0, &ir.Error{Code: ir.CodeLimit, Message: fmt.Sprintf("a row has more than %d bytes", maxRowBytes), Hint: "a quote may never be closed"}
+		return 0, &ir.Error{
+			Code:    ir.CodeLimit,
+			Message: fmt.Sprintf("a row has more than %d bytes", maxRowBytes),
+			Hint:    "a quote may never be closed",
+		}
 	}
 	n, err := b.Reader.Read(p)
 	for i := 0; b.lineBreak == '\r' && i < n; i++ {
@@ -124,16 +128,28 @@ func (r *Rows) next() bool {
 	header := r.table.format.header
 	for r.Err == nil && r.read() {
 		switch {
-		case filled(r.cells) == 0, isFence(r.cells), slices.EqualFunc(r.cells, header, func(cell, name string) bool { return strings.Trim(cell, " "+textfile.ByteOrderMark) == name }):
+		case filled(r.cells) == 0, isFence(r.cells), slices.EqualFunc(r.cells, header,
+			func(cell, name string) bool { return strings.Trim(cell, " "+textfile.ByteOrderMark) == name }):
 			continue
 		case r.Line == r.table.format.unitsLine || isTotal(r.cells):
-			r.warn(&ir.Error{Code: ir.CodeRecordMismatch, Line: r.Line, Column: 1, Message: "this row is taken for units or a total, and is left out"})
+			r.warn(&ir.Error{
+				Code:    ir.CodeRecordMismatch,
+				Line:    r.Line,
+				Column:  1,
+				Message: "this row is taken for units or a total, and is left out",
+			})
 			continue
 		case len(r.cells) > len(header) && filled(r.cells[len(header):]) > 0:
-			r.Err = badRecord(r.Line, fmt.Sprintf("put a value that holds %q in double quotes", r.table.format.delimiter), "this row has %d cells, and the header %d", len(r.cells), len(header))
+			r.Err = badRecord(r.Line, fmt.Sprintf("put a value that holds %q in double quotes", r.table.format.delimiter),
+				"this row has %d cells, and the header %d", len(r.cells), len(header))
 			return false
 		case len(r.cells) < len(header) && filled(header[len(r.cells):]) > 0:
-			r.warn(&ir.Error{Code: ir.CodeRecordMismatch, Line: r.Line, Column: 1, Message: "this row has fewer cells than the header, and the last columns count as empty"})
+			r.warn(&ir.Error{
+				Code:    ir.CodeRecordMismatch,
+				Line:    r.Line,
+				Column:  1,
+				Message: "this row has fewer cells than the header, and the last columns count as empty",
+			})
 		}
 		return true
 	}
@@ -226,7 +242,8 @@ func (r *Rows) appendMembers(dst []byte, members []member) []byte {
 		} else if value, ok := m.column.json(r.cell(m.column.index)); ok {
 			dst = append(dst, value...)
 		} else if r.Err == nil {
-			r.Err = badRecord(r.Line, "mend it, or give a schema with another type", "%s in the column %s is no %s", message.Quote(r.cell(m.column.index)), message.Quote(m.column.name), m.column.path.Field.TypeName())
+			r.Err = badRecord(r.Line, "mend it, or give a schema with another type", "%s in the column %s is no %s",
+				message.Quote(r.cell(m.column.index)), message.Quote(m.column.name), m.column.path.Field.TypeName())
 		}
 		dst = append(dst, ',')
 		if len(dst) == empty+1 {

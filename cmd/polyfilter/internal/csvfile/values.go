@@ -23,16 +23,19 @@ const (
 )
 
 var (
-	looksTyped = regexp.MustCompile(`^[-−+(]?\p{Sc}?\s?\d[-\d.,:/'’\pZ]*([T ]\d.*|[eE][-+]?\d+|\s?[\p{Sc}%)])?$|^\d\d?[- ]\pL{3,9}[- ]\d{2,4}$|^\pL{3,9} \d\d?, \d{4}$`)
+	looksTyped = regexp.MustCompile(
+		`^[-−+(]?\p{Sc}?\s?\d[-\d.,:/'’\pZ]*([T ]\d.*|[eE][-+]?\d+|\s?[\p{Sc}%)])?$|^\d\d?[- ]\pL{3,9}[- ]\d{2,4}$|^\pL{3,9} \d\d?, \d{4}$`)
 	// isCode matches digits that are no amount: those with a leading zero, and telephone numbers.
 	isCode  = regexp.MustCompile(`^(0\d+|\+[\d ]{8,})$`)
 	numbers = map[notation]*regexp.Regexp{withPoint: numberWith(`\.`, ","), withComma: numberWith(",", `\.`)}
 	// localDate has three parts, and perhaps a clock.
-	localDate = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})(?:,?[ T](\d\d?)([:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?) ?([AaPp][Mm])?(.*))?$`)
+	localDate = regexp.MustCompile(
+		`^(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})(?:,?[ T](\d\d?)([:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?) ?([AaPp][Mm])?(.*))?$`)
 )
 
 func numberWith(mark, thousands string) *regexp.Regexp {
-	return regexp.MustCompile(`^([-−+]?)(?:\p{Sc}\pZ?)?(\d*|[1-9]\d{0,2}(?:[` + thousands + `'’\pZ]\d{3})+)(?:` + mark + `(\d+))?([eE][-+]?\d{1,3})?(?:\pZ?[\p{Sc}%])?$`)
+	return regexp.MustCompile(`^([-−+]?)(?:\p{Sc}\pZ?)?(\d*|[1-9]\d{0,2}(?:[` + thousands +
+		`'’\pZ]\d{3})+)(?:` + mark + `(\d+))?([eE][-+]?\d{1,3})?(?:\pZ?[\p{Sc}%])?$`)
 }
 
 // read returns a cell as JSON, or nothing if it cannot be read in this way.

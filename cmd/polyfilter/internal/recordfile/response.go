@@ -144,7 +144,12 @@ func (w *walker) response() {
 	w.stream.Step()
 	if !isResponse && !w.stopped && w.stream.Err() == nil {
 		w.stopped = true
-		w.fail(&ir.Error{Code: ir.CodeBadRecord, Message: "the file starts with a vendor's response, and this object is not one", Line: max(line, w.Line), Column: 1})
+		w.fail(&ir.Error{
+			Code:    ir.CodeBadRecord,
+			Message: "the file starts with a vendor's response, and this object is not one",
+			Line:    max(line, w.Line),
+			Column:  1,
+		})
 	}
 }
 

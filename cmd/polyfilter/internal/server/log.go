@@ -60,7 +60,8 @@ func (c Config) logged(next http.Handler) http.Handler {
 		start, written := time.Now(), &statusWriter{w, http.StatusOK}
 		next.ServeHTTP(written, r)
 		line := slog.NewRecord(start, slog.LevelInfo, "request", 0)
-		line.AddAttrs(slog.String("method", r.Method), slog.String("path", r.URL.Path), slog.Int("status", written.status), slog.Duration("took", time.Since(start)))
+		line.AddAttrs(slog.String("method", r.Method), slog.String("path", r.URL.Path),
+			slog.Int("status", written.status), slog.Duration("took", time.Since(start)))
 		_ = c.Logger.Handler().Handle(r.Context(), line) // as in Flush
 	})
 }

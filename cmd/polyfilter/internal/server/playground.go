@@ -91,8 +91,11 @@ func page() (document, policy string) {
 		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
 	style, script := read("style.css"), read("script.js")
-	document = strings.NewReplacer("<style></style>", "<style>"+style+"</style>", `<script type="module"></script>`, `<script type="module">`+script+"</script>").Replace(read("index.html"))
-	return document, "default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; style-src " + digest(style) + "; script-src " + digest(script)
+	document = strings.NewReplacer("<style></style>", "<style>"+style+"</style>",
+		`<script type="module"></script>`, `<script type="module">`+script+"</script>").Replace(read("index.html"))
+	return document,
+		"default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; style-src " +
+			digest(style) + "; script-src " + digest(script)
 }
 
 func (p Playground) addTo(mux *http.ServeMux) {
@@ -106,13 +109,14 @@ func (p Playground) addTo(mux *http.ServeMux) {
 		body, _ := json.Marshal(p.Setup) // it is strings
 		sendJSON(w, body)
 	})
-	mux.Handle("POST /playground/explain", http.NewCrossOriginProtection().Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		input, err := io.ReadAll(io.LimitReader(r.Body, int64(ir.Limits{}.WithDefaults().InputBytes)+1))
-		if err != nil {
-			http.Error(w, "the body cannot be read", http.StatusBadRequest)
-			return
-		}
-		body, _ := json.Marshal(p.Explain(r.Context(), string(input), r.URL.Query().Get("from"))) // and so is this, with integers
-		sendJSON(w, body)
-	})))
+	mux.Handle("POST /playground/explain",
+		http.NewCrossOriginProtection().Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			input, err := io.ReadAll(io.LimitReader(r.Body, int64(ir.Limits{}.WithDefaults().InputBytes)+1))
+			if err != nil {
+				http.Error(w, "the body cannot be read", http.StatusBadRequest)
+				return
+			}
+			body, _ := json.Marshal(p.Explain(r.Context(), string(input), r.URL.Query().Get("from"))) // and so is this, with integers
+			sendJSON(w, body)
+		})))
 }

@@ -30,7 +30,9 @@ func (c Config) routes() http.Handler {
 	}
 	for _, d := range dialects.All.Served() {
 		for _, pattern := range d.HTTP.Routes {
-			mux.Handle(pattern, gateway.Handler{Translator: c.Translator, Dialect: polyfilter.Dialect(d.ID), Store: c.Store, Scope: scope, Logger: c.Logger})
+			mux.Handle(pattern, gateway.Handler{
+				Translator: c.Translator, Dialect: polyfilter.Dialect(d.ID), Store: c.Store, Scope: scope, Logger: c.Logger,
+			})
 		}
 		for pattern, body := range d.HTTP.Greetings {
 			fixed(pattern, []byte(body))

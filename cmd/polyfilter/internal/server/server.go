@@ -46,7 +46,8 @@ func (c Config) Listen(ctx context.Context, address string) (net.Listener, error
 	case err != nil:
 		return nil, errors.New("--listen needs a host and a port, such as 127.0.0.1:8080")
 	case c.Tokens == nil && !isLoopback(host):
-		return nil, fmt.Errorf("without --tokens, anyone who reaches %s could read every record; add --tokens, or listen on 127.0.0.1", address)
+		return nil, fmt.Errorf(
+			"without --tokens, anyone who reaches %s could read every record; add --tokens, or listen on 127.0.0.1", address)
 	case host == "localhost": // whatever a resolver makes of it
 		address = "127.0.0.1" + strings.TrimPrefix(address, host)
 	}
@@ -68,7 +69,8 @@ const (
 // Serve answers requests until the context ends, and then lets those under way finish.
 func (c Config) Serve(ctx context.Context, listener net.Listener) error {
 	s := &http.Server{
-		Handler: c.logged(c.guarded(c.following(ctx))), ErrorLog: slog.NewLogLogger(c.Logger.Handler(), slog.LevelWarn), MaxHeaderBytes: 64 << 10,
+		Handler:  c.logged(c.guarded(c.following(ctx))),
+		ErrorLog: slog.NewLogLogger(c.Logger.Handler(), slog.LevelWarn), MaxHeaderBytes: 64 << 10,
 		ReadHeaderTimeout: headerTime, ReadTimeout: transferTime, WriteTimeout: c.QueryTime + 2*transferTime, IdleTimeout: idleTime,
 	}
 	failed := make(chan error, 1)

@@ -119,7 +119,12 @@ func Repair(text []byte) (repaired []byte, warning *ir.Error, err error) {
 		failure.Span = at
 		return text, nil, failure.Locate(string(text))
 	}
-	warning = &ir.Error{Code: ir.CodeLegacyEncoding, Message: "the text is not UTF-8, and is read as Windows-1252", Hint: saveAsUTF8, Span: at}
+	warning = &ir.Error{
+		Code:    ir.CodeLegacyEncoding,
+		Message: "the text is not UTF-8, and is read as Windows-1252",
+		Hint:    saveAsUTF8,
+		Span:    at,
+	}
 	return repaired, warning.Locate(string(repaired)), nil
 }
 

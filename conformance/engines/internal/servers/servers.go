@@ -106,7 +106,8 @@ func (s *Server) postgres(ctx context.Context) error {
 	if err := s.runAs("postgres"); err != nil {
 		return err
 	}
-	if err := s.run(ctx, initdb, "-D", "data", "-U", "postgres", "--auth=trust", "--encoding=UTF8", "--locale=C.UTF-8", "--no-sync"); err != nil {
+	if err := s.run(ctx, initdb, "-D", "data", "-U", "postgres", "--auth=trust",
+		"--encoding=UTF8", "--locale=C.UTF-8", "--no-sync"); err != nil {
 		return err
 	}
 	s.Address = "postgres://postgres@127.0.0.1:" + s.port + "/postgres?sslmode=disable"
@@ -120,7 +121,10 @@ func (s *Server) mySQL(ctx context.Context) error {
 		return err
 	}
 	// It stays with the caller's account, as another may not be able to read the checkout.
-	options := []string{"--no-defaults", "--user=" + strconv.Itoa(os.Geteuid()), "--datadir=" + filepath.Join(s.dir, "data"), "--innodb-flush-log-at-trx-commit=0"}
+	options := []string{
+		"--no-defaults", "--user=" + strconv.Itoa(os.Geteuid()),
+		"--datadir=" + filepath.Join(s.dir, "data"), "--innodb-flush-log-at-trx-commit=0",
+	}
 	if err := s.run(ctx, binary, append(options, "--initialize-insecure")...); err != nil {
 		return err
 	}
@@ -134,7 +138,8 @@ func (s *Server) mariaDB(ctx context.Context) error {
 		return err
 	}
 	data := "--datadir=" + filepath.Join(s.dir, "data")
-	if err := s.run(ctx, "mariadb-install-db", "--no-defaults", data, "--auth-root-authentication-method=normal", "--skip-test-db"); err != nil {
+	if err := s.run(ctx, "mariadb-install-db", "--no-defaults", data,
+		"--auth-root-authentication-method=normal", "--skip-test-db"); err != nil {
 		return err
 	}
 	s.Address = "root@tcp(127.0.0.1:" + s.port + ")/"
@@ -180,7 +185,8 @@ func (s *Server) searchNode(ctx context.Context, folder string) error {
 		return err
 	}
 	s.Address = "http://127.0.0.1:" + s.port
-	return s.serve(ctx, answers(s.Address+"/_cluster/health?wait_for_status=yellow"), syscall.SIGKILL, "java", "-Xmx1g", "-XX:TieredStopAtLevel=1",
+	return s.serve(ctx, answers(s.Address+"/_cluster/health?wait_for_status=yellow"),
+		syscall.SIGKILL, "java", "-Xmx1g", "-XX:TieredStopAtLevel=1",
 		"-cp", filepath.Join(home, "lib", "*"), filepath.Join(home, "Launcher.java"), s.dir, s.port)
 }
 
