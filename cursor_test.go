@@ -41,7 +41,10 @@ func TestChangedAndForeignCursorsAreRefused(t *testing.T) {
 	}
 	for i := range cursor {
 		changed := []byte(cursor)
-		changed[i] = map[bool]byte{true: 'B', false: 'A'}[cursor[i] == 'A']
+		changed[i] = 'A'
+		if cursor[i] == 'A' {
+			changed[i] = 'B'
+		}
 		refused(tr, request, string(changed))
 		refused(tr, request, cursor[:i])
 	}

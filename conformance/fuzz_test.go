@@ -74,7 +74,11 @@ func fuzzDialects(f *testing.F, read ...polyfilter.Dialect) {
 		}
 	}
 	spec := specOf(read[0])
-	schemaless, err := schemafile.NewFormat(dialect.List{spec}).Open(spec.Presets...)
+	var builtIn dialect.List
+	for _, name := range polyfilter.Dialects() {
+		builtIn = append(builtIn, specOf(name))
+	}
+	schemaless, err := schemafile.NewFormat(builtIn).Open(spec.Presets...)
 	require.NoError(f, err)
 	open := over(f, schemaless)
 	f.Fuzz(func(t *testing.T, input []byte) {

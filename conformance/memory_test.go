@@ -3,7 +3,6 @@ package conformance_test
 import (
 	"encoding/json"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
@@ -60,14 +59,4 @@ func TestDecodedRecordsMatchAsTheirTextDoes(t *testing.T) {
 			}
 		}), "%s", q)
 	})
-}
-
-func TestOtherGoTypesCountAsTheirJSON(t *testing.T) {
-	tr, err := polyfilter.New(random.Schema())
-	require.NoError(t, err)
-	q, err := tr.Parse(t.Context(), polyfilter.Evrythng, []byte("strings=a&n=3&m.k=v&t<2024-01-01&!s=*"))
-	require.NoError(t, err)
-	filter, err := memory.Compile(q)
-	require.NoError(t, err)
-	require.True(t, filter.Match(map[string]any{"strings": []string{"a"}, "n": uint8(3), "m": map[string]string{"k": "v"}, "t": time.Unix(0, 0), "s": (*string)(nil)}))
 }

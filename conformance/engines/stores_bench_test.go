@@ -54,7 +54,12 @@ func BenchmarkDeepPage(b *testing.B) {
 		})
 	}
 	b.Run("mongod", func(b *testing.B) {
-		db := mongoAssets(b, tr.Schema(), func(i int, document bson.D) bson.D { return document[:map[bool]int{true: 2, false: 3}[i%20 == 0]] })
+		db := mongoAssets(b, tr.Schema(), func(i int, document bson.D) bson.D {
+			if i%20 == 0 {
+				return document[:2]
+			}
+			return document[:3]
+		})
 		_, err := db.Collection("assets").Indexes().CreateOne(b.Context(), mongodriver.IndexModel{Keys: bson.D{{Key: "weight", Value: -1}, {Key: "id", Value: 1}}})
 		require.NoError(b, err)
 		store, err := mongostore.Open(b.Context(), db, tr.Schema())

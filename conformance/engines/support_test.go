@@ -78,7 +78,11 @@ func checkSupportTable(t *testing.T, reports map[string]suite.Report) {
 	columns := []string{"postgres", "mysql", "mariadb", "sqlite", "mongod", "elasticsearch", "opensearch"}
 	table := "| Cases with | " + strings.Join(columns, " | ") + " |\n|---" + strings.Repeat("|---", len(columns)) + "|\n"
 	for _, feature := range append([]string{"all"}, features...) {
-		table += "| " + strings.Replace(feature, "all", "**any valid input**", map[bool]int{true: 1}[feature == "all"])
+		title := feature
+		if feature == "all" {
+			title = "**any valid input**"
+		}
+		table += "| " + title
 		for _, name := range columns {
 			table += " | " + cell(reports[name], feature)
 		}

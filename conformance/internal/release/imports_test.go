@@ -26,6 +26,9 @@ func TestImportsGoOneWay(t *testing.T) {
 	for line := range strings.Lines(goTool(t, "list", "-f", `{{.ImportPath}};{{join .Deps " "}};{{join .Imports " "}}`, "./...")) {
 		parts := strings.Split(strings.TrimSpace(line), ";")
 		pkg := strings.TrimPrefix(parts[0], module)
+		if pkg == "/frontends/internal/casetest" { // only tests import it
+			continue
+		}
 		for dependency := range strings.FieldsSeq(parts[1]) {
 			inner, ours := strings.CutPrefix(dependency, module)
 			for from, to := range forbidden {
