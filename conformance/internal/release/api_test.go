@@ -72,7 +72,7 @@ func TestAPI(t *testing.T) {
 			lines = append(lines, "command: "+command+" "+strings.TrimSpace(flag))
 		}
 	}
-	for line := range strings.Lines(string(stored(t, "v1/api.txt"))) {
+	for line := range strings.Lines(string(stored(t, "v1/api.txt")) + string(stored(t, "v2/api.txt"))) {
 		assert.Contains(t, lines, strings.TrimSpace(line), "a released name has changed or gone")
 	}
 	golden.File(t, root+"/api.txt", strings.Join(lines, "\n")+"\n")
