@@ -65,7 +65,7 @@ value:
 		}
 		bit := uint64(1) << ((uint(t.to-t.from)*7 + uint(text[t.start+1])) % 64)
 		d.open.clash = d.open.clash || d.open.keys&bit != 0 || t.from >= t.end
-		d.open.keys = d.open.keys | bit
+		d.open.keys |= bit
 		if byteAt(text, i) != ':' {
 			i = skipSpace(text, i)
 			if byteAt(text, i) != ':' {

@@ -85,7 +85,7 @@ func appendObject(dst []byte, members []irtree.Selection, next *int, value func(
 		empty := len(dst)
 		if m.Inner != nil {
 			dst = appendObject(dst, m.Inner, next, value)
-			empty = empty + len("{}")
+			empty += len("{}")
 		} else {
 			dst = value(dst, *next)
 			*next++

@@ -238,7 +238,7 @@ func (r *Rows) appendMembers(dst []byte, members []member) []byte {
 		empty := len(dst)
 		if m.inner != nil {
 			dst = append(bytes.TrimSuffix(r.appendMembers(append(dst, '{'), m.inner), []byte(",")), '}')
-			empty = empty + len("{}")
+			empty += len("{}")
 		} else if value, ok := m.column.json(r.cell(m.column.index)); ok {
 			dst = append(dst, value...)
 		} else if r.Err == nil {

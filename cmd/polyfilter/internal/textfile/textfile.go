@@ -91,8 +91,8 @@ func (t fromUTF16) Transform(dst, src []byte, atEOF bool) (written, read int, er
 				return written, read, unreadable("the UTF-16 text holds half a character")
 			}
 		}
-		written = written + utf8.EncodeRune(dst[written:], r)
-		read = read + size
+		written += utf8.EncodeRune(dst[written:], r)
+		read += size
 	}
 	return written, read, nil
 }
