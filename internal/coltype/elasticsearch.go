@@ -7,7 +7,7 @@ var Elasticsearch = &Engine{
 	Key:   "elasticsearch",
 	Title: "Elasticsearch",
 	Name:  func(f *ir.Field) *string { return &f.Native.Elasticsearch.Type },
-	bases: map[string]string{
+	columnTypes: map[string]string{
 		"string":   "keyword _id",
 		"enum":     "keyword",
 		"uuid":     "keyword",

@@ -17,8 +17,8 @@ type Engine struct {
 	Key, Title string
 	// Name returns the place of a field's native type.
 	Name func(*ir.Field) *string
-	// bases lists, by a value's type in a schema, the native types that can hold it.
-	bases map[string]string
+	// columnTypes lists, by a value's type in a schema, the native types that can hold it.
+	columnTypes map[string]string
 	// problem says what else is wrong with a type, or returns "". It may be nil.
 	problem func(Type) string
 }
@@ -61,7 +61,7 @@ func (e *Engine) Problem(f *ir.Field) string {
 		return ""
 	}
 	t := Parse(name)
-	choices := strings.Fields(e.bases[kindOf(f)])
+	choices := strings.Fields(e.columnTypes[kindOf(f)])
 	switch {
 	case len(choices) == 0:
 		return fmt.Sprintf("%s has only one type for %s, so leave the key out", e.Key, f.TypeName())

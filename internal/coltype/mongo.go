@@ -7,7 +7,7 @@ var Mongo = &Engine{
 	Key:   "mongo",
 	Title: "MongoDB",
 	Name:  func(f *ir.Field) *string { return &f.Native.Mongo },
-	bases: map[string]string{
+	columnTypes: map[string]string{
 		"uuid":     "string",
 		"objectid": "string",
 	},

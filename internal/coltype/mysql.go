@@ -7,7 +7,7 @@ var MySQL = &Engine{
 	Key:   "mysql",
 	Title: "MySQL and MariaDB",
 	Name:  func(f *ir.Field) *string { return &f.Native.MySQL },
-	bases: map[string]string{
+	columnTypes: map[string]string{
 		"string":   "char varchar text",
 		"enum":     "enum char varchar text",
 		"uuid":     "uuid binary char varchar",

@@ -7,7 +7,7 @@ var Postgres = &Engine{
 	Key:   "postgres",
 	Title: "PostgreSQL",
 	Name:  func(f *ir.Field) *string { return &f.Native.Postgres },
-	bases: map[string]string{
+	columnTypes: map[string]string{
 		"string":   "text varchar char citext nondeterministic",
 		"enum":     "enum text varchar",
 		"uuid":     "uuid text varchar",
@@ -20,7 +20,7 @@ var Postgres = &Engine{
 	},
 	problem: func(t Type) string {
 		if t.Collation != "" && t.Collation != "C" {
-			return "names a collation, and only C makes a difference"
+			return "names a collation; name only C, since any other is exact without it"
 		}
 		return ""
 	},

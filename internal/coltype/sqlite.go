@@ -7,7 +7,7 @@ var SQLite = &Engine{
 	Key:   "sqlite",
 	Title: "SQLite",
 	Name:  func(f *ir.Field) *string { return &f.Native.SQLite },
-	bases: map[string]string{
+	columnTypes: map[string]string{
 		"string": "nocase numeric",
 		"time":   "datetime date rfc3339 seconds text",
 	},

@@ -15,9 +15,9 @@ type Builder struct {
 	exprs  []ir.Expr
 }
 
-// Block is room for the nodes of a typical filter, so that one allocation
+// Arena is storage for the nodes of a typical filter, so that one allocation
 // serves them all.
-type Block struct {
+type Arena struct {
 	ins    [4]ir.In
 	ranges [4]ir.Range
 	ands   [1]ir.And
@@ -26,12 +26,12 @@ type Block struct {
 	exprs  [6]ir.Expr
 }
 
-// Builder returns a builder that starts in the block.
-func (b *Block) Builder() Builder {
+// Builder returns a builder that starts in the arena.
+func (b *Arena) Builder() Builder {
 	return Builder{b.ins[:], b.ranges[:], b.ands[:], b.ors[:], b.values[:], b.exprs[:]}
 }
 
-// Values returns room for n values.
+// Values returns storage for n values.
 func (b *Builder) Values(n int) []ir.Value { return take(&b.values, n)[:0] }
 
 func take[T any](free *[]T, n int) []T {

@@ -65,7 +65,7 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 	}
 	result := new(struct {
 		query ir.Query
-		nodes irtree.Block
+		nodes irtree.Arena
 	})
 	q = &result.query
 	q.Schema, q.Source, q.Strict = c.Schema, string(input), c.Strict

@@ -25,7 +25,7 @@ func (a *app) checkCommand() *cobra.Command {
 	a.eachFlags(command, "print the result, and errors and warnings, as JSON")
 	a.dataFlags(command, "compare the schema with")
 	command.Flags().BoolVar(&a.tree, "tree", false, "print the meaning as an indented tree")
-	command.Flags().BoolVar(&a.all, "all", false, "read every record of --data, and name the first odd value of each field")
+	command.Flags().BoolVar(&a.scanAll, "all", false, "read every record of --data, and name the first odd value of each field")
 	return command
 }
 
@@ -34,7 +34,7 @@ func (a *app) runCheck(ctx context.Context, args []string) error {
 	if a.tree && (a.lines || a.asJSON) {
 		return errors.New("--tree takes several lines, so it does not go with --lines or --json")
 	}
-	if a.all && (a.data == "" || hasFilter) {
+	if a.scanAll && (a.data == "" || hasFilter) {
 		return errors.New("--all compares a schema with every record, so it needs --data and takes no filter")
 	}
 	if err := a.loadSchema(); err != nil {
@@ -43,7 +43,7 @@ func (a *app) runCheck(ctx context.Context, args []string) error {
 	if a.data == "" {
 		return a.each(ctx, args, a.check)
 	}
-	if a.all && a.given != nil && !database.Is(a.data) {
+	if a.scanAll && a.given != nil && !database.Is(a.data) {
 		return a.checkFile()
 	}
 	return a.withData(ctx, database.Options{}, func(data database.Source) error {
@@ -60,7 +60,7 @@ func (a *app) runCheck(ctx context.Context, args []string) error {
 func (a *app) check(r parsedFilter) (result, error) {
 	checked := result{text: "valid " + string(r.dialect) + ": " + r.String(), warnings: withVerdict(r.Query)}
 	if a.asJSON {
-		checked.text = compact(map[string]string{"dialect": string(r.dialect), "meaning": r.String()})
+		checked.text = compactJSON(map[string]string{"dialect": string(r.dialect), "meaning": r.String()})
 		checked.isJSON = true
 	} else if a.tree {
 		rest := *r.Query

@@ -15,11 +15,11 @@ import (
 )
 
 func (a *app) checkData(ctx context.Context, data database.Source) (err error) {
-	if err := a.schemaFor(ctx, data); err != nil {
+	if err := a.ensureSchema(ctx, data); err != nil {
 		return err
 	}
 	var findings []stores.Finding
-	if a.all {
+	if a.scanAll {
 		line := a.newStatusLine()
 		findings, err = data.CheckAll(ctx, a.given.Schema(), line.recordsRead)
 		line.show("")
@@ -27,7 +27,7 @@ func (a *app) checkData(ctx context.Context, data database.Source) (err error) {
 		findings, err = data.Check(ctx, a.given.Schema())
 	}
 	if err != nil {
-		return a.dataFailed(err)
+		return a.reportDataError(err)
 	}
 	return a.printFindings(findings)
 }
@@ -46,7 +46,7 @@ func (a *app) checkFile() error {
 			findings, err = memstore.CheckAll(schema, file.All, line.recordsRead)
 			return cmp.Or(file.Err, file.Place(err))
 		}
-		sheet, err := a.study(text)
+		sheet, err := a.inferColumns(text)
 		if err != nil {
 			return err
 		}
@@ -71,7 +71,7 @@ func (a *app) printFindings(findings []stores.Finding) error {
 		}
 		if a.asJSON {
 			lines = append(lines,
-				compact(map[string]string{"level": label, "field": finding.Field, "problem": finding.Problem, "mend": finding.Mend}))
+				compactJSON(map[string]string{"level": label, "field": finding.Field, "problem": finding.Problem, "mend": finding.Mend}))
 		} else {
 			lines = append(lines, message.Printable(label+": "+finding.Error()))
 		}

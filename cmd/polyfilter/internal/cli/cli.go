@@ -36,12 +36,12 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
-	from, to, schema, file, data string
-	strict, asJSON, lines        bool
-	approximate, split, url      bool
-	keyword, count, tree, all    bool
-	table, dates                 string
-	scope                        []string
+	from, to, schema, file, data  string
+	strict, asJSON, lines         bool
+	approximate, split, url       bool
+	keyword, count, tree, scanAll bool
+	table, dates                  string
+	scope                         []string
 
 	// inPlayground words the advice for the page, which has no flags.
 	inPlayground bool

@@ -91,7 +91,7 @@ func (a *app) convert(r parsedFilter) (result, error) {
 		return result{text: statement.SQL, warnings: statement.Warnings}, err
 	}
 	statement, err := sql.Dialect(a.to).Statement(q)
-	return result{compact(struct {
+	return result{compactJSON(struct {
 		SQL  string `json:"sql"`
 		Args []any  `json:"args"`
 	}{statement.SQL, append([]any{}, statement.Args...)}), true, statement.Warnings}, err
@@ -139,7 +139,7 @@ func (a *app) toDialect(r parsedFilter) (result, error) {
 		}
 		parts.Residual = json.RawMessage(residual.Text)
 	}
-	return result{compact(parts), true, out.Warnings}, nil
+	return result{compactJSON(parts), true, out.Warnings}, nil
 }
 
 // onSomeTable gives a count the table that its statement needs, where no schema names one.

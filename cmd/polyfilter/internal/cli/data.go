@@ -51,7 +51,7 @@ func (a *app) withData(ctx context.Context, options database.Options, use func(d
 	options.Connections = cmp.Or(options.Connections, 2)
 	db, err := database.Connect(ctx, a.data, options)
 	if err != nil {
-		return a.dataFailed(err)
+		return a.reportDataError(err)
 	}
 	defer func() { _ = db.Close() }() // it was only read
 	err = use(db)
@@ -68,8 +68,8 @@ func (a *app) dataName() string {
 	return a.data
 }
 
-// dataFailed reports an error of the database, or the ways in which it differs from the schema.
-func (a *app) dataFailed(err error) error {
+// reportDataError reports an error of the database, or the ways in which it differs from the schema.
+func (a *app) reportDataError(err error) error {
 	if _, reported := errors.AsType[status](err); err == nil || reported || isClosedPipe(err) {
 		return err
 	}
@@ -83,12 +83,12 @@ func (a *app) dataFailed(err error) error {
 	return noData
 }
 
-// schemaFor reads the schema from the data, unless --schema has given one.
-func (a *app) schemaFor(ctx context.Context, data database.Source) error {
+// ensureSchema reads the schema from the data, unless --schema has given one.
+func (a *app) ensureSchema(ctx context.Context, data database.Source) error {
 	if a.given != nil {
 		return nil
 	}
-	return a.dataFailed(a.describe(ctx, data))
+	return a.reportDataError(a.describe(ctx, data))
 }
 
 func (a *app) describe(ctx context.Context, data database.Source) error {
@@ -105,11 +105,11 @@ func (a *app) describe(ctx context.Context, data database.Source) error {
 }
 
 func (a *app) openStore(ctx context.Context, data database.Source) (stores.Store, error) {
-	if err := a.schemaFor(ctx, data); err != nil {
+	if err := a.ensureSchema(ctx, data); err != nil {
 		return nil, err
 	}
 	store, err := data.Open(ctx, a.given.Schema())
-	return store, a.dataFailed(err)
+	return store, a.reportDataError(err)
 }
 
 // loadFile reads all of a file's records into memory.

@@ -113,7 +113,7 @@ func (a *app) printLine(s source, done result, inputErrs []*ir.Error) error {
 	if done.isJSON {
 		line.Result = json.RawMessage(done.text)
 	} else if inputErrs == nil {
-		line.Result = json.RawMessage(compact(done.text))
+		line.Result = json.RawMessage(compactJSON(done.text))
 	}
-	return a.print(compact(line))
+	return a.print(compactJSON(line))
 }

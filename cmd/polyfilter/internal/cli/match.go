@@ -103,7 +103,7 @@ func (m *matches) fromDatabase(ctx context.Context, data database.Source, filter
 	}
 	stop()
 	if err != nil {
-		err = m.dataFailed(m.fail(filter, err))
+		err = m.reportDataError(m.fail(filter, err))
 		if m.flushed && !isClosedPipe(err) {
 			m.say("some records were printed; the rest were not read")
 		}

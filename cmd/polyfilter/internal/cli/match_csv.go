@@ -18,7 +18,7 @@ import (
 
 // fromCSV prints the header and the matching rows as they were.
 func (m *matches) fromCSV(ctx context.Context, text *bufio.Reader, filter source) error {
-	sheet, err := m.study(text)
+	sheet, err := m.inferColumns(text)
 	if err != nil {
 		return err
 	}
@@ -60,8 +60,8 @@ func (m *matches) fromCSV(ctx context.Context, text *bufio.Reader, filter source
 	return m.finish(append(rows.Warnings, warnings...))
 }
 
-// study takes the types from a pass of its own over a file. Of a pipe it sees only the start.
-func (a *app) study(text *bufio.Reader) (sheet *csvfile.Table, err error) {
+// inferColumns takes the types from a pass of its own over a file. Of a pipe it sees only the start.
+func (a *app) inferColumns(text *bufio.Reader) (sheet *csvfile.Table, err error) {
 	if info, err := os.Stat(a.data); err != nil || !info.Mode().IsRegular() {
 		head, _ := text.Peek(textfile.BufferSize) // the rows report an error
 		if len(head) == textfile.BufferSize {

@@ -50,8 +50,8 @@ func (s source) details(inputErrs []*ir.Error) []message.Detail {
 	return details
 }
 
-// compact returns JSON on one line, with no character in it that a terminal would act on.
-func compact(value any) string {
+// compactJSON returns JSON on one line, with no character in it that a terminal would act on.
+func compactJSON(value any) string {
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
@@ -74,7 +74,7 @@ func (a *app) report(s source, label string, inputErrs []*ir.Error) {
 		if label == "" {
 			key = "errors"
 		}
-		_, _ = fmt.Fprintln(a.stderr, compact(map[string][]message.Detail{key: s.details(inputErrs)})) // as in say
+		_, _ = fmt.Fprintln(a.stderr, compactJSON(map[string][]message.Detail{key: s.details(inputErrs)})) // as in say
 		return
 	}
 	for i, e := range inputErrs {

@@ -186,14 +186,14 @@ func storage(engine string, schema *ir.Schema) (string, error) {
 
 func (a *app) printSchema(ctx context.Context, data database.Source) error {
 	if a.to != "" {
-		if err := cmp.Or(checkChoice("to", a.to, engines), a.schemaFor(ctx, data)); err != nil {
+		if err := cmp.Or(checkChoice("to", a.to, engines), a.ensureSchema(ctx, data)); err != nil {
 			return err
 		}
 		return a.printStorage()
 	}
 	described, err := data.Describe(ctx, a.table)
 	if err != nil {
-		return a.dataFailed(err)
+		return a.reportDataError(err)
 	}
 	_, err = a.stdout.Write(described.YAML())
 	return err
