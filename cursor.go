@@ -73,6 +73,10 @@ func (t *Translator) resume(q *ir.Query, text string) *ir.Error {
 		return readkit.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", maximum)
 	}
 	values, err := cursor.Decode(t.cursorKey, q, text)
+	if err != nil && cursor.IsCollated(q) { // the walk may have begun before the field was collated
+		q.ByCodePoint = true
+		values, err = cursor.Decode(t.cursorKey, q, text)
+	}
 	if err == nil {
 		q.After, q.Offset = values, 0
 	}

@@ -97,3 +97,26 @@ func TestACursorFailsWhereItWouldPageWrongly(t *testing.T) {
 	_, err = tr.Cursor(q, cutShort) // the stored time is later than the cursor, so its record comes again
 	assert.ErrorContains(t, err, "may have been cut short")
 }
+
+func TestACursorKeepsTheOrderThatItsWalkBeganIn(t *testing.T) {
+	resumed := func(maker, taker *polyfilter.Translator) (*ir.Query, error) {
+		cursor, err := maker.Cursor(&ir.Query{Schema: maker.Schema(), Limit: 1}, []byte(`{"id":"b"}`))
+		require.NoError(t, err)
+		return taker.Resume(&ir.Query{Schema: taker.Schema(), Limit: 1}, cursor)
+	}
+	exact := translator(t, "{key: id, fields: {id: string}}")
+	collated := translator(t, "{key: id, fields: {id: {type: string, collated: true}}}")
+
+	q, err := resumed(exact, collated)
+	require.NoError(t, err)
+	assert.False(t, q.Order()[0].Collated)
+
+	q, err = resumed(collated, collated)
+	require.NoError(t, err)
+	assert.True(t, q.Order()[0].Collated)
+	_, err = collated.Write(polyfilter.IR, q, polyfilter.WriteOptions{})
+	require.ErrorContains(t, err, "a column's collation")
+
+	_, err = resumed(collated, exact)
+	assert.Equal(t, ir.CodeBadCursor, inputErr(t, err).Code)
+}

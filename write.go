@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -64,6 +65,9 @@ func (t *Translator) Write(dialect Dialect, q *ir.Query, options WriteOptions) (
 	}
 	if err := t.owns(q); err != nil {
 		return Output{}, err
+	}
+	if q.After != nil && cursor.IsCollated(q) {
+		return Output{}, q.Errorf(ir.CodeInexpressible, ir.Span{}, "the cursor is a position in a column's collation, which no dialect can say")
 	}
 	if d.Writer != nil {
 		return writeWith(d.Writer, q)

@@ -115,6 +115,8 @@ type Range struct {
 	Span
 	Path         Path
 	Lower, Upper Bound
+	// Collated marks a cursor's position in a key that is [OrderKey.Collated].
+	Collated bool
 }
 
 // Bound is one end of a [Range]. With the zero Value that end is open.

@@ -102,6 +102,9 @@ type Field struct {
 	// Required promises that no record lacks the field. Backends then leave
 	// out their handling of absent values.
 	Required bool
+	// Collated sorts a string, and compares it with a cursor, in its column's own
+	// collation, so that the column's index serves the order. Filters stay exact.
+	Collated bool
 	// Hidden keeps the field from callers. Only [Query.Restrict] can test it,
 	// and no query selects it.
 	Hidden bool

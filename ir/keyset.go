@@ -63,8 +63,8 @@ func (k OrderKey) past(v Value, inclusive bool) Expr {
 		}
 		return &In{Path: k.Path, Values: values}
 	case k.Descending:
-		return &Range{Path: k.Path, Upper: Bound{v, inclusive}}
+		return &Range{Path: k.Path, Upper: Bound{v, inclusive}, Collated: k.Collated}
 	default:
-		return &Range{Path: k.Path, Lower: Bound{v, inclusive}}
+		return &Range{Path: k.Path, Lower: Bound{v, inclusive}, Collated: k.Collated}
 	}
 }

@@ -125,7 +125,9 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 		return &Const{Span: e.Span}
 	case *Match:
 		if e.Placement == Prefix {
-			return onIdentifiers(&Range{e.Span, path, Bound{ValueOf(e.Text), true}, Bound{Value: ValueOf(e.Text + "~")}}, path)
+			first := Bound{ValueOf(e.Text), true}
+			beyond := Bound{Value: ValueOf(e.Text + "~")}
+			return onIdentifiers(&Range{Span: e.Span, Path: path, Lower: first, Upper: beyond}, path)
 		}
 		return &Match{Span: e.Span, Path: path, Placement: e.Placement, Text: strings.ToLower(e.Text)}
 	case *Range:
@@ -137,7 +139,7 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 		case lower.Value.IsZero() && upper.Value.IsZero():
 			lower = Bound{ValueOf(least[form]), true}
 		}
-		return &Range{e.Span, path, lower, upper}
+		return &Range{Span: e.Span, Path: path, Lower: lower, Upper: upper, Collated: e.Collated}
 	case Connective, *Exists, *Partition, *Some, *Search, *Lookup:
 	}
 	return leaf

@@ -19,6 +19,9 @@ type Query struct {
 	After []Value
 	// Sort is the order asked for, without the key that breaks ties.
 	Sort []SortKey
+	// ByCodePoint orders every string that way, even in a Collated field. A cursor
+	// sets it if its walk began in that order.
+	ByCodePoint bool
 	// Offset records are skipped and at most Limit returned. A Limit of 0 is none.
 	Offset, Limit int
 	// PageSpan is where the input gave its limit or offset.
@@ -54,6 +57,9 @@ type SortKey struct {
 type OrderKey struct {
 	SortKey
 	Type Type
+	// Collated orders strings in the column's own collation. A target that has
+	// none orders them by code point, and does the same for a Collated [Range].
+	Collated bool
 }
 
 // RequestOption is a part of a request that is no condition, such as EVRYTHNG's
@@ -91,27 +97,28 @@ func (q *Query) Order() []OrderKey {
 		return nil
 	}
 	var order []OrderKey
-	add := func(key SortKey) {
+	add := func(key SortKey, mayCollate bool) {
 		switch {
 		case slices.ContainsFunc(order, func(earlier OrderKey) bool { return earlier.Path.Equal(key.Path) }):
 		case key.Path.Shape() == JSON:
 			order = append(order, orderByEachType(key)...)
 		default:
-			order = append(order, OrderKey{key, key.Path.Field.Type})
+			collated := mayCollate && !q.ByCodePoint && key.Path.Root.Collated && key.Path.Root.via == nil
+			order = append(order, OrderKey{SortKey: key, Type: key.Path.Field.Type, Collated: collated})
 		}
 	}
 	for _, key := range q.Sort {
-		add(key)
+		add(key, !q.Schema.spec.ExactSorts)
 	}
 	for _, path := range q.Schema.Key() {
-		add(SortKey{Path: path})
+		add(SortKey{Path: path}, true)
 	}
 	return order
 }
 
 // orderByEachType sorts a JSON path as numbers, then strings, then booleans.
 func orderByEachType(key SortKey) []OrderKey {
-	keys := []OrderKey{{key, Float}, {key, String}, {key, Bool}}
+	keys := []OrderKey{{SortKey: key, Type: Float}, {SortKey: key, Type: String}, {SortKey: key, Type: Bool}}
 	if key.AbsentFirst != key.Descending {
 		slices.Reverse(keys)
 	}

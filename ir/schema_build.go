@@ -94,6 +94,8 @@ func fieldProblem(f *Field) string {
 		return "is stored as millis, which only a time can be"
 	case f.Stored == AsJSON && f.Shape != List:
 		return "is stored as json, which only a list can be"
+	case f.Collated && (f.Type != String || f.Shape != Single || f.Members != nil):
+		return "is collated, which only a single string that is no enum can be"
 	case f.IgnoreCase && f.Type != String:
 		return "ignores case, which only a string can"
 	case (f.Form != AnyText || f.Members != nil) && f.Type != String, f.Form != AnyText && f.Members != nil:
@@ -119,7 +121,7 @@ func (s *Schema) place(f *Field) (Path, error) {
 		case !f.Shape.holdsValues():
 			return Path{}, schemaError(at, "field %q lies inside a json field, so it must be a single value or a list", f.Name)
 		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil ||
-			f.Hidden || f.Required || f.Table != "" || f.Native != NativeTypes{}:
+			f.Hidden || f.Required || f.Collated || f.Table != "" || f.Native != NativeTypes{}:
 			return Path{}, schemaError(at,
 				"field %q lies inside %q, so it cannot be hidden, required or stored elsewhere", f.Name, outer.Field.Name)
 		}

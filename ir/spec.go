@@ -29,6 +29,9 @@ type SchemaSpec struct {
 	// Order is the order of a request that names none. A leading minus sorts
 	// a field descending.
 	Order []string
+	// ExactSorts keeps the fields of every sort by code point. A key that is
+	// Collated still is where it breaks ties, or is the only order.
+	ExactSorts bool
 	// Search names the fields that a free-text search covers.
 	Search        []string
 	UnknownFields Policy

@@ -106,7 +106,13 @@ func isJSON(w *writer, path *ir.Path) bool {
 	return path.InDocument() || isList && (!w.hasArrays || path.Root.Stored == ir.AsJSON)
 }
 
-func (w *writer) leaf(e ir.Expr) { w.coercedLeaf(w.coerced(e)) }
+func (w *writer) leaf(e ir.Expr) {
+	if position, ok := e.(*ir.Range); ok && position.Collated {
+		w.collatedRange(position)
+		return
+	}
+	w.coercedLeaf(w.coerced(e))
+}
 
 func (w *writer) coercedLeaf(e ir.Expr) {
 	w.at = e.Where()

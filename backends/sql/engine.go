@@ -65,6 +65,10 @@ type syntax interface {
 	value(w *writer, o operand)
 	// ordered writes a string operand so that it compares by code point.
 	ordered(w *writer, o operand)
+	// collated writes a field's column so that it compares as its own index does.
+	collated(w *writer, f *ir.Field)
+	// canCompare reports whether a field's column can be compared with a text as it is.
+	canCompare(f *ir.Field, text string) bool
 	// equatable writes a string operand so that = is exact.
 	equatable(w *writer, o operand)
 	// present tests that a path in a JSON column has a value other than null.

@@ -149,3 +149,9 @@ func (mysql) bytes(w *writer, o operand) {
 }
 
 func (m mysql) equatable(w *writer, o operand) { m.ordered(w, o) }
+
+func (mysql) collated(w *writer, f *ir.Field) { w.columnOf(f) }
+
+func (mysql) canCompare(f *ir.Field, text string) bool {
+	return repertoires[coltype.MySQL.TypeOf(f).Charset()] == nil || surelyHolds(f, text)
+}

@@ -259,3 +259,7 @@ func (p postgres) isObject(w *writer, path *ir.Path) {
 func (postgres) objectIn(alias string) string { return alias + ".value" }
 
 func (postgres) keyOfElement() string { return "_e.key" }
+
+func (postgres) collated(w *writer, f *ir.Field) { w.columnOf(f) }
+
+func (postgres) canCompare(_ *ir.Field, text string) bool { return !irtree.HasNUL(text) }

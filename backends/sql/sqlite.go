@@ -251,3 +251,14 @@ func (sqlite) lastCharacter(w *writer, o operand) {
 	w.operand(o)
 	w.put(", -1)), 128) END")
 }
+
+func (s sqlite) collated(w *writer, f *ir.Field) {
+	o := operand{path: &ir.Path{Root: f, Field: f}, typ: ir.String}
+	if coltype.SQLite.TypeOf(f).Base == "nocase" {
+		nocase(w, o)
+	} else {
+		s.ordered(w, o)
+	}
+}
+
+func (sqlite) canCompare(*ir.Field, string) bool { return true }

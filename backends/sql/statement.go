@@ -74,6 +74,10 @@ func (w *writer) order() bool {
 		for term, count := 0, 1; term < count; term++ {
 			w.through(key.Path, func(path ir.Path) {
 				w.nativeType(path.Root)
+				if key.Collated {
+					w.collated(w, path.Root)
+					return
+				}
 				terms := w.sortTerms(w, operandAt(path))
 				count = len(terms)
 				terms[term]()

@@ -32,7 +32,7 @@ func featuresOf(q *ir.Query) map[string]bool {
 			mark("prefix", e.Placement == ir.Prefix)
 			mark("suffix, substring", e.Placement != ir.Prefix)
 			mark("ignoring case", e.IgnoreCase)
-		default:
+		case ir.Connective, ir.Leaf:
 			names := map[string]string{"*ir.Range": "range", "*ir.Exists": "exists", "*ir.ContainsAll": "contains all", "*ir.Not": "not",
 				"*ir.Search": "search", "*ir.Lookup": "look-up", "*ir.Partition": "partition"}
 			mark(names[fmt.Sprintf("%T", e)], true)

@@ -51,6 +51,9 @@ func tag(key []byte, q *ir.Query, payload []byte) []byte {
 	text := fmt.Appendf(make([]byte, 0, 256), "%q %q %q", payload, q.Schema.Table(), irtree.NodeJSON(filter))
 	for _, k := range Order(q) {
 		text = fmt.Appendf(text, " %q %q %t %t", k.Path.Root.Name, k.Path.Keys, k.Descending, k.AbsentFirst)
+		if k.Collated {
+			text = append(text, " collated"...)
+		}
 	}
 	mac := hmac.New(sha256.New, key)
 	mac.Write(text)
@@ -187,4 +190,9 @@ func (r *reader) value() ir.Value {
 		r.failed = true
 	}
 	return ir.Value{}
+}
+
+// IsCollated reports whether a query's order depends on a column's collation.
+func IsCollated(q *ir.Query) bool {
+	return slices.ContainsFunc(Order(q), func(key ir.OrderKey) bool { return key.Collated })
 }

@@ -75,6 +75,8 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 		f.IgnoreCase = r.flag(n, key)
 	case "required":
 		f.Required = r.flag(n, key)
+	case "collated":
+		f.Collated = r.flag(n, key)
 	case "hidden":
 		f.Hidden = r.flag(n, key)
 	case "path":

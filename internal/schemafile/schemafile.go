@@ -79,7 +79,8 @@ var (
 	}
 	FieldKeys = slices.Concat(
 		[]string{
-			"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "path", "mongoPath", "elasticsearchPath", "members",
+			"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "collated",
+			"path", "mongoPath", "elasticsearchPath", "members",
 		},
 		coltype.Keys(),
 		[]string{"table", "join", "scope", "shared", "fields"},

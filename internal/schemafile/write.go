@@ -104,6 +104,7 @@ func entriesOf(f ir.Field) entries {
 	}
 	keys.add(names != nil, "names", names.String())
 	keys.add(f.IgnoreCase, "ignoreCase", "true")
+	keys.add(f.Collated, "collated", "true")
 	keys.add(f.Required, "required", "true")
 	keys.add(f.Hidden, "hidden", "true")
 	return keys
