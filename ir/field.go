@@ -63,6 +63,16 @@ type ElasticsearchType struct {
 	Lowercase bool
 }
 
+// Index is an index on a field's column that a backend must know of to use it. A store
+// finds them by itself. The manual's page on indexes lists the kinds.
+type Index struct {
+	Kind string
+	// After lists the columns that come before this one in the index.
+	After []string
+	// Path is the part of a JSON column that is indexed, or "".
+	Path string
+}
+
 // Storage says how a field is kept where an engine has more than one way.
 type Storage uint8
 
@@ -113,6 +123,7 @@ type Field struct {
 	// Members makes a string an enum: it lists every value that the field holds.
 	Members []string
 	Native  NativeTypes
+	Indexes []Index
 
 	// Fields declares the inside of an Object or an ObjectList.
 	Fields []Field

@@ -88,6 +88,7 @@ func cloneFields(fields []Field) []Field {
 		f.ElasticsearchPath = slices.Clone(f.ElasticsearchPath)
 		f.Names = maps.Clone(f.Names)
 		f.Members = slices.Clone(f.Members)
+		f.Indexes = slices.Clone(f.Indexes)
 		f.Join = maps.Clone(f.Join)
 		f.Fields = cloneFields(f.Fields)
 		f.Scope = maps.Clone(f.Scope)

@@ -119,3 +119,31 @@ func Successor(prefix string) (string, bool) {
 	}
 	return prefix[:len(prefix)-size] + string(last), true
 }
+
+// CommonLetters holds the capitals that every engine which knows Unicode at all has long known:
+// those of Latin-1, Latin Extended-A, modern Greek and basic Cyrillic, and the Kelvin sign.
+// It leaves out İ, which simple folding gives no other case.
+var CommonLetters = &unicode.RangeTable{R16: []unicode.Range16{
+	{Lo: 'A', Hi: 'Z', Stride: 1},
+	{Lo: 'À', Hi: 'Į', Stride: 1},
+	{Lo: 'Ĳ', Hi: 'Ž', Stride: 1},
+	{Lo: 'Ά', Hi: 'Ϋ', Stride: 1},
+	{Lo: 'Ѐ', Hi: 'Я', Stride: 1},
+	{Lo: '\u212A', Hi: '\u212A', Stride: 1},
+}}
+
+// LowerCommon is the normal form of an engine that folds the CommonLetters, and perhaps others.
+func LowerCommon(r rune) rune {
+	if unicode.Is(CommonLetters, r) {
+		return unicode.ToLower(r)
+	}
+	return r
+}
+
+// LowerTurkic is LowerCommon for a language in which I is the capital of ı.
+func LowerTurkic(r rune) rune {
+	if r == 'I' {
+		return 'ı'
+	}
+	return LowerCommon(r)
+}

@@ -1,6 +1,10 @@
 package coltype
 
-import "github.com/polyfilter/polyfilter/ir"
+import (
+	"regexp"
+
+	"github.com/polyfilter/polyfilter/ir"
+)
 
 // MySQL has the types of MySQL and MariaDB.
 var MySQL = &Engine{
@@ -18,3 +22,9 @@ var MySQL = &Engine{
 		"time":     "date datetime timestamp",
 	},
 }
+
+// anyLanguage matches the collations that ignore case, and have no one language's rules for it.
+var anyLanguage = regexp.MustCompile(`^(utf8(mb[34])?_(general|unicode|unicode_520|(0900|uca1400)_a[is])|latin1_(swedish|general)|ascii_general)_ci$`)
+
+// IgnoresCase reports whether a MySQL collation is known to take the two cases of each letter from A to Z for equal.
+func (t Type) IgnoresCase() bool { return anyLanguage.MatchString(t.Collation) }

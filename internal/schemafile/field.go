@@ -104,6 +104,8 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 		for field, column := range r.textMap(n, key) {
 			f.Scope[field] = ir.Field{Column: column}
 		}
+	case "indexes":
+		f.Indexes = r.indexes(n)
 	case "shared":
 		f.Shared = r.flag(n, key)
 	case "elasticsearch":
@@ -135,6 +137,37 @@ func (r *reader) elasticsearch(n *node) (t ir.ElasticsearchType) {
 		}
 	})
 	return t
+}
+
+func (r *reader) indexes(list *node) (indexes []ir.Index) {
+	if list.kind != sequence {
+		r.fail(list, "write it like [lower]", "indexes must be a list")
+	}
+	for _, n := range list.values {
+		index := r.index(n)
+		if problem := coltype.IndexProblem(index); problem != "" {
+			r.fail(n, "", "%s", problem)
+		}
+		indexes = append(indexes, index)
+	}
+	return indexes
+}
+
+func (r *reader) index(n *node) (index ir.Index) {
+	if n.kind != mapping {
+		return ir.Index{Kind: r.text(n, "an index")}
+	}
+	r.members(n, "an index", []string{"kind", "after", "path"}, func(key string, n *node) {
+		switch key {
+		case "kind":
+			index.Kind = r.text(n, key)
+		case "after":
+			index.After = r.texts(n, key)
+		case "path":
+			index.Path = r.text(n, key)
+		}
+	})
+	return index
 }
 
 // fieldType also resets the storage that a preset gave the field.

@@ -83,7 +83,7 @@ var (
 			"path", "mongoPath", "elasticsearchPath", "members",
 		},
 		coltype.Keys(),
-		[]string{"table", "join", "scope", "shared", "fields"},
+		[]string{"indexes", "table", "join", "scope", "shared", "fields"},
 	)
 	ElasticsearchKeys = []string{"type", "subfield", "format", "ignoreAbove", "lowercase"}
 	HierarchyKeys     = []string{"field", "parents", "ancestors", "externalIds"}

@@ -28,6 +28,8 @@ func TestSchemaMistakesHaveTheirLine(t *testing.T) {
 		fields + "search:\n  - name\n  - id\n":              `6:5: search needs strings`,
 		fields + "  a: {type: int, names: {akensa: b}}\n":   `4:26: unknown dialect "akensa"; did you mean "akenza"?`,
 		fields + "  a: {type: int, required: yes}\n":        `4:28: required cannot be "yes"`,
+		fields + "  a: {type: int, indexes: [lowr]}\n":      `4:28: unknown kind of index "lowr"; did you mean "lower"?`,
+		fields + "  a: {type: int, collated: true}\n":       `4:3: field "a" is collated, which only a single string`,
 		fields + "version: 2\n":                             `4:10: the schema has version "2"`,
 		fields + "---\ntable: a\n":                          `5:`,
 		fields + "  t: {type: int, hidden: true}\nkey: t\n": `5:1: key names the hidden field "t"`,

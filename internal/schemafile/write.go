@@ -102,10 +102,25 @@ func entriesOf(f ir.Field) entries {
 			keys.add(name != "", engine.Key, Word(name))
 		}
 	}
+	keys.add(f.Indexes != nil, "indexes", indexList(f.Indexes))
 	keys.add(names != nil, "names", names.String())
 	keys.add(f.IgnoreCase, "ignoreCase", "true")
 	keys.add(f.Collated, "collated", "true")
 	keys.add(f.Required, "required", "true")
 	keys.add(f.Hidden, "hidden", "true")
 	return keys
+}
+
+func indexList(indexes []ir.Index) string {
+	items := make([]string, len(indexes))
+	for i, index := range indexes {
+		keys := entries{"kind: " + index.Kind}
+		keys.add(len(index.After) > 0, "after", Words(index.After))
+		keys.add(index.Path != "", "path", Word(index.Path))
+		items[i] = index.Kind
+		if len(keys) > 1 {
+			items[i] = keys.String()
+		}
+	}
+	return "[" + strings.Join(items, ", ") + "]"
 }
