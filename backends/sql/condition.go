@@ -111,6 +111,9 @@ func (w *writer) leaf(e ir.Expr) {
 		w.collatedRange(position)
 		return
 	}
+	if some, ok := e.(*ir.Some); ok && w.loopsOverOuter {
+		w.prefilterJoin(some)
+	}
 	w.coercedLeaf(w.coerced(e))
 }
 

@@ -29,6 +29,10 @@ type engine struct {
 	boolIsNumber bool
 	// indexOrdersText means that an index on a string serves its order by code point.
 	indexOrdersText bool
+	// sortsTies means that the engine reads an index in order even if it must sort the ties itself.
+	sortsTies bool
+	// loopsOverOuter means that the planner never starts from the table inside an EXISTS.
+	loopsOverOuter bool
 	// overlooksFrom means that the planner can miss an outer column that only a subquery's FROM names.
 	overlooksFrom bool
 	// qualifiesIndex means that CREATE INDEX puts a schema's name before the index, not the table.

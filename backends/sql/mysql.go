@@ -62,25 +62,27 @@ func (m mysql) textMatch(w *writer, o operand, e *ir.Match) {
 	w.like(e.Placement, e.Text)
 }
 
-// prefilterPrefix makes the looser test that an index can answer. In most collations
-// the range that MariaDB reads for LIKE 'a%' misses an a before a tab or an emoji,
-// so the prefix loses its last character, unless the collation is known to be safe.
-func (mysql) prefilterPrefix(w *writer, o operand, prefix string) {
-	collation := coltype.MySQL.TypeOf(o.path.Root).Collation
-	safe := strings.HasSuffix(collation, "_general_ci") || collation == "latin1_swedish_ci"
-	shorter := prefix
-	if !safe {
-		shorter = prefix[:max(0, strings.LastIndexFunc(prefix, func(r rune) bool { return r > ' ' && r < 0x7F }))]
-	}
-	if shorter != "" {
+// prefilterPrefix makes the looser test that an index can answer.
+func (m mysql) prefilterPrefix(w *writer, o operand, prefix string) {
+	if shorter := m.safePrefix(o.path.Root, prefix); shorter != "" {
 		w.columnOf(o.path.Root)
 		w.like(ir.Prefix, shorter)
 		w.put(" AND ")
 	}
-	if collation == "" && prefix != "" { // an index in the printed table's collation takes the whole prefix
+	if coltype.MySQL.TypeOf(o.path.Root).Collation == "" && prefix != "" { // an index in the printed table's collation takes the whole prefix
 		inCaseless(w, o, prefix, false)
 		w.put(" AND ")
 	}
+}
+
+// safePrefix takes the last character off, unless the collation is known to be safe. In most,
+// the range that MariaDB reads for LIKE 'a%' misses an a before a tab or an emoji.
+func (mysql) safePrefix(f *ir.Field, prefix string) string {
+	collation := coltype.MySQL.TypeOf(f).Collation
+	if strings.HasSuffix(collation, "_general_ci") || collation == "latin1_swedish_ci" {
+		return prefix
+	}
+	return prefix[:max(0, strings.LastIndexFunc(prefix, func(r rune) bool { return r > ' ' && r < 0x7F }))]
 }
 
 func (mysql) lastCharacter(w *writer, o operand) {

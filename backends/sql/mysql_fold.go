@@ -1,21 +1,60 @@
 package sql
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// prefilterFolded makes the looser test that an index in the caseless collation
-// can answer: that the column is, or starts with, one of a few spellings.
-func (mysql) prefilterFolded(w *writer, o operand, texts []ir.Value, equal bool) {
+// prefilterFolded makes the looser test that an index can answer: that the column is, or starts with, one of a few spellings.
+func (m mysql) prefilterFolded(w *writer, o operand, texts []ir.Value, equal bool) {
 	if !o.isColumn() {
+		return
+	}
+	if coltype.MySQL.TypeOf(o.path.Root).IgnoresCase() && !isCaseless(o.path.Root) {
+		m.prefilterInOwnCollation(w, o, texts, equal)
 		return
 	}
 	variants, whole := caseVariants(texts, caselessForm, maxCaselessVariants)
 	w.anyOf(len(variants), func(i int) { inCaseless(w, o, variants[i].Text(), whole && equal) })
+	w.put(" AND ")
+}
+
+func isCaseless(f *ir.Field) bool { return coltype.MySQL.TypeOf(f).Collation == caseless }
+
+// prefilterInOwnCollation relies on the collation only for the cases of the common letters.
+func (m mysql) prefilterInOwnCollation(w *writer, o operand, texts []ir.Value, equal bool) {
+	f := o.path.Root
+	normal := casefold.LowerASCII
+	if collation := coltype.MySQL.TypeOf(f).Collation; !strings.HasPrefix(collation, "latin1") && !strings.Contains(collation, "general") {
+		normal = casefold.LowerCommon
+	}
+	variants, whole := caseVariants(texts, normal, maxSpellings)
+	variants = slices.DeleteFunc(variants, func(v ir.Value) bool { return !surelyHolds(f, v.Text()) })
+	if len(variants) == 0 {
+		w.put("FALSE AND ")
+		return
+	}
+	if whole && equal {
+		w.columnOf(f)
+		w.among(o, variants, false)
+		w.put(" AND ")
+		return
+	}
+	var prefixes []string
+	for _, v := range variants {
+		prefixes = append(prefixes, m.safePrefix(f, v.Text()))
+	}
+	slices.Sort(prefixes)
+	prefixes = slices.Compact(prefixes)
+	w.anyOf(len(prefixes), func(i int) {
+		w.columnOf(f)
+		w.like(ir.Prefix, prefixes[i])
+	})
 	w.put(" AND ")
 }
 
@@ -72,7 +111,8 @@ func (m mysql) foldedIn(w *writer, o operand, e *ir.In) {
 	m.prefilterFolded(w, o, e.Values, true)
 	text := e.Values[0].Text()
 	_, equal := caseVariants(e.Values, caselessForm, maxCaselessVariants)
-	if !o.isColumn() || len(e.Values) > 1 || !equal || !isASCII(text) || strings.HasSuffix(text, " ") {
+	inOwnCollation := coltype.MySQL.TypeOf(o.path.Root).IgnoresCase() && !isCaseless(o.path.Root)
+	if !o.isColumn() || inOwnCollation || len(e.Values) > 1 || !equal || !isASCII(text) || strings.HasSuffix(text, " ") {
 		w.anyOf(len(e.Values), func(i int) { m.regexp(w, o, e.Values[i].Text(), true, true) })
 		return
 	}

@@ -1,8 +1,10 @@
 package sql
 
 import (
+	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -135,4 +137,27 @@ func (m mysql) isObject(w *writer, path *ir.Path) {
 	w.put("JSON_TYPE(")
 	m.document(w, path)
 	w.put(") = 'OBJECT'")
+}
+
+// prefilterMembers makes the looser test that a multi-valued index can answer.
+func (mysql) prefilterMembers(w *writer, e *ir.In) {
+	kind := coltype.Integers
+	if e.Values[0].Type() == ir.String {
+		kind = coltype.Strings
+	} else if slices.ContainsFunc(e.Values, func(v ir.Value) bool { return v.Type() != ir.Int }) {
+		return
+	}
+	index, found := w.indexAt(&e.Path, kind)
+	if !found || len(e.Values) > maxSpellings {
+		return
+	}
+	list := w.capture(func() { w.columnOf(e.Path.Root) })
+	if index.Path != "" {
+		list = "JSON_EXTRACT(" + list + ", '" + index.Path + "')"
+	}
+	w.anyOf(len(e.Values), func(i int) {
+		w.bind(e.Values[i])
+		w.put(" MEMBER OF (" + list + ")")
+	})
+	w.put(" AND ")
 }

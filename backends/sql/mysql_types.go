@@ -106,6 +106,9 @@ func (mysql) literal(w *writer, o operand, v ir.Value) {
 }
 
 func (m mysql) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
+	if in, isSet := leaf.(*ir.In); isSet && path.Reach == ir.AnyElement && !in.IgnoreCase {
+		m.prefilterMembers(w, in)
+	}
 	if irtree.TypeOf(leaf) != ir.Time || isJSON(w, path) || path.Root.Stored == ir.AsMillis {
 		return false
 	}
@@ -123,15 +126,26 @@ func (m mysql) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 }
 
 // prefilterTimestamp makes a looser test in the connection's zone, for the index.
-// Its margin covers the hour that a change of the clocks repeats.
 func (mysql) prefilterTimestamp(w *writer, leaf ir.Expr, f *ir.Field) {
-	const margin, day = 2 * 60 * 60, 24 * 60 * 60
+	const day = 24 * 60 * 60
+	isHeld := func(v ir.Value) bool { return v.Time().Unix() > day && v.Time().Unix() < math.MaxInt32-day }
 	first, last := ends(leaf)
-	for i, end := range []ir.Value{first, last} {
-		if seconds := end.Time().Unix(); seconds > day && seconds < math.MaxInt32-day {
-			w.around("", f, fmt.Sprintf(" %s FROM_UNIXTIME(%d) AND ", [...]string{">=", "<="}[i], seconds+margin*int64(2*i-1)))
-		}
+	if isHeld(first) {
+		w.around("", f, " >= "+beyondClockChange(fmt.Sprintf("FROM_UNIXTIME(%d)", first.Time().Unix()), true)+" AND ")
 	}
+	if isHeld(last) {
+		w.around("", f, " <= "+beyondClockChange(fmt.Sprintf("FROM_UNIXTIME(%d)", last.Time().Unix()+1), false)+" AND ")
+	}
+}
+
+// beyondClockChange moves a local time outward if it is near a change of the clocks, which repeats an hour.
+func beyondClockChange(local string, earlier bool) string {
+	sign := " + "
+	if earlier {
+		sign = " - "
+	}
+	sixHours := "UNIX_TIMESTAMP(" + local + " + INTERVAL 3 HOUR) - UNIX_TIMESTAMP(" + local + " - INTERVAL 3 HOUR)"
+	return local + sign + "INTERVAL IF(" + sixHours + " = 21600, 0, 3) HOUR"
 }
 
 // ends returns the least and the greatest value that a set or a range can pass. An open end is the zero Value.

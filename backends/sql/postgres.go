@@ -16,7 +16,7 @@ import (
 var postgresEngine = &engine{
 	syntax: postgres{}, name: "PostgreSQL", types: coltype.Postgres,
 	hasArrays: true, casts: true, offsetAlone: true, indexOrdersText: true, anyElement: anyRow, keyCast: "::text",
-	numbered: true, nullsLargest: true, placesNulls: true, lacksNUL: true,
+	numbered: true, nullsLargest: true, placesNulls: true, lacksNUL: true, sortsTies: true,
 	maxArgs: math.MaxUint16, maxLevels: 500, maxInChain: 1 << 15, maxMembers: 50, buildObject: "jsonb_build_object",
 }
 
@@ -79,11 +79,15 @@ func timeText(v ir.Value) ir.Value { return ir.ValueOf(v.Time().Format(isotime.M
 func (p postgres) document(w *writer, path *ir.Path) { p.follow(w, path, " -> ") }
 
 // follow writes the way to a path, with the given operator for its last step.
-func (postgres) follow(w *writer, path *ir.Path, last string) {
+func (p postgres) follow(w *writer, path *ir.Path, last string) {
 	w.column(path)
-	for i, key := range path.Keys {
-		w.putIf(i < len(path.Keys)-1, " -> ")
-		w.putIf(i == len(path.Keys)-1, last)
+	p.steps(w, path.Keys, last)
+}
+
+func (postgres) steps(w *writer, keys []string, last string) {
+	for i, key := range keys {
+		w.putIf(i < len(keys)-1, " -> ")
+		w.putIf(i == len(keys)-1, last)
 		w.memberKey(key)
 	}
 }
@@ -182,6 +186,9 @@ func (p postgres) lastCharacter(w *writer, o operand) {
 
 // nativeTest uses containment, which a GIN index serves.
 func (p postgres) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
+	if len(path.Keys) > 0 && path.Reach != ir.AnyKeyCase && w.frame.object == "" {
+		p.prefilterDocument(w, leaf, path)
+	}
 	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && !path.InDocument() ||
 		textCast(path.Root) != "" && path.Root.Members == nil {
 		return false

@@ -51,6 +51,8 @@ const maxIndexedVariants = 8
 
 func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
 	if o.isColumn() {
+		p.prefilterLower(w, o, e.Values, true)
+		p.prefilterTrigrams(w, o, e.Values)
 		variants, whole := caseVariants(e.Values, indexedForm, maxIndexedVariants)
 		if whole {
 			p.folded(w, o, indexedLetters)
@@ -71,8 +73,13 @@ func (p postgres) foldedIn(w *writer, o operand, e *ir.In) {
 }
 
 func (p postgres) foldedMatch(w *writer, o operand, e *ir.Match) {
+	texts := []ir.Value{ir.ValueOf(e.Text)}
+	if o.isColumn() {
+		p.prefilterTrigrams(w, o, texts)
+	}
 	if o.isColumn() && e.Placement == ir.Prefix {
-		variants, whole := caseVariants([]ir.Value{ir.ValueOf(e.Text)}, indexedForm, maxIndexedVariants)
+		p.prefilterLower(w, o, texts, false)
+		variants, whole := caseVariants(texts, indexedForm, maxIndexedVariants)
 		p.indexedPrefixes(w, o, variants)
 		if whole {
 			return

@@ -14,6 +14,8 @@ import (
 type frame struct {
 	// alias is the table's name in the statement, or "" if it is not known.
 	alias string
+	// prefix is the dotted name of the relation, with a dot after it.
+	prefix string
 	// qualified puts the alias before each column.
 	qualified bool
 	// base, unless it is the zero Path, leads to the object inside a JSON column.
@@ -63,7 +65,7 @@ func (w *writer) stepInto(relation ir.Path) step {
 	switch {
 	case f.Table != "":
 		s.alias = w.newAlias("_r")
-		s.inner = frame{alias: s.alias, qualified: true}
+		s.inner = frame{alias: s.alias, qualified: true, prefix: w.frame.prefix + f.Name + "."}
 	case f.Shape == ir.Object:
 		s.inner.base = w.asDocument(relation)
 	default:

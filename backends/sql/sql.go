@@ -96,25 +96,42 @@ func (d Dialect) Where(q *ir.Query) (squirrel.Sqlizer, error) {
 	return condition, nil
 }
 
-// Parts is a query's clauses, for a statement of your own. They have ?
-// placeholders, and no other question mark in PostgreSQL.
+// Parts is a query's clauses, for a statement of your own.
 type Parts struct {
 	// Where is the whole condition in parentheses, with the scope and the cursor.
 	Where Fragment
 	// OrderBy is the terms after ORDER BY. Its SQL is empty if there is no order.
 	OrderBy Fragment
+	// PageBound, unless its SQL is empty, is a second condition that lets an index
+	// find the page. Leave it out if you add conditions or joins, or change the page.
+	PageBound Fragment
 	// Offset rows are to be skipped and at most Limit returned. A Limit of 0 is none.
 	Offset, Limit int
 }
 
 // Parts returns the query's clauses, with the alias before each column. An empty
 // alias stands for the schema's table. It must not start with an underscore.
+// The clauses have ? placeholders, and no other question mark in PostgreSQL.
 func (d Dialect) Parts(q *ir.Query, alias string) (Parts, error) {
-	w, err := d.newWriter(q, questionMarks)
+	return d.parts(q, alias, questionMarks, 0)
+}
+
+// NumberedParts is [Dialect.Parts] with the engine's own placeholders, as pgx
+// needs them. Offset is the number of arguments that come before those of Where.
+func (d Dialect) NumberedParts(q *ir.Query, alias string, offset int) (Parts, error) {
+	if offset < 0 {
+		return Parts{}, errors.New("sql: the offset of the placeholders is negative")
+	}
+	return d.parts(q, alias, native, offset)
+}
+
+func (d Dialect) parts(q *ir.Query, alias string, style style, offset int) (Parts, error) {
+	w, err := d.newWriter(q, style)
 	if err != nil {
 		return Parts{}, err
 	}
 	defer w.release()
+	w.bound = offset
 	w.frame.alias = cmp.Or(alias, w.frame.alias)
 	if w.frame.alias == "" || strings.HasPrefix(alias, "_") {
 		return Parts{}, errors.New("sql: the parts need a table in the schema, or an alias that does not start with an underscore")
@@ -122,8 +139,13 @@ func (d Dialect) Parts(q *ir.Query, alias string) (Parts, error) {
 	w.frame.qualified = true
 	w.where()
 	parts := Parts{Where: w.take(), Offset: w.plan.Offset, Limit: w.plan.Limit}
+	if w.needsPageBound() {
+		w.pageBound()
+		parts.PageBound = w.take()
+	}
 	w.order()
-	if parts.OrderBy = w.take(); w.err != nil {
+	parts.OrderBy = w.take()
+	if w.err != nil {
 		return Parts{}, w.err
 	}
 	return parts, nil

@@ -17,6 +17,7 @@ import (
 var sqliteEngine = &engine{
 	syntax: sqlite{}, name: "SQLite", types: coltype.SQLite, placesNulls: true,
 	boolIsNumber: true, indexOrdersText: true, qualifiesIndex: true, anyElement: anyRow,
+	sortsTies: true, loopsOverOuter: true,
 	maxArgs: 32766, maxLevels: 18, maxInChain: 24, maxMembers: 63, buildObject: "json_object",
 }
 

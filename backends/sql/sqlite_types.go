@@ -11,9 +11,7 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-func (sqlite) precision(t coltype.Type) time.Duration {
-	return coltype.Type{Base: t.Base}.Precision(time.Millisecond) // each layout has its own, whatever size the name gives
-}
+func (sqlite) precision(t coltype.Type) time.Duration { return t.Precision(time.Millisecond) }
 
 func (sqlite) coerce(leaf ir.Expr, f *ir.Field, _ coltype.Type) ir.Expr {
 	if f.Type == ir.Decimal {
@@ -47,12 +45,14 @@ func (sqlite) converted(w *writer, f *ir.Field) {
 }
 
 func (sqlite) literal(w *writer, o operand, v ir.Value) {
-	native := coltype.SQLite.TypeOf(o.path.Root).Base
+	native := coltype.SQLite.TypeOf(o.path.Root)
 	switch {
-	case v.Type() == ir.Time && native == "seconds":
+	case v.Type() == ir.Time && native.Base == "seconds":
 		v = ir.ValueOf(v.Time().Unix())
+	case v.Type() == ir.Time && native.Base == "datetime" && native.Size > 0:
+		v = ir.ValueOf(v.Time().Format(time.DateTime + "." + strings.Repeat("0", native.Size)))
 	case v.Type() == ir.Time:
-		v = ir.ValueOf(v.Time().Format(layouts[native]))
+		v = ir.ValueOf(v.Time().Format(layouts[native.Base]))
 	case v.Bool():
 		v = ir.ValueOf(1)
 	case v.Type() == ir.Bool:

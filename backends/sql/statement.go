@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -20,7 +21,12 @@ func (w *writer) statement() {
 		w.put(" FROM ")
 		w.table(table)
 	}
-	if table == "" || !irtree.IsConst(w.plan.Where, true) {
+	if w.needsPageBound() {
+		w.put(" WHERE ")
+		w.where()
+		w.put(" AND ")
+		w.pageBound()
+	} else if table == "" || !irtree.IsConst(w.plan.Where, true) {
 		w.putIf(table != "", " ")
 		w.put("WHERE ")
 		w.condition(w.plan.Where)
@@ -65,6 +71,10 @@ func (w *writer) order() bool {
 		w.at = key.Span
 		operandAt := func(path ir.Path) operand { return operand{path: &path, typ: irtree.StoredType(&path, key.Type)} }
 		moved := !key.Path.Required() && key.AbsentFirst != (key.Descending == w.nullsLargest)
+		absentFirst := key.AbsentFirst
+		if w.nullsLargest && key.Path.Required() && w.hasIndex(key.Path.Root, coltype.NullsLeast) { // the order must be the index's
+			moved, absentFirst = true, !key.Descending
+		}
 		if moved && !w.placesNulls {
 			w.through(key.Path, func(path ir.Path) { w.operand(operandAt(path)) })
 			w.put(" IS NULL")
@@ -83,8 +93,8 @@ func (w *writer) order() bool {
 				terms[term]()
 			})
 			w.putIf(key.Descending, " DESC")
-			w.putIf(moved && w.placesNulls && key.AbsentFirst, " NULLS FIRST")
-			w.putIf(moved && w.placesNulls && !key.AbsentFirst, " NULLS LAST")
+			w.putIf(moved && w.placesNulls && absentFirst, " NULLS FIRST")
+			w.putIf(moved && w.placesNulls && !absentFirst, " NULLS LAST")
 			w.put(", ")
 		}
 	}

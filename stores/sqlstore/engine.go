@@ -37,8 +37,6 @@ type engine interface {
 
 type traits struct {
 	types *coltype.Engine
-	// numbersPlaceholders means $1, $2 in place of ?.
-	numbersPlaceholders bool
 	// columnHolding is set if a column takes any value, whatever its declared type.
 	// It returns what such a column would be if it held only one kind of value.
 	columnHolding func(stored *column, cell any) column

@@ -42,11 +42,13 @@ const (
 	isoMillis
 	isoSeconds
 	datetimes
+	datetimeMillis
+	datetimeMicros
 	dates
 	otherTimes
 
 	anyInteger = integers | longIntegers | largeIntegers
-	anyTime    = isoMillis | isoSeconds | datetimes | dates | otherTimes
+	anyTime    = isoMillis | isoSeconds | datetimes | datetimeMillis | datetimeMicros | dates | otherTimes
 	anyText    = plainTexts | documents | anyTime
 )
 
@@ -80,10 +82,18 @@ func (t *table) sample(ctx context.Context, db *connection, statement string, wi
 }
 
 var timeForms = map[string]valueKinds{
-	isotime.Millis:         isoMillis,
-	"2006-01-02T15:04:05Z": isoSeconds,
-	time.DateTime:          datetimes,
-	time.DateOnly:          dates,
+	isotime.Millis:            isoMillis,
+	"2006-01-02T15:04:05Z":    isoSeconds,
+	time.DateTime:             datetimes,
+	time.DateTime + ".000":    datetimeMillis,
+	time.DateTime + ".000000": datetimeMicros,
+	time.DateOnly:             dates,
+}
+
+// nativeTimes holds the native type of a column whose times all have one form.
+var nativeTimes = map[valueKinds]string{
+	isoMillis: "", isoSeconds: "rfc3339", dates: "date",
+	datetimes: "datetime", datetimeMillis: "datetime(3)", datetimeMicros: "datetime(6)",
 }
 
 func kindsIn(cell any) valueKinds {
@@ -158,7 +168,7 @@ func sqliteColumn(declared string, seen valueKinds) column {
 	case seen.within(anyInteger | reals):
 		c.Type = ir.Float
 	case seen.within(anyTime):
-		form, single := map[valueKinds]string{isoMillis: "", isoSeconds: "rfc3339", datetimes: "datetime", dates: "date"}[seen]
+		form, single := nativeTimes[seen]
 		c.Field, c.alternatives = as(ir.Time, "text"), []ir.Field{text, as(ir.Time, "text")}
 		if single {
 			c.Native.SQLite = form

@@ -33,9 +33,12 @@ func (b *statementBuilder) selectFrom(layout *recordjson.Layout) string {
 
 // clauses returns the rest of a statement.
 func (b *statementBuilder) clauses(q *ir.Query) string {
-	parts, err := b.dialect.Parts(q, tableAlias)
+	parts, err := b.dialect.NumberedParts(q, tableAlias, len(b.args))
 	b.err = cmp.Or(b.err, err)
 	clauses := " WHERE " + b.bind(parts.Where)
+	if parts.PageBound.SQL != "" {
+		clauses += " AND " + b.bind(parts.PageBound)
+	}
 	if parts.OrderBy.SQL != "" {
 		clauses += " ORDER BY " + b.bind(parts.OrderBy)
 	}
@@ -48,22 +51,10 @@ func (b *statementBuilder) clauses(q *ir.Query) string {
 	return clauses
 }
 
-// bind returns a fragment with the engine's own placeholders. Call it in the order of the statement's text.
+// bind takes a fragment's arguments, and returns its text. Call it in the order of the statement's text.
 func (b *statementBuilder) bind(fragment sql.Fragment) string {
-	first := len(b.args) + 1
 	b.args = append(b.args, fragment.Args...)
-	if !b.engine.traits().numbersPlaceholders {
-		return fragment.SQL
-	}
-	text := make([]byte, 0, len(fragment.SQL)+2*len(fragment.Args))
-	rest := fragment.SQL
-	for i := range fragment.Args {
-		before, after, _ := strings.Cut(rest, "?")
-		text = append(text, before...)
-		text = strconv.AppendInt(append(text, '$'), int64(first+i), 10)
-		rest = after
-	}
-	return string(append(text, rest...))
+	return fragment.SQL
 }
 
 // cells returns an expression for each field of a layout.
@@ -97,7 +88,7 @@ func (b *statementBuilder) relatedRows(f *ir.Field, element *recordjson.Layout, 
 	}
 	scope := b.plan.ScopeOf(f)
 	if condition := cmp.Or(scope.InTable, scope.InRecord); condition != nil {
-		parts, err := b.dialect.Parts(&ir.Query{Schema: noFields, Filter: condition}, alias)
+		parts, err := b.dialect.NumberedParts(&ir.Query{Schema: noFields, Filter: condition}, alias, len(b.args))
 		b.err = cmp.Or(b.err, err)
 		conditions = append(conditions, b.bind(parts.Where))
 	}
