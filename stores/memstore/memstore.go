@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/backends/memory"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
@@ -148,3 +149,13 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (ir.Counts, []*ir.Error,
 	counts, err := recordjson.CountIn(q, s.until(ctx), ctx.Err)
 	return counts, q.Warnings, err
 }
+
+func (s *store) Explain(_ context.Context, q *ir.Query) (stores.Explanation, error) {
+	if err := inspect.Query(s.schema, q); err != nil {
+		return stores.Explanation{}, err
+	}
+	_, err := memory.Compile(q)
+	return stores.Explanation{Statement: q.String(), Verdict: "It scans, since records in memory have no index."}, err
+}
+
+func (*store) Indexes(context.Context) ([]stores.Finding, error) { return nil, nil }

@@ -92,9 +92,6 @@ func UnscopedObjects(schema *ir.Schema, f *ir.Field, name string) (notes []store
 	return notes
 }
 
-// NoIndex returns the finding for a field that no index leads with.
-func NoIndex(name string) stores.Finding { return stores.Finding{Field: name, Problem: "has no index"} }
-
 // UnprovenKey returns the finding for a key that may repeat.
 func UnprovenKey(name string) stores.Finding {
 	return stores.Finding{

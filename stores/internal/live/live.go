@@ -26,6 +26,8 @@ type View struct {
 	// Store runs queries on the database as it then was.
 	Store    Runner
 	Findings []stores.Finding
+	// Indexes says what each field's indexes serve.
+	Indexes []stores.Finding
 	// Readable names the fields that can still be returned, though a finding about them is Wrong.
 	Readable map[string]bool
 	// Fingerprint differs between two views if the database's structure does.
@@ -45,6 +47,7 @@ type View struct {
 type Runner interface {
 	cursor.Scanner
 	Count(context.Context, *ir.Query) (ir.Counts, []*ir.Error, error)
+	Explain(context.Context, *ir.Query) (stores.Explanation, error)
 }
 
 // ErrChanged is a store's error for a change that it noticed by itself.
@@ -221,6 +224,25 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, warni
 		return false, err
 	})
 	return counts, warnings, err
+}
+
+func (s *store) Explain(ctx context.Context, q *ir.Query) (explanation stores.Explanation, err error) {
+	if err := inspect.Query(s.schema, q); err != nil {
+		return explanation, err
+	}
+	err = s.run(ctx, q, func(view *View) (delivered bool, err error) {
+		explanation, err = view.Store.Explain(ctx, q)
+		return false, err
+	})
+	return explanation, err
+}
+
+func (s *store) Indexes(ctx context.Context) ([]stores.Finding, error) {
+	view, err := s.current(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return view.Indexes, nil
 }
 
 // checkKeys fails if a record that the query selects lacks its key, since a cursor may have passed over it.

@@ -142,3 +142,7 @@ func TestNothingIsAnsweredFromAnOldLook(t *testing.T) {
 		require.NoError(t, d.find(t, "id = 1"))
 	})
 }
+
+func (versioned) Explain(context.Context, *ir.Query) (stores.Explanation, error) {
+	return stores.Explanation{}, errors.ErrUnsupported
+}
