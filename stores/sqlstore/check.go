@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -32,10 +33,12 @@ type checker struct {
 	*watcher
 	tables   map[string]*table
 	findings []stores.Finding
+	// indexes says what each field's indexes serve.
+	indexes []stores.Finding
 	// readable names the fields that do not match, but whose values are still read rightly.
 	readable       map[string]bool
 	keyMayBeAbsent bool
-	// spec is the schema's, with the scope's columns as the catalogue has them.
+	// spec is the schema's, with the scope's columns and the indexes as the catalogue has them.
 	spec ir.SchemaSpec
 }
 
@@ -79,8 +82,14 @@ func (c *checker) key(t *table) {
 			c.keyMayBeAbsent = true
 		}
 	}
-	if columns != nil && !t.isUnique(columns) {
-		c.findings = append(c.findings, inspect.UnprovenKey(c.schema.Key()[0].Root.Name))
+	if columns == nil || t.isUnique(columns) {
+		return
+	}
+	c.findings = append(c.findings, inspect.UnprovenKey(c.schema.Key()[0].Root.Name))
+	for _, path := range c.schema.Key() {
+		if path.Root.Collated {
+			c.wrong(path.Root.Name, "is a collated key with no unique index, so two keys could tie and a cursor lose one", "take away collated")
+		}
 	}
 }
 
@@ -94,6 +103,7 @@ func (c *checker) fields(ctx context.Context, t *table, schema *ir.Schema, specs
 			err = c.relation(ctx, t, f, &specs[i], prefix+f.Name)
 		default:
 			err = c.field(ctx, t, f, prefix+f.Name)
+			specs[i].Indexes = c.indexesOf(t, f, prefix+f.Name)
 			c.findings = append(c.findings, inspect.UnscopedObjects(c.schema, f, prefix+f.Name)...)
 		}
 		if err != nil {
@@ -124,14 +134,38 @@ func (c *checker) relation(ctx context.Context, t *table, f, spec *ir.Field, nam
 	if f.Shape == ir.Object && !other.isUnique(theirs) {
 		c.note(name, "is one object, but no unique index on "+other.name+" says so",
 			"if several rows can match, declare it as list<object>")
-	} else if !slices.ContainsFunc(theirs, func(column string) bool { return slices.Contains(other.leading, column) }) {
+	} else if !slices.ContainsFunc(theirs, other.indexing().Leads) {
 		c.note(name, "has no index on the columns of "+other.name+" that it joins", "")
 	}
 	spec.Scope = c.scope(ctx, other, f, name)
 	if f.Shape == ir.List {
 		return c.field(ctx, other, f, name)
 	}
-	return c.fields(ctx, other, f.Element(), spec.Fields, name+".")
+	err = c.fields(ctx, other, f.Element(), spec.Fields, name+".")
+	for i, path := range f.Element().Fields() {
+		if stored := other.column(path.Root.Column); stored != nil && path.Root.Table == "" && len(path.Keys) == 0 {
+			spec.Fields[i].Indexes = joinIndexes(c.engine, t, other, f, stored)
+		}
+	}
+	return err
+}
+
+// indexesOf returns those of the catalogue. It notes any other in the schema, since a backend would rely on it.
+func (c *checker) indexesOf(t *table, f *ir.Field, name string) []ir.Index {
+	stored := t.column(f.Column)
+	if stored == nil {
+		return nil
+	}
+	for _, declared := range f.Indexes {
+		exists := slices.ContainsFunc(stored.indexes, func(index ir.Index) bool { return index.Kind == declared.Kind })
+		if !exists && declared.Kind != coltype.Join {
+			mended := *f
+			mended.Indexes = stored.indexes
+			c.note(name, "has no index of the kind "+declared.Kind+", which convert would rely on", inspect.Declare(mended))
+			break
+		}
+	}
+	return stored.indexes
 }
 
 // find returns a column that a field needs, or nil after a finding. Mend gives the advice for a column that was renamed.
@@ -212,8 +246,12 @@ func (c *checker) field(ctx context.Context, t *table, declared *ir.Field, name 
 		c.wrong(name, problem+", on which it would give wrong rows or fail", mend)
 		c.readable[name] = c.readsAlike(f, &stored.Field)
 		return nil
-	case !slices.Contains(t.leading, stored.Name):
-		c.findings = append(c.findings, inspect.NoIndex(name))
+	case f.Collated && !c.engine.canCollate(stored):
+		c.wrong(name, "is collated, but the engine sorts by only the start of so long a column", "take away collated")
+	case t.usesOf(stored.Name) == 0:
+		c.findings = append(c.findings, t.indexing().Finding(name, stored.Name))
+	default:
+		c.indexes = append(c.indexes, t.indexing().Finding(name, stored.Name))
 	}
 	return c.required(ctx, t, f, stored, name)
 }
@@ -236,7 +274,7 @@ func (c *checker) required(ctx context.Context, t *table, f *ir.Field, stored *c
 			c.readable[name] = true
 			return nil
 		}
-		if isKey || !slices.Contains(t.leading, stored.Name) { // each cursor walk checks its key, and a scan is too slow to repeat
+		if isKey || !t.indexing().Leads(stored.Name) { // each cursor walk checks its key, and a scan is too slow to repeat
 			return nil
 		}
 	}

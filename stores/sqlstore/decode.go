@@ -105,7 +105,7 @@ func (d *decoder) children(f *ir.Field, pair jsonx.Node) (rows jsonx.Node) {
 		rows = d.json(f, parts[1])
 	}
 	if len(parts) != 2 || parts[0].Text() != strconv.Itoa(rows.Len()) {
-		d.err = fmt.Errorf("sqlstore: the engine cut the list %q short; in MariaDB, raise group_concat_max_len", f.Name)
+		d.err = fmt.Errorf("sqlstore: the engine cut the list %q short; raise its max_allowed_packet", f.Name)
 	}
 	return rows
 }

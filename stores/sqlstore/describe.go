@@ -26,7 +26,7 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	if err != nil {
 		return stores.Description{}, err
 	}
-	d := stores.Description{Spec: ir.SchemaSpec{Table: name}}
+	d := stores.Description{Spec: ir.SchemaSpec{Table: name, ExactSorts: true}}
 	if t.sampled > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("The types are those of %d rows.", t.sampled))
 	}
@@ -43,6 +43,11 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	}
 	if err := inspect.Complete(&d, t.keys()...); err != nil {
 		return stores.Description{}, err
+	}
+	for i, f := range d.Spec.Fields {
+		c := t.column(cmp.Or(f.Column, f.Name))
+		isUnprovenKey := slices.Contains(d.Spec.Key, f.Name) && !t.isUnique(d.Spec.Key)
+		d.Spec.Fields[i].Collated = t.needsCollating(c) && !isUnprovenKey
 	}
 	d.Related, err = t.related(ctx, conn, e, d.Spec.Fields)
 	return d, err
@@ -77,6 +82,7 @@ func (t *table) fields(skip map[string]string) (fields []ir.Field) {
 		if !inspect.CanName(c.Name) {
 			c.Column, c.Name = c.Name, strings.ReplaceAll(c.Name, ".", "_")
 		}
+		c.Indexes = c.indexes
 		fields = append(fields, c.Field)
 	}
 	return fields
@@ -104,7 +110,8 @@ func (t *table) typeDocuments(ctx context.Context, db *connection, e engine, fie
 		}
 		list, _, why := seen.Field("")
 		if why == "" && seen.Kinds == inspect.List && list.Shape != ir.JSON {
-			list.Name, list.Column, list.Native = f.Name, f.Column, f.Native
+			list.Name, list.Column = f.Name, f.Column
+			list.Native, list.Indexes = f.Native, f.Indexes
 			if list.Shape == ir.List && e.traits().hasArrays {
 				list.Stored = ir.AsJSON
 			}
@@ -143,7 +150,7 @@ func (t *table) related(ctx context.Context, db *connection, e engine, own []ir.
 	}
 	for _, l := range links {
 		if l.child == t.name {
-			parent, err := t.parentOf(ctx, db, e, l)
+			parent, err := t.parentOf(ctx, db, e, t, l)
 			if err != nil {
 				return nil, err
 			}
@@ -181,13 +188,17 @@ func (t *table) tenantColumnsIn(related *table) (scope map[string]ir.Field) {
 
 var idEnding = regexp.MustCompile(`(.)(_id|_ID|Id|ID)$`)
 
-func (t *table) parentOf(ctx context.Context, db *connection, e engine, l link) (ir.Field, error) {
+// parentOf takes the table that has the foreign key.
+func (t *table) parentOf(ctx context.Context, db *connection, e engine, own *table, l link) (ir.Field, error) {
 	parent, err := e.table(ctx, db, l.parent, nil)
 	if err != nil {
 		return ir.Field{}, err
 	}
 	f := ir.Field{Name: unqualified(l.parent), Shape: ir.Object, Table: l.parent, Join: l.columns, Fields: parent.fields(nil)}
 	f.Scope = t.tenantColumnsIn(parent)
+	for i, inner := range f.Fields {
+		f.Fields[i].Indexes = joinIndexes(e, own, parent, &f, parent.column(cmp.Or(inner.Column, inner.Name)))
+	}
 	for column := range l.columns {
 		if len(l.columns) == 1 && idEnding.MatchString(column) && inspect.CanName(column) {
 			f.Name = idEnding.ReplaceAllString(column, "$1")
@@ -218,7 +229,7 @@ func (t *table) childrenOf(ctx context.Context, db *connection, e engine, l link
 		if other.child != l.child || other.parent == l.parent || l.child == l.parent {
 			continue
 		}
-		parent, err := t.parentOf(ctx, db, e, other)
+		parent, err := t.parentOf(ctx, db, e, child, other)
 		if err != nil {
 			return ir.Field{}, err
 		}

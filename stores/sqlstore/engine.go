@@ -10,6 +10,7 @@ import (
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/stores/internal/indexing"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
 )
 
@@ -31,6 +32,13 @@ type engine interface {
 	isDenied(ctx context.Context, db *connection, table, column string) bool
 	// tables lists the names of the tables and views.
 	tables(ctx context.Context, db *connection) ([]string, error)
+	// explain adds the engine's plan for a statement. IsPlainPage says that it is a page of rows that no filter picks.
+	explain(ctx context.Context, db *connection, statement sql.Fragment, isPlainPage bool, plan *indexing.Plan) error
+	// indexPart returns the part of CREATE INDEX that serves a need, and what
+	// precedes the list of parts. The part is "" if no index can.
+	indexPart(need indexing.Need, stored *column) (method, part string)
+	// canCollate reports whether a cursor can follow a column's own order.
+	canCollate(stored *column) bool
 	// plainServes reports whether a field with no native type is exact on a column of this one.
 	plainServes(f *ir.Field, stored coltype.Type) bool
 }
@@ -40,10 +48,16 @@ type traits struct {
 	// columnHolding is set if a column takes any value, whatever its declared type.
 	// It returns what such a column would be if it held only one kind of value.
 	columnHolding func(stored *column, cell any) column
+	// settings starts each statement of a store.
+	settings string
 	// fileQuery gives the path of the database's file, if it has one.
 	fileQuery string
 	// indexPlacesNulls means that an index has nulls where the default order wants them.
 	indexPlacesNulls bool
+	// loopsOverOuter means that the planner never starts from the table inside an EXISTS.
+	loopsOverOuter bool
+	// qualifiesIndex means that CREATE INDEX puts a schema's name before the index, not the table.
+	qualifiesIndex bool
 	// comparesAnyNumbers means that a number of any type compares rightly with a column of any other.
 	comparesAnyNumbers bool
 	// wallClock means that a driver puts a stored time, which is UTC, into a zone of its own.
@@ -87,9 +101,8 @@ type table struct {
 	name    string
 	columns []column
 	// unique holds the columns of each unique index, the primary key's first.
-	unique [][]string
-	// leading holds the first column of each index.
-	leading []string
+	unique  [][]string
+	indexes []indexing.Index
 	// primary holds the columns of a primary key that allows nulls, as SQLite's can.
 	primary []string
 	// inherited says that other tables' rows are among this one's, and outside its indexes.
@@ -110,6 +123,10 @@ type column struct {
 	untyped bool
 	// valueKinds is the kinds of value that such a column was seen to hold.
 	valueKinds valueKinds
+	// collation is the qualified name of a PostgreSQL column's.
+	collation string
+	// indexes holds what a backend must know of the column's indexes.
+	indexes []ir.Index
 	// denied says that the user may not read the column.
 	denied bool
 }
@@ -153,21 +170,6 @@ func firstCells(rows [][]string, err error) (cells []string, _ error) {
 		cells = append(cells, row[0])
 	}
 	return cells, err
-}
-
-// addIndexes takes rows of an index's name, whether it is unique, and a column, in the index's order.
-func (t *table) addIndexes(rows [][]string) {
-	for i, row := range rows {
-		first := i == 0 || rows[i-1][0] != row[0]
-		if first {
-			t.leading = append(t.leading, row[2])
-		}
-		if row[1] == "1" && first {
-			t.unique = append(t.unique, []string{row[2]})
-		} else if row[1] == "1" {
-			t.unique[len(t.unique)-1] = append(t.unique[len(t.unique)-1], row[2])
-		}
-	}
 }
 
 // linksIn takes rows of a foreign key's name, the child, the parent, and a column of each.

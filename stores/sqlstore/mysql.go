@@ -15,7 +15,12 @@ import (
 
 type mysql struct{}
 
+// mariaDBSettings is a comment to MySQL. Without the first, MariaDB cuts a record's related rows
+// short at 1 MiB. Without the second, it does not look the bound of a page up before it plans.
+const mariaDBSettings = "/*M! SET STATEMENT group_concat_max_len = 1073741824, expensive_subquery_limit = 1000000000000 FOR */ "
+
 var mysqlTraits = traits{
+	settings: mariaDBSettings,
 	types: coltype.MySQL, comparesAnyNumbers: true, wallClock: true,
 	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
 }
@@ -56,11 +61,12 @@ func (mysql) tables(ctx context.Context, db *connection) ([]string, error) {
 const (
 	mysqlTable = "TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
 
-	mysqlColumns = "SELECT COLUMN_NAME, COLUMN_TYPE, DATA_TYPE, COLLATION_NAME, IS_NULLABLE, PRIVILEGES FROM information_schema.COLUMNS WHERE " + mysqlTable + " ORDER BY ORDINAL_POSITION"
-	mysqlIndexes = "SELECT INDEX_NAME, NON_UNIQUE = 0, COLUMN_NAME FROM information_schema.STATISTICS WHERE " + mysqlTable +
-		" ORDER BY INDEX_NAME <> 'PRIMARY', INDEX_NAME, SEQ_IN_INDEX"
-	mysqlLinks = `SELECT CONSTRAINT_NAME, CONCAT(?, TABLE_NAME), CONCAT(?, REFERENCED_TABLE_NAME), COLUMN_NAME, REFERENCED_COLUMN_NAME FROM information_schema.KEY_COLUMN_USAGE
-	WHERE TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND REFERENCED_TABLE_SCHEMA = TABLE_SCHEMA AND ? IN (TABLE_NAME, REFERENCED_TABLE_NAME) ORDER BY 2, 1`
+	mysqlColumns = "SELECT COLUMN_NAME, COLUMN_TYPE, DATA_TYPE, COLLATION_NAME, IS_NULLABLE, PRIVILEGES " +
+		"FROM information_schema.COLUMNS WHERE " + mysqlTable + " ORDER BY ORDINAL_POSITION"
+	mysqlLinks = `SELECT CONSTRAINT_NAME, CONCAT(?, TABLE_NAME), CONCAT(?, REFERENCED_TABLE_NAME), COLUMN_NAME, REFERENCED_COLUMN_NAME
+	FROM information_schema.KEY_COLUMN_USAGE
+	WHERE TABLE_SCHEMA = COALESCE(NULLIF(?, ''), DATABASE()) AND REFERENCED_TABLE_SCHEMA = TABLE_SCHEMA
+	AND ? IN (TABLE_NAME, REFERENCED_TABLE_NAME) ORDER BY 2, 1`
 	// MariaDB's json is longtext with this check on it.
 	mariaDBChecks = "SELECT CHECK_CLAUSE FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA " +
 		"= COALESCE(NULLIF(?, ''), DATABASE()) AND TABLE_NAME = ?"
@@ -83,7 +89,8 @@ func (m mysql) table(ctx context.Context, db *connection, name string, _ *table)
 		return nil, errors.New("the connection's character set must be utf8mb4")
 	}
 	var checks []string
-	if strings.Contains(version[0][0], "MariaDB") {
+	isMariaDB := strings.Contains(version[0][0], "MariaDB")
+	if isMariaDB {
 		checks, err = firstCells(texts(ctx, db, mariaDBChecks, database, own))
 	}
 	for _, row := range columns {
@@ -94,9 +101,7 @@ func (m mysql) table(ctx context.Context, db *connection, name string, _ *table)
 		c.denied = !strings.Contains(row[5], "select") && m.isDenied(ctx, db, name, c.Name) // the list may lack what a role gives
 		t.columns = append(t.columns, c)
 	}
-	indexes, indexErr := texts(ctx, db, mysqlIndexes, database, own)
-	t.addIndexes(indexes)
-	return t, cmp.Or(err, indexErr)
+	return t, cmp.Or(err, m.readIndexes(ctx, db, t, database, own, isMariaDB))
 }
 
 func (mysql) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {

@@ -70,21 +70,20 @@ const postgresColumns = `WITH RECURSIVE chain(attnum, depth, oid, in_array, doma
 SELECT DISTINCT ON (a.attnum) a.attname, format_type(a.atttypid, a.atttypmod), t.typname, in_array, domain_inside, a.attnotnull,
 	(SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_enum WHERE enumtypid = t.oid),
 	NOT coalesce(c.collisdeterministic, true),
-	CASE WHEN c.collname = 'default' AND coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') = 'c' THEN d.datcollate::text WHEN c.collprovider = 'c' THEN c.collcollate::text END,
+	CASE WHEN c.collname = 'default' AND coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') = 'c' THEN d.datcollate::text
+		WHEN c.collprovider = 'c' THEN c.collcollate::text END,
 	a.attndims > 1, has_column_privilege(a.attrelid, a.attnum, 'SELECT'),
-	EXISTS (SELECT 1 FROM pg_inherits i JOIN pg_class p ON p.oid = i.inhparent WHERE p.oid = a.attrelid AND p.relkind <> 'p')
+	EXISTS (SELECT 1 FROM pg_inherits i JOIN pg_class p ON p.oid = i.inhparent WHERE p.oid = a.attrelid AND p.relkind <> 'p'),
+	(SELECT quote_ident(nspname) || '.' || quote_ident(c.collname) FROM pg_namespace WHERE oid = c.collnamespace)
 FROM chain JOIN pg_type t USING (oid) JOIN pg_attribute a ON a.attrelid = to_regclass($1) AND a.attnum = chain.attnum
 LEFT JOIN pg_collation c ON c.oid = a.attcollation JOIN pg_database d ON d.datname = current_database()
 ORDER BY a.attnum, depth DESC`
 
-const postgresIndexes = `SELECT i.indexrelid::text, (i.indisunique AND i.indpred IS NULL)::int, a.attname
-FROM pg_index i CROSS JOIN unnest(i.indkey::int[]) WITH ORDINALITY k(attnum, n) LEFT JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.attnum
-WHERE i.indrelid = to_regclass($1) AND i.indisvalid AND k.n <= i.indnkeyatts ORDER BY NOT i.indisprimary, i.indexrelid, k.n`
-
 const postgresLinks = `SELECT c.conname, CASE WHEN c.conrelid = to_regclass($1) THEN $2 ELSE replace(c.conrelid::regclass::text, '"', '') END,
 	CASE WHEN c.confrelid = to_regclass($1) THEN $2 ELSE replace(c.confrelid::regclass::text, '"', '') END, own.attname, theirs.attname
 FROM pg_constraint c CROSS JOIN unnest(c.conkey, c.confkey) k(own, theirs)
-JOIN pg_attribute own ON own.attrelid = c.conrelid AND own.attnum = k.own JOIN pg_attribute theirs ON theirs.attrelid = c.confrelid AND theirs.attnum = k.theirs
+JOIN pg_attribute own ON own.attrelid = c.conrelid AND own.attnum = k.own
+JOIN pg_attribute theirs ON theirs.attrelid = c.confrelid AND theirs.attnum = k.theirs
 WHERE c.contype = 'f' AND c.conparentid = 0 AND to_regclass($1) IN (c.conrelid, c.confrelid) ORDER BY 2, 1`
 
 func (p postgres) table(ctx context.Context, db *connection, name string, _ *table) (*table, error) {
@@ -97,9 +96,7 @@ func (p postgres) table(ctx context.Context, db *connection, name string, _ *tab
 		t.columns = append(t.columns, postgresColumn(row))
 		t.inherited = row[11] == "true"
 	}
-	indexes, err := texts(ctx, db, postgresIndexes, quoted)
-	t.addIndexes(indexes)
-	return t, err
+	return t, p.readIndexes(ctx, db, t)
 }
 
 func (p postgres) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {
@@ -146,7 +143,7 @@ func postgresColumn(row []string) column {
 		known, f.Stored, f.Native = known && f.Type != ir.Time, ir.AsCast, ir.NativeTypes{}
 	}
 	f.Name, f.Required = row[0], row[5] == "true"
-	c := column{Field: f, declared: row[1], denied: row[10] != "true"}
+	c := column{Field: f, declared: row[1], denied: row[10] != "true", collation: row[12]}
 	if !known {
 		c.why = "no test is exact on the type " + c.declared
 	}

@@ -13,7 +13,7 @@ import (
 type sqlite struct{}
 
 var sqliteTraits = traits{
-	types: coltype.SQLite, comparesAnyNumbers: true, columnHolding: sqliteColumnHolding,
+	types: coltype.SQLite, comparesAnyNumbers: true, columnHolding: sqliteColumnHolding, loopsOverOuter: true, qualifiesIndex: true,
 	plainNames: []string{"nocase"}, holdDecimals: []ir.Type{ir.Float},
 	fileQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
 }
@@ -42,8 +42,8 @@ func (sqlite) tables(ctx context.Context, db *connection) ([]string, error) {
 
 const (
 	sqliteColumns = `SELECT name, upper(type), "notnull", pk FROM pragma_table_xinfo(?, ?) WHERE hidden <> 1`
-	sqliteIndexes = `SELECT l.name, l."unique" AND NOT l.partial, i.name, i.coll FROM pragma_index_list(?1, ?2) l, pragma_index_xinfo(l.name, ?2) i WHERE i.key ORDER BY l.name, i.seqno`
-	sqliteLinks   = `SELECT k.id, m.name, k."table", k."from", coalesce(k."to", (SELECT name FROM pragma_table_info(k."table") WHERE pk = k.seq + 1))
+	sqliteLinks   = `SELECT k.id, m.name, k."table", k."from",
+		coalesce(k."to", (SELECT name FROM pragma_table_info(k."table") WHERE pk = k.seq + 1))
 	FROM sqlite_master m, pragma_foreign_key_list(m.name) k WHERE m.type = 'table' AND ? IN (m.name, k."table") ORDER BY 2, 1`
 
 	// A column takes any value whatever its declared type, so this many rows at each end of the table are read.
@@ -71,28 +71,18 @@ func (s sqlite) table(ctx context.Context, db *connection, name string, earlier 
 		cells = append(cells, "+"+s.quote(row[0]))
 	}
 	seen, err := t.sample(ctx, db, "SELECT "+strings.Join(cells, ", ")+" FROM "+quoteTable(s, name), len(cells), earlier.kindsIn(columns))
-	indexes, indexErr := texts(ctx, db, sqliteIndexes, own, database)
-	if primary != nil {
-		t.primary = primary
-		t.unique = [][]string{primary}
-		t.leading = primary[:1:1]
-	}
-	t.addIndexes(indexes)
+	t.primary = primary
+	var rowid string
 	for i, row := range columns {
 		c := sqliteColumn(row[1], seen[i])
 		c.Name = row[0]
-		c.Required = row[2] == "1" || row[1] == "INTEGER" && slices.Equal(primary, row[:1])
-		indexedUnder := func(collation string) bool {
-			return slices.ContainsFunc(indexes, func(index []string) bool {
-				return index[2] == c.Name && strings.EqualFold(index[3], collation)
-			})
+		if row[1] == "INTEGER" && slices.Equal(primary, row[:1]) {
+			rowid = c.Name
 		}
-		if c.TypeName() == "string" && c.Native.SQLite == "" && indexedUnder("NOCASE") && !indexedUnder("BINARY") {
-			c.Native.SQLite = "nocase"
-		}
+		c.Required = row[2] == "1" || c.Name == rowid
 		t.columns = append(t.columns, c)
 	}
-	return t, cmp.Or(err, indexErr)
+	return t, cmp.Or(err, s.readIndexes(ctx, db, t, database, own, rowid))
 }
 
 func (sqlite) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {

@@ -5,9 +5,11 @@ package sqlstore
 import (
 	"context"
 	dbsql "database/sql"
+	"slices"
 	"time"
 
 	"github.com/polyfilter/polyfilter/backends/sql"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -42,6 +44,7 @@ type store struct {
 	// schema is the caller's, with the scope's columns that the catalogue shows.
 	schema *ir.Schema
 	layout *recordjson.Layout
+	tables map[string]*table
 	// unscopedSelect starts each statement that has all fields and no scope in a relation.
 	unscopedSelect string
 	hasRelations   bool
@@ -50,10 +53,7 @@ type store struct {
 }
 
 func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
-	layout := s.layout
-	if len(q.Select) > 0 {
-		layout = recordjson.Selected(q)
-	}
+	layout := s.layoutFor(q)
 	d, selected := newDecoder(s.engine), recordjson.Selector(q)
 	var err error
 	if d.scopes, err = recordjson.ScopesOf(q); err != nil {
@@ -61,12 +61,8 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 	}
 	record := make([]byte, 0, 256)
 	values := &row{decoder: &d, layout: layout}
-	find := func(part *ir.Query) (found int, err error) {
-		statement, err := s.statement(part, layout)
-		if err != nil {
-			return 0, err
-		}
-		err = s.db.query(ctx, statement.SQL, statement.Args, func(cells []any) error {
+	err = s.eachStatement(s.adopt(q), layout, func(statement sql.Fragment) (found int, err error) {
+		err = s.db.query(ctx, s.finished(statement.SQL), statement.Args, func(cells []any) error {
 			record = d.appendRecord(record[:0], layout, cells)
 			if d.err != nil {
 				return d.err
@@ -76,17 +72,45 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 			return each(cursor.Record{JSON: selected(record), Values: values})
 		})
 		return found, err
-	}
-	q = s.adopt(q)
-	if q.After == nil && s.engine.traits().indexPlacesNulls {
-		_, err = find(q)
-	} else {
-		err = seek.Run(q, find)
-	}
+	})
 	if err != nil {
 		return nil, err
 	}
 	return q.Warnings, nil
+}
+
+func (s *store) layoutFor(q *ir.Query) *recordjson.Layout {
+	if len(q.Select) > 0 {
+		return recordjson.Selected(q)
+	}
+	return s.layout
+}
+
+// eachStatement calls run for the statements of a query, until they have found enough rows.
+func (s *store) eachStatement(q *ir.Query, layout *recordjson.Layout, run func(sql.Fragment) (found int, err error)) error {
+	find := func(part *ir.Query) (found int, err error) {
+		statement, err := s.statement(part, layout)
+		if err != nil {
+			return 0, err
+		}
+		return run(statement)
+	}
+	if q.After == nil && s.indexPlacesNulls(q) {
+		_, err := find(q)
+		return err
+	}
+	return seek.Run(q, find)
+}
+
+// indexPlacesNulls reports whether an index on the first sort field has its nulls where the query wants them.
+func (s *store) indexPlacesNulls(q *ir.Query) bool {
+	if len(q.Sort) == 0 || !s.engine.traits().indexPlacesNulls {
+		return false
+	}
+	first := q.Sort[0]
+	own, found := s.schema.Path(first.Path.Root.Name)
+	nullsLeast := found && slices.ContainsFunc(own.Root.Indexes, func(index ir.Index) bool { return index.Kind == coltype.NullsLeast })
+	return nullsLeast == (first.AbsentFirst != first.Descending)
 }
 
 // adopt returns the query under the store's own schema.
@@ -105,7 +129,7 @@ func (s *store) statement(q *ir.Query, layout *recordjson.Layout) (sql.Fragment,
 	if scoped || layout != s.layout {
 		text = b.selectFrom(layout)
 	}
-	text += b.clauses(q) + s.comment
+	text += b.clauses(q)
 	return sql.Fragment{SQL: text, Args: b.args}, b.err
 }
 
@@ -115,7 +139,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 		return ir.Counts{}, nil, err
 	}
 	d := newDecoder(s.engine)
-	err = s.db.query(ctx, statement.SQL+s.comment, statement.Args, func(cells []any) error {
+	err = s.db.query(ctx, s.finished(statement.SQL), statement.Args, func(cells []any) error {
 		n := d.value(&ir.Field{Type: ir.Int}, cells[len(cells)-1]).Int()
 		if q.Count.Kind == ir.CountValues {
 			counts.Values = append(counts.Values, ir.ValueCount{Value: d.counted(q.Count.Path, cells[0]), Records: n})
@@ -129,3 +153,5 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	}
 	return counts, statement.Warnings, nil
 }
+
+func (s *store) finished(statement string) string { return s.engine.traits().settings + statement + s.comment }

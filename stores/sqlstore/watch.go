@@ -59,12 +59,12 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 	}
 
 	fingerprint := fingerprintOf(c.tables)
-	s := &store{db: w.db, engine: w.engine, dialect: w.dialect, schema: schema, layout: recordjson.Visible(w.schema)}
+	s := &store{db: w.db, engine: w.engine, dialect: w.dialect, schema: schema, layout: recordjson.Visible(w.schema), tables: c.tables}
 	s.comment = " /* " + fingerprint + " */"
 	s.unscopedSelect = (&statementBuilder{store: s}).selectFrom(s.layout)
 	s.hasRelations = slices.ContainsFunc(schema.Fields(), func(path ir.Path) bool { return path.Root.Table != "" })
 	return &live.View{
-		Store: s, Findings: c.findings, Readable: c.readable, Fingerprint: fingerprint,
+		Store: s, Findings: c.findings, Indexes: c.indexes, Readable: c.readable, Fingerprint: fingerprint,
 		KeyMayBeAbsent: c.keyMayBeAbsent, Outdated: w.file.isReplaced, Next: w.look,
 	}, nil
 }
@@ -73,7 +73,7 @@ func fingerprintOf(tables map[string]*table) string {
 	var structure []byte
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		t := tables[name]
-		structure = fmt.Append(structure, name, t.columns, t.unique, t.inherited)
+		structure = fmt.Append(structure, name, t.columns, t.unique, t.indexes, t.inherited)
 	}
 	return inspect.Fingerprint(string(structure))
 }
