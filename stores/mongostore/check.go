@@ -52,22 +52,7 @@ func Check(ctx context.Context, db *mongodriver.Database, schema *ir.Schema) ([]
 	if err != nil {
 		return nil, err
 	}
-	findings := view.Findings
-	indexes, _ := db.Collection(schema.Table()).Indexes().ListSpecifications(ctx) // a view has none to list
-	if key := schema.Key(); len(key) > 0 && !w.collection.hasUniqueKey(schema, indexes) {
-		findings = append(findings, inspect.UnprovenKey(key[0].Root.Name))
-	}
-	for _, path := range schema.Fields() {
-		name := strings.Join(path.Root.MongoPath, ".")
-		leads := func(index mongodriver.IndexSpecification) bool {
-			first := index.KeysDocument.Index(0).Key()
-			return first == name || first == "$**" || strings.HasPrefix(first, name+".")
-		}
-		if len(path.Keys) == 0 && !slices.ContainsFunc(indexes, leads) {
-			findings = append(findings, inspect.NoIndex(path.Root.Name))
-		}
-	}
-	return findings, nil
+	return view.Findings, nil
 }
 
 // CheckAll is [Check], and then reads every document and names the first odd value
@@ -93,16 +78,39 @@ func keyNames(schema *ir.Schema) (names []string) {
 	return names
 }
 
-func (c collection) hasUniqueKey(schema *ir.Schema, indexes []mongodriver.IndexSpecification) bool {
+func (c collection) hasUniqueKey(schema *ir.Schema, indexes []index) bool {
 	key := keyNames(schema)
 	if c.kind != plainCollection || slices.Contains(key, "_id") {
 		return c.kind == plainCollection
 	}
-	return slices.ContainsFunc(indexes, func(index mongodriver.IndexSpecification) bool {
-		elements, _ := index.KeysDocument.Elements() // the driver has checked the document
-		outsideKey := slices.ContainsFunc(elements, func(e bson.RawElement) bool { return !slices.Contains(key, e.Key()) })
-		return index.Unique != nil && *index.Unique && !outsideKey
+	return slices.ContainsFunc(indexes, func(x index) bool {
+		outsideKey := slices.ContainsFunc(x.Key, func(e bson.E) bool { return !slices.Contains(key, e.Key) })
+		return x.Unique && x.Condition == nil && !outsideKey
 	})
+}
+
+// notes returns what does not keep a store from opening, and apart from that what each field's indexes serve.
+func (c collection) notes(schema *ir.Schema, indexes []index) (notes, served []stores.Finding) {
+	key := schema.Key()
+	if len(key) > 0 && !c.hasUniqueKey(schema, indexes) {
+		notes = append(notes, inspect.UnprovenKey(key[0].Root.Name))
+	}
+	if len(key) > 0 && c.hasFixedCollation {
+		notes = append(notes, stores.Finding{
+			Field: key[0].Root.Name, Problem: "is sorted in memory, since the view has a collation that no request can turn off",
+			Mend: "make the view again without one",
+		})
+	}
+	t := tableOf(indexes, schema)
+	for _, path := range indexedPaths(schema) {
+		finding := t.Finding(path.Root.Name, nameOf(path))
+		if t.Uses(nameOf(path)) == 0 {
+			notes = append(notes, finding)
+		} else {
+			served = append(served, finding)
+		}
+	}
+	return notes, served
 }
 
 // watcher takes a store's looks at its collection, one at a time.
@@ -143,9 +151,12 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 		readable[finding.Field] = path.Root.Element() == nil // any other value is returned as it is stored
 	}
 	fields, _ := seen.Fields("")
+	indexes := c.readIndexes(ctx)
+	notes, served := c.notes(w.schema, indexes)
 	return &live.View{
-		Store:    &store{db: w.db, schema: recordjson.ShowingScopes(w.schema), layout: recordjson.Visible(w.schema)},
-		Findings: findings, Readable: readable, Fingerprint: inspect.Fingerprint(fmt.Sprint(c.definition, fields)),
+		Store:    &store{collection: c, indexes: indexes, schema: recordjson.ShowingScopes(w.schema), layout: recordjson.Visible(w.schema)},
+		Findings: append(findings, notes...), Indexes: served, Readable: readable,
+		Fingerprint:    inspect.Fingerprint(fmt.Sprint(c.definition, fields)),
 		KeyMayBeAbsent: c.kind != plainCollection || !slices.Equal(keyNames(w.schema), []string{"_id"}), Next: w.look,
 	}, nil
 }

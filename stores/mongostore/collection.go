@@ -1,6 +1,7 @@
 package mongostore
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -8,6 +9,9 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
 
+	"go.mongodb.org/mongo-driver/v2/mongo/options"
+
+	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
@@ -19,28 +23,38 @@ type collection struct {
 	name, kind string
 	// definition changes when it is made anew, or its options change.
 	definition string
+	// hasFixedCollation marks a view with a collation, which no request can change.
+	hasFixedCollation bool
 }
 
-// Two of the kinds of collection.
+// The kinds of collection.
 const (
 	plainCollection = "collection"
+	view            = "view"
 	timeSeries      = "timeseries"
 )
 
 func findCollection(ctx context.Context, db *mongodriver.Database, name string) (collection, error) {
+	// Any user may ask for the names and the kinds of their own collections.
+	ownNames := options.ListCollections().SetNameOnly(true).SetAuthorizedCollections(true)
 	found, err := db.ListCollectionSpecifications(ctx, bson.M{"name": name})
+	if hasCode(err, unauthorized) {
+		found, err = db.ListCollectionSpecifications(ctx, bson.M{"name": name}, ownNames)
+	}
 	if err != nil {
 		return collection{}, classifyError(ctx, err)
 	}
-	if len(found) == 1 {
-		return collection{db, name, found[0].Type, fmt.Sprint(found[0].UUID, found[0].Options)}, nil
+	if len(found) == 0 {
+		names, err := db.ListCollectionNames(ctx, bson.D{}, ownNames)
+		slices.Sort(names)
+		return collection{}, cmp.Or(classifyError(ctx, err), inspect.NoTable("collection", name, names))
 	}
-	names, err := db.ListCollectionNames(ctx, bson.D{})
-	if err != nil {
-		return collection{}, classifyError(ctx, err)
+	c := collection{db: db, name: name, kind: found[0].Type, definition: fmt.Sprint(found[0].UUID, found[0].Options)}
+	if c.kind == view {
+		nothing := mongo.Query{Filter: bson.D{{Key: "$expr", Value: false}}, Limit: 1}
+		c.hasFixedCollation = hasCode(c.send(ctx, exactly(nothing), func(bson.Raw) error { return nil }), notSupportedOnView)
 	}
-	slices.Sort(names)
-	return collection{}, inspect.NoTable("collection", name, names)
+	return c, nil
 }
 
 const (
@@ -97,7 +111,7 @@ func (c collection) read(ctx context.Context, direction, limit int, each func(st
 		stages = append(stages, bson.D{{Key: "$limit", Value: limit}})
 	}
 	var doc jsonx.Document
-	return run(ctx, c.db, aggregate(c.name, stages...), func(stored bson.Raw) error {
+	return c.send(ctx, request{Query: mongo.Query{Pipeline: stages}}, func(stored bson.Raw) error {
 		parsed, err := eval.Parse(&doc, string(appendDocument(nil, stored, true)))
 		if err == nil {
 			each(stored, parsed.Node())

@@ -2,18 +2,18 @@
 package mongostore
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"iter"
+	"slices"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 	mongodriver "go.mongodb.org/mongo-driver/v2/mongo"
-	"go.mongodb.org/mongo-driver/v2/x/mongo/driver/topology"
 
 	"github.com/polyfilter/polyfilter/backends/mongo"
 	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -24,7 +24,8 @@ import (
 
 // store runs queries on the collection as one look has found it.
 type store struct {
-	db *mongodriver.Database
+	collection collection
+	indexes    []index
 	// schema is the caller's, but hides no field that a relation's scope tests.
 	schema *ir.Schema
 	layout *recordjson.Layout
@@ -40,37 +41,24 @@ func Open(ctx context.Context, db *mongodriver.Database, schema *ir.Schema) (sto
 	return live.Open(ctx, schema, w.look)
 }
 
-func atMongoPath(object jsonx.Node, f *ir.Field) jsonx.Node {
-	return eval.Of(object).At(f.MongoPath).Node()
-}
-
 func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	if s.collection.hasFixedCollation {
+		records, failure := s.candidates(ctx, q)
+		return q.Warnings, s.layout.FindIn(q, records, failure, each)
+	}
 	scopes, err := recordjson.ScopesOf(q)
 	if err != nil {
 		return nil, err
 	}
-	document := &recordjson.Document{Documents: recordjson.Documents{Find: atMongoPath, Scopes: scopes}}
-	var doc jsonx.Document
-	var text, record []byte
-	whole, selected := *q, recordjson.Selector(q)
-	whole.Schema, whole.Select = s.schema, nil
-	err = seek.Run(&whole, func(part *ir.Query) (found int, err error) {
-		find, err := mongo.Find(part)
-		if err != nil {
-			return 0, err
+	document := newDocument(scopes)
+	var record []byte
+	selected := recordjson.Selector(q)
+	err = s.find(ctx, s.collection.send, q, func(stored bson.Raw) error {
+		if err := document.load(stored); err != nil {
+			return err
 		}
-		err = run(ctx, s.db, s.command(find), func(stored bson.Raw) error {
-			text = appendDocument(text[:0], stored, false)
-			parsed, err := eval.Parse(&doc, string(text))
-			found++
-			if err != nil {
-				return errors.New("mongostore: reading a document: " + err.Error())
-			}
-			document.Object = parsed.Node()
-			record = document.Append(record[:0], s.layout, document.Object)
-			return each(cursor.Record{JSON: selected(record), Values: document})
-		})
-		return found, err
+		record = document.Append(record[:0], s.layout, document.Object)
+		return each(cursor.Record{JSON: selected(record), Values: document})
 	})
 	if err != nil {
 		return nil, err
@@ -78,34 +66,69 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 	return q.Warnings, nil
 }
 
-// command asks for the simple collation, since a collection's own would change what strings are equal.
-func (s *store) command(find mongo.Query) bson.D {
-	command := aggregate(s.schema.Table(), find.Pipeline...)
-	if find.Pipeline == nil {
-		command = bson.D{
-			{Key: "find", Value: s.schema.Table()}, {Key: "filter", Value: find.Filter},
-			{Key: "skip", Value: find.Skip}, {Key: "limit", Value: find.Limit},
-		}
-	}
-	if find.Sort != nil {
-		command = append(command, bson.E{Key: "sort", Value: find.Sort})
-	}
-	if find.Projection != nil {
-		command = append(command, bson.E{Key: "projection", Value: find.Projection})
-	}
-	return append(command, bson.E{Key: "collation", Value: bson.M{"locale": "simple"}}, bson.E{Key: "allowDiskUse", Value: true})
+// find calls each with the whole of every document that a query selects.
+func (s *store) find(ctx context.Context, send sender, q *ir.Query, each func(bson.Raw) error) error {
+	whole := *q
+	whole.Schema, whole.Select = s.schema, nil
+	return seek.Run(&whole, func(part *ir.Query) (found int, err error) {
+		err = s.sendWhole(ctx, send, part, func(stored bson.Raw) error {
+			found++
+			return each(stored)
+		})
+		return found, err
+	})
 }
 
-func aggregate(collection string, stages ...bson.D) bson.D {
-	return bson.D{{Key: "aggregate", Value: collection}, {Key: "pipeline", Value: stages}, {Key: "cursor", Value: bson.D{}}}
-}
-
-func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
+// sendWhole sends a query as it is, with whatever helps it to an index.
+func (s *store) sendWhole(ctx context.Context, send sender, q *ir.Query, each func(bson.Raw) error) error {
 	find, err := mongo.Find(q)
 	if err != nil {
-		return ir.Counts{}, nil, err
+		return err
 	}
-	err = run(ctx, s.db, s.command(find), func(stored bson.Raw) error {
+	r, err := s.narrowed(ctx, send, q, exactly(find))
+	if err != nil {
+		return err
+	}
+	if s.needsPageBound(q, r) {
+		return sendBounded(ctx, send, r, each)
+	}
+	return send(ctx, r, each)
+}
+
+// candidates yields the documents that may match, for a view that compares strings only under its own collation.
+func (s *store) candidates(ctx context.Context, q *ir.Query) (records iter.Seq[[]byte], failure func() error) {
+	looser := slices.DeleteFunc(slices.Clone(irtree.Members(q.Condition(), true)), func(e ir.Expr) bool {
+		in, isSet := e.(*ir.In)
+		bounds, isRange := e.(*ir.Range)
+		return (!isSet || in.IgnoreCase) && (!isRange || bounds.Type() == ir.String)
+	})
+	find, err := mongo.Find(&ir.Query{Schema: noFields, Filter: new(irtree.Builder).And(ir.Span{}, looser...)})
+	return func(yield func([]byte) bool) {
+		if err != nil {
+			return
+		}
+		document, whole := newDocument(nil), recordjson.Whole(q.Schema)
+		err = s.collection.send(ctx, request{Query: find}, func(stored bson.Raw) error {
+			if err := document.load(stored); err != nil || yield(document.Append(nil, whole, document.Object)) {
+				return err
+			}
+			return errEnough
+		})
+		if errors.Is(err, errEnough) {
+			err = nil
+		}
+	}, func() error { return err }
+}
+
+var errEnough = errors.New("the page is full")
+
+func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
+	if s.collection.hasFixedCollation {
+		records, failure := s.candidates(ctx, q)
+		counts, err = recordjson.CountIn(q, records, failure)
+		return counts, q.Warnings, err
+	}
+	err = s.sendWhole(ctx, s.collection.send, q, func(stored bson.Raw) error {
 		n := stored.Lookup("count").AsInt64()
 		if q.Count.Kind != ir.CountValues {
 			counts.Number = n
@@ -120,34 +143,5 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	if err != nil {
 		return ir.Counts{}, nil, err
 	}
-	return counts, find.Warnings, nil
-}
-
-// run relies on the driver to pass the context's deadline to the server.
-func run(ctx context.Context, db *mongodriver.Database, command bson.D, each func(bson.Raw) error) error {
-	results, err := db.RunCommandCursor(ctx, command)
-	if err != nil {
-		return classifyError(ctx, err)
-	}
-	defer func() { _ = results.Close(context.WithoutCancel(ctx)) }() // the server also drops a cursor by itself
-	for results.Next(ctx) {
-		if err := cmp.Or(ctx.Err(), each(results.Current)); err != nil {
-			return err
-		}
-	}
-	return classifyError(ctx, results.Err())
-}
-
-func classifyError(ctx context.Context, err error) error {
-	refusal, answered := errors.AsType[mongodriver.CommandError](err)
-	_, noServer := errors.AsType[topology.ServerSelectionError](err)
-	switch {
-	case err == nil:
-		return nil
-	case noServer || mongodriver.IsNetworkError(err) && ctx.Err() == nil:
-		return fmt.Errorf("%w: %w", stores.ErrUnavailable, err)
-	case answered && refusal.IsMaxTimeMSExpiredError():
-		return context.DeadlineExceeded
-	}
-	return cmp.Or(ctx.Err(), err)
+	return counts, q.Warnings, nil
 }
