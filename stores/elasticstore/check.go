@@ -94,8 +94,6 @@ func (c *checker) field(schema *ir.Schema, path ir.Path, at place) {
 	isValues := f.Shape == ir.Single || f.Shape == ir.List
 	takesNewKeys := !mapping.Given() || f.Shape == ir.Map || f.Shape == ir.JSON && isObject(mapping)
 	switch {
-	case isID && slices.ContainsFunc(schema.Key(), path.Equal):
-		c.add(at, true, "is the key, but Elasticsearch cannot sort by _id", "copy the id into a keyword field, and make that the key")
 	case isID && coltype.Elasticsearch.TypeOf(f).Base != "_id":
 		c.add(at, true, "can only be tested for equality", "declare it as _id: {type: string, elasticsearch: _id}")
 	case isID:
@@ -210,7 +208,10 @@ func (c *checker) addLoss(f *ir.Field, mapping jsonx.Node, name string) {
 			found.above = min(limit, cmp.Or(found.above, limit))
 		}
 	}
-	if found.malformed || found.above > 0 {
+	if textAt(mapping, "doc_values") == "false" {
+		found.unsortable = true
+	}
+	if found.malformed || found.above > 0 || found.unsortable {
 		c.lossy[name] = found
 	}
 }

@@ -28,6 +28,8 @@ type Transport interface {
 type client struct {
 	transport Transport
 	index     string
+	// window is how far one search can page.
+	window int
 	// guard keeps each search to the indexes that were checked. It may be nil.
 	guard *guard
 }
@@ -103,11 +105,12 @@ func (c client) search(ctx context.Context, parameters string, body []byte) (jso
 	return c.call(ctx, http.MethodPost, c.path("_search?allow_partial_search_results=false"+parameters), body)
 }
 
-const hitsInBatch = 1000
+// batch returns how many hits one step of a scroll has.
+func (c client) batch() int { return min(1000, cmp.Or(c.window, resultWindow)) }
 
 // scroll calls each with every hit, however many there are.
 func (c client) scroll(ctx context.Context, body []byte, each func(hit jsonx.Node) error) error {
-	page, err := c.search(ctx, fmt.Sprint("&scroll=5m&size=", hitsInBatch), body)
+	page, err := c.search(ctx, fmt.Sprint("&scroll=5m&size=", c.batch()), body)
 	var id jsonx.Member
 	defer func() {
 		if id.Value != "" {
@@ -129,7 +132,7 @@ func (c client) scroll(ctx context.Context, body []byte, each func(hit jsonx.Nod
 				return err
 			}
 		}
-		if hits.Len() < hitsInBatch {
+		if hits.Len() < c.batch() {
 			return nil
 		}
 	}
@@ -142,4 +145,14 @@ func with(object []byte, members ...jsonx.Member) []byte {
 		return slices.Concat(object[:len(object)-1], []byte(","), []byte(more[1:]))
 	}
 	return object
+}
+
+// replacing is with for members that the object may have already.
+func replacing(object []byte, members ...jsonx.Member) []byte {
+	for key, value := range parseValue(jsonx.Raw(object)).Members() {
+		if !slices.ContainsFunc(members, func(m jsonx.Member) bool { return m.Key == key.Text() }) {
+			members = append(members, jsonx.M(key.Text(), jsonx.Raw(value.Raw())))
+		}
+	}
+	return []byte(jsonx.ObjectOf(members...))
 }

@@ -13,18 +13,19 @@ import (
 )
 
 func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*ir.Error, err error) {
-	p, err := s.prepare(ctx, q)
+	searched := *q
+	searched.Schema = s.schema
+	p, err := s.prepare(ctx, &searched)
 	refusal, _ := errors.AsType[*ir.Error](err)
 	aggregates := refusal == nil || refusal.Code != ir.CodeInexpressible
 	if !aggregates { // if only the field is at fault, the documents can still be found
-		matching := *q
-		matching.Count = &ir.Count{}
-		p, err = s.prepare(ctx, &matching)
+		searched.Count = &ir.Count{}
+		p, err = s.prepare(ctx, &searched)
 	}
 	switch {
 	case err != nil:
-	case !aggregates || p.odd != "":
-		records, failure := s.candidates(ctx, q, p)
+	case !aggregates || !p.isWhole():
+		records, failure := s.candidates(ctx, q, p, 0)
 		counts, err = recordjson.CountIn(p.residual(q), records, failure)
 	case q.Count.Kind == ir.CountDistinct:
 		counts.Number, err = s.buckets(ctx, p.Body)

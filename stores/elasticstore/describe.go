@@ -35,10 +35,11 @@ func Describe(ctx context.Context, transport Transport, name string) (stores.Des
 			return stores.Description{}, err
 		}
 	}
+	ownID := inspect.Key{Fields: []string{"_id"}}
 	if withID < sampled {
-		return d, inspect.Complete(&d)
+		return d, inspect.Complete(&d, ownID)
 	}
-	return d, inspect.Complete(&d, inspect.GuessKey("id")) // _id cannot be sorted by
+	return d, inspect.Complete(&d, inspect.GuessKey("id"), ownID) // a field keeps its order when a document is written again
 }
 
 // merged adds another mapping's fields. Where the two differ by more than being a list, the first stays.

@@ -24,10 +24,12 @@ import (
 type store struct {
 	client
 	// schema is the caller's, but hides no field that a relation's scope tests.
-	schema         *ir.Schema
+	schema, caller *ir.Schema
 	visible, whole *recordjson.Layout
-	// times asks for each time as the index has it, since a source may have any format and precision.
-	times jsonx.Member
+	// extras asks for each time as the index has it, since a source may have any format and precision.
+	extras []jsonx.Member
+	// byWrite is nil unless the key is _id.
+	byWrite *byWrite
 	// dottedNames holds the name of each field whose value comes from there.
 	dottedNames map[*ir.Field]string
 	// lossy holds, by their dotted names, the fields that leave values out of the index where the schema does not say so.
@@ -46,10 +48,11 @@ func Open(ctx context.Context, transport Transport, schema *ir.Schema) (stores.S
 
 func newStore(c client, schema *ir.Schema, lossy map[string]loss) *store {
 	s := &store{
-		client: c, schema: recordjson.ShowingScopes(schema), visible: recordjson.Visible(schema), whole: recordjson.Whole(schema),
+		client: c, schema: recordjson.ShowingScopes(schema), caller: schema,
+		visible: recordjson.Visible(schema), whole: recordjson.Whole(schema),
 		dottedNames: map[*ir.Field]string{}, lossy: lossy,
 	}
-	s.times = jsonx.M("fields", jsonx.List(s.timesIn(schema, "")...))
+	s.extras = []jsonx.Member{jsonx.M("fields", jsonx.List(s.timesIn(schema, "")...))}
 	return s
 }
 
@@ -72,7 +75,11 @@ func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw)
 // appendWhole writes a hit as the memory backend reads it.
 func (s *store) appendWhole(dst []byte, hit jsonx.Node) []byte {
 	document := s.document(hit, nil)
-	return document.Append(dst, s.whole, document.Object)
+	dst = document.Append(dst, s.whole, document.Object)
+	if s.byWrite != nil {
+		return with(dst, jsonx.M(positionField, jsonx.Quote(positionOf(hit))))
+	}
+	return dst
 }
 
 func (s *store) document(hit jsonx.Node, scopes recordjson.Scopes) *recordjson.Document {
@@ -94,43 +101,98 @@ const resultWindow = 10_000
 
 var errEnough = errors.New("the page is full")
 
+// job is a query, as the index is asked it and as memory finishes it.
+type job struct {
+	prepared
+	inMemory *ir.Query
+	// enough is how many of the first matches hold the page, or 0 for all.
+	enough int
+	// partsTies says that the search's order has ties which the query's has not.
+	partsTies bool
+}
+
+func (s *store) jobFor(ctx context.Context, q *ir.Query) (j job, err error) {
+	searched := new(*q)
+	searched.Schema = s.schema
+	j.inMemory = q
+	if s.byWrite.appliesTo(q) {
+		if searched, j.inMemory, err = s.byWrite.split(q); err != nil {
+			return j, err
+		}
+		j.partsTies = q.Limit > 0 || q.Offset > 0 || q.After != nil
+	}
+	if q.Limit > 0 {
+		j.enough = q.Offset + q.Limit
+	}
+	if q.Limit > 0 && j.partsTies {
+		j.enough += 2 * s.byWrite.shards // the ties at the page's two ends
+	}
+	searched.Select = nil
+	if len(q.Order()) > 0 {
+		searched.Offset, searched.Limit = 0, j.enough
+	}
+	if len(q.Order()) > 0 && (j.enough == 0 || j.enough > s.window) {
+		searched.Limit = s.batch()
+	}
+	j.prepared, err = s.prepare(ctx, searched)
+	if j.unordered {
+		j.enough = 0
+	}
+	return j, err
+}
+
 func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) error) ([]*ir.Error, error) {
+	j, err := s.jobFor(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	if j.isWhole() && !j.partsTies {
+		err = s.stream(ctx, q, j, each)
+	} else {
+		records, failure := s.candidates(ctx, j.inMemory, j.prepared, j.enough)
+		err = s.visible.FindIn(j.residual(j.inMemory), records, failure, func(record cursor.Record) error {
+			if j.partsTies {
+				record.Values = positioned{record.Values, j.inMemory.Schema.Key()[0]}
+			}
+			return each(record)
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return j.warnings, nil
+}
+
+// stream is for a search whose hits are the answer, from the first page on.
+func (s *store) stream(ctx context.Context, q *ir.Query, j job, each func(cursor.Record) error) error {
 	scopes, err := recordjson.ScopesOf(q)
 	if err != nil {
-		return nil, err
-	}
-	asked, scrolls := *q, q.Limit == 0 || q.Offset+q.Limit > resultWindow
-	asked.Select = nil
-	if scrolls && len(q.Order()) > 0 {
-		asked.Offset, asked.Limit = 0, hitsInBatch
-	}
-	p, err := s.prepare(ctx, &asked)
-	if err != nil {
-		return nil, err
-	}
-	if p.odd != "" {
-		records, failure := s.candidates(ctx, q, p)
-		return p.warnings, s.visible.FindIn(p.residual(q), records, failure, each)
+		return err
 	}
 	var record []byte
 	selected, seen := recordjson.Selector(q), 0
-	emit := func(hit jsonx.Node) error {
+	scrolls := j.enough == 0 || j.enough > s.window
+	body := with(j.Body, s.extras...)
+	if !scrolls && q.Offset > 0 {
+		body = replacing(body, jsonx.M("from", jsonx.Int(q.Offset)), jsonx.M("size", jsonx.Int(q.Limit)))
+		seen = q.Offset
+	}
+	err = s.hits(ctx, body, scrolls, func(hit jsonx.Node) error {
 		seen++
-		if scrolls && seen <= q.Offset {
+		if seen <= q.Offset {
 			return nil
 		}
-		if scrolls && q.Limit > 0 && seen > q.Offset+q.Limit {
+		if j.enough > 0 && seen > j.enough {
 			return errEnough
 		}
 		document := s.document(hit, scopes)
 		record = document.Append(record[:0], s.visible, document.Object)
 		return each(cursor.Record{JSON: selected(record), Values: document})
+	})
+	if errors.Is(err, errEnough) {
+		return nil
 	}
-	err = s.hits(ctx, with(p.Body, s.times), scrolls, emit)
-	if err != nil && !errors.Is(err, errEnough) {
-		return nil, err
-	}
-	return p.warnings, nil
+	return err
 }
 
 func (s *store) hits(ctx context.Context, body []byte, scrolls bool, each func(jsonx.Node) error) error {

@@ -2,8 +2,6 @@ package elasticstore
 
 import (
 	"context"
-	"errors"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -12,7 +10,6 @@ import (
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
-	"github.com/polyfilter/polyfilter/stores"
 )
 
 // prepared is a search, and what the store must do beyond it to be exact.
@@ -24,14 +21,20 @@ type prepared struct {
 	// wrong, of which there are some. With unindexed set, its filter may miss them.
 	odd       jsonx.Raw
 	unindexed bool
+	// loosened says that the search finds more than the query does, and unordered that it lacks the query's order.
+	loosened, unordered bool
 }
+
+// isWhole reports whether the hits are the answer.
+func (p prepared) isWhole() bool { return p.odd == "" && !p.loosened && !p.unordered }
 
 func (s *store) prepare(ctx context.Context, q *ir.Query) (p prepared, err error) {
 	lenient := *q
-	lenient.Schema, lenient.Strict = s.schema, false
+	lenient.Strict = false
 	if lenient.Filter, err = s.withStoredKeys(ctx, q.Filter); err != nil {
 		return p, err
 	}
+	p.loosened, p.unordered = s.loosen(&lenient)
 	if p.Request, err = elasticsearch.Search(&lenient); err != nil {
 		return p, err
 	}
@@ -89,53 +92,8 @@ func (s *store) withStoredKeys(ctx context.Context, filter ir.Expr) (_ ir.Expr, 
 func (p prepared) residual(q *ir.Query) *ir.Query {
 	rest := *q
 	rest.Strict = false
-	if !p.unindexed {
+	if !p.unindexed && !p.loosened {
 		rest.Filter = nil
 	}
 	return &rest
-}
-
-// candidates yields every document that may match, as the memory backend reads it.
-func (s *store) candidates(ctx context.Context, q *ir.Query, p prepared) (records iter.Seq[[]byte], failure func() error) {
-	query := jsonx.Raw(p.Query)
-	if p.unindexed {
-		query = anyOf(query, p.odd)
-	}
-	var err error
-	return func(yield func([]byte) bool) {
-		var record []byte
-		err = s.scroll(ctx, []byte(jsonx.ObjectOf(jsonx.M("query", query), s.times)), func(hit jsonx.Node) error {
-			if err := s.checkSortable(q, hit); err != nil {
-				return err
-			}
-			record = s.appendWhole(record[:0], hit)
-			if !yield(record) {
-				return errEnough
-			}
-			return nil
-		})
-		if errors.Is(err, errEnough) {
-			err = nil
-		}
-	}, func() error { return err }
-}
-
-// checkSortable fails for a malformed value in a sort field, which memory would pass over after a cursor.
-func (s *store) checkSortable(q *ir.Query, hit jsonx.Node) error {
-	if q.After == nil || q.Count != nil {
-		return nil
-	}
-	for ignored := range hit.Get("_ignored").Items() {
-		for _, key := range q.Order() {
-			if name := dottedName("", key.Path); name == ignored.Text() && s.lossy[name].malformed {
-				return stores.Finding{
-					Field:   key.Path.Root.Name,
-					Problem: "is malformed in a document, so a cursor would lose it",
-					Mend:    "correct the document",
-					Wrong:   true,
-				}
-			}
-		}
-	}
-	return nil
 }

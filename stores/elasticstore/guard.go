@@ -32,7 +32,7 @@ func newGuard(indexes []*index, unmapped [][]string) *guard {
 		}
 	}
 	checked := inIndexes(names)
-	news = append(news, jsonx.Wrap("bool", jsonx.Wrap("must_not", checked)))
+	news = append(news, not(checked))
 	return &guard{indexes, checked, anyOf(news...)}
 }
 

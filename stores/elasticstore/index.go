@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/eval"
@@ -41,7 +42,7 @@ func (c client) readIndexes(ctx context.Context, earlier []*index) ([]*index, er
 		i := slices.IndexFunc(earlier, func(other *index) bool { return other.definition() == x.definition() })
 		if i >= 0 && earlier[i].seen.Count > 0 {
 			x.seen = earlier[i].seen
-		} else if x.seen, err = c.sample(ctx, x.names); err != nil {
+		} else if x.seen, err = c.sample(ctx, x); err != nil {
 			return nil, err
 		}
 	}
@@ -59,7 +60,7 @@ func (c client) readMappings(ctx context.Context) (indexes []*index, err error) 
 	if err != nil {
 		return nil, err
 	}
-	settings, err := c.call(ctx, http.MethodGet, c.path("_settings/index.analysis.*,index.mapping.*"), nil)
+	settings, err := c.call(ctx, http.MethodGet, c.path("_settings/index.analysis.*,index.mapping.*,index.max_result_window"), nil)
 	if errors.Is(err, stores.ErrUnavailable) || ctx.Err() != nil { // a user who may not read them only loses the normalizers
 		return nil, err
 	}
@@ -98,8 +99,9 @@ func (c client) noIndex(ctx context.Context) error {
 // The mapping does not say which fields are lists, nor whether a long was given fractions.
 const sampledDocuments = 1000
 
-func (c client) sample(ctx context.Context, names []string) (*inspect.Sample, error) {
-	page, err := c.search(ctx, fmt.Sprint("&size=", sampledDocuments), []byte(jsonx.Wrap("query", inIndexes(names))))
+func (c client) sample(ctx context.Context, x *index) (*inspect.Sample, error) {
+	size := min(sampledDocuments, windowOf([]*index{x}))
+	page, err := c.search(ctx, fmt.Sprint("&size=", size), []byte(jsonx.Wrap("query", inIndexes(x.names))))
 	if err != nil {
 		return nil, err
 	}
@@ -117,4 +119,15 @@ func (c client) sample(ctx context.Context, names []string) (*inspect.Sample, er
 
 func inIndexes(names []string) jsonx.Raw {
 	return jsonx.Wrap("terms", jsonx.Wrap("_index", jsonx.ArrayOf(names, jsonx.Quote)))
+}
+
+// windowOf returns how far one search can page through all the indexes.
+func windowOf(indexes []*index) int {
+	window := resultWindow
+	for _, x := range indexes {
+		if own, err := strconv.Atoi(textAt(x.settings, "max_result_window")); err == nil {
+			window = min(window, own)
+		}
+	}
+	return window
 }

@@ -21,6 +21,8 @@ type loss struct {
 	// subfield names the keyword that has that limit, if it is not the field itself.
 	subfield  string
 	malformed bool
+	// unsortable says that the field has no doc values, which sorts and aggregations need.
+	unsortable bool
 }
 
 // probes holds queries for the documents that have a value which the index misplaces.
@@ -138,3 +140,5 @@ func (c client) hasAny(ctx context.Context, query jsonx.Raw) (bool, error) {
 	answer, err := c.search(ctx, "&size=1&_source=false&track_total_hits=false", []byte(jsonx.Wrap("query", query)))
 	return answer.Get("hits").Get("hits").Len() > 0, err
 }
+
+func not(query jsonx.Raw) jsonx.Raw { return jsonx.Wrap("bool", jsonx.Wrap("must_not", query)) }

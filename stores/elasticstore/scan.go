@@ -17,11 +17,17 @@ func CheckAll(ctx context.Context, transport Transport, schema *ir.Schema, progr
 	if err != nil {
 		return nil, err
 	}
-	s := newStore(client{transport: transport, index: schema.Table()}, schema, nil)
+	c := client{transport: transport, index: schema.Table()}
+	indexes, err := c.readMappings(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.window = windowOf(indexes)
+	s := newStore(c, schema, nil)
 	scan := &inspect.Scan{Progress: progress}
 	var doc jsonx.Document
 	var text []byte
-	err = s.scroll(ctx, []byte(jsonx.ObjectOf(jsonx.M("sort", `["_doc"]`), s.times)), func(hit jsonx.Node) error {
+	err = s.scroll(ctx, with([]byte(`{"sort":["_doc"]}`), s.extras...), func(hit jsonx.Node) error {
 		text = s.appendWhole(text[:0], hit)
 		record, err := eval.Parse(&doc, string(text))
 		asRecords.Scan(scan, schema, record.Node())

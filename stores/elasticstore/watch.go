@@ -38,16 +38,23 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 	}
 
 	c := w.client
+	c.window = windowOf(indexes)
 	isOneIndex := len(indexes) == 1 && slices.Equal(indexes[0].names, []string{c.index})
 	if !isOneIndex || found.unmapped[0] != nil {
 		c.guard = newGuard(indexes, found.unmapped)
+	}
+	s := newStore(c, w.schema, found.lossy)
+	if hasIDAsKey(w.schema) {
+		if err := s.orderByWrite(ctx, w.client); err != nil {
+			return nil, err
+		}
 	}
 	var structure []byte
 	for _, x := range indexes {
 		structure = fmt.Append(structure, x.names, x.definition(), x.seen.Count > 0)
 	}
 	return &live.View{
-		Store: newStore(c, w.schema, found.lossy), Findings: found.findings, Readable: found.readable,
+		Store: s, Findings: found.findings, Indexes: s.indexed(), Readable: found.readable,
 		Fingerprint: inspect.Fingerprint(string(structure)), KeyMayBeAbsent: true, Next: w.look,
 	}, nil
 }
