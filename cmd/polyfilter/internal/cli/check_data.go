@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/csvfile"
@@ -29,7 +30,26 @@ func (a *app) checkData(ctx context.Context, data database.Source) (err error) {
 	if err != nil {
 		return a.reportDataError(err)
 	}
+	if !slices.ContainsFunc(findings, func(f stores.Finding) bool { return f.Wrong }) {
+		served, err := a.servedByIndexes(ctx, data)
+		if err != nil {
+			return err
+		}
+		findings = append(served, findings...)
+	}
 	return a.printFindings(findings)
+}
+
+func (a *app) servedByIndexes(ctx context.Context, data database.Source) ([]stores.Finding, error) {
+	if !database.Is(a.data) {
+		return nil, nil
+	}
+	store, err := a.openStore(ctx, data)
+	if err != nil {
+		return nil, err
+	}
+	served, err := stores.Indexes(ctx, store)
+	return served, a.reportDataError(err)
 }
 
 // checkFile is checkData for every record of a file, without loading it.

@@ -70,7 +70,7 @@ Exit status: 0 done, 1 invalid input, 2 wrong usage, 3 valid but unsupported,
   polyfilter serve`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
-	root.AddCommand(a.convertCommand(), a.matchCommand(), a.checkCommand(), a.schemaCommand(), a.serveCommand())
+	root.AddCommand(a.convertCommand(), a.matchCommand(), a.checkCommand(), a.explainCommand(), a.schemaCommand(), a.serveCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -122,6 +122,9 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 			shown.NoRows = inputErrs[0].Message
 		}
 	}
+	if explanation, err := stores.Explain(ctx, store, r.Query); err == nil { // the rows have shown any error
+		shown.Verdict, shown.Index = explanation.Verdict, explanation.Index
+	}
 	return shown
 }
 

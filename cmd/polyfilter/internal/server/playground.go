@@ -58,6 +58,9 @@ type Explanation struct {
 	Total int64               `json:"total"`
 	// NoRows says why the filter could not be run.
 	NoRows string `json:"noRows"`
+	// Verdict says whether the store seeks or scans, and Index creates the index that it lacks.
+	Verdict string `json:"verdict"`
+	Index   string `json:"index"`
 }
 
 // Target is a filter's text for one target, or why it has none.

@@ -3,7 +3,7 @@
 
 /** @typedef {{message: string, hint: string, start: number, end: number}} Diagnostic */
 /** @typedef {{name: string, title: string, text: string, errors: Diagnostic[] | null, warnings: Diagnostic[] | null}} Target */
-/** @typedef {{dialect: string, meaning: string, errors: Diagnostic[] | null, warnings: Diagnostic[] | null, targets: Target[] | null, rows: Record<string, string>[] | null, total: number, noRows: string}} Explanation */
+/** @typedef {{dialect: string, meaning: string, errors: Diagnostic[] | null, warnings: Diagnostic[] | null, targets: Target[] | null, rows: Record<string, string>[] | null, total: number, noRows: string, verdict: string, index: string}} Explanation */
 /** @typedef {{table: string, fields: {name: string, type: string}[], dialects: {name: string, title: string}[], examples: {label: string, input: string}[] | null}} Setup */
 
 /** @type {(id: string) => HTMLElement} */
@@ -84,6 +84,7 @@ const show = (shown) => {
   byId("verdict").replaceChildren(meaning, ...messages(shown.warnings, "warning"));
   byId("count").textContent = shown.noRows ? "Rows" : `${shown.total} matching ${shown.total === 1 ? "row" : "rows"}${first}`;
   byId("rows").replaceChildren(rows.length > 0 ? table(rows) : element("p", "", shown.noRows || "No row matches."));
+  byId("plan").replaceChildren(element("p", "hint", shown.verdict), element("pre", "", shown.index));
   byId("targets").replaceChildren(...(shown.targets ?? []).map(card));
   byId("results").hidden = false;
 };
