@@ -184,11 +184,11 @@ func inSearch(engine string) func(testing.TB, []nativeColumn, int) existing {
 	}
 }
 
-// inferred opens the table with the schema file that "schema --data" prints.
+// inferred opens the table with the schema file that "schema --data" prints, but in the order of code points, which memory has too.
 func (e existing) inferred(t testing.TB) *suite.Table {
 	described, err := e.describe()
 	require.NoError(t, err)
-	return e.with(t, string(described.YAML()))
+	return e.with(t, strings.ReplaceAll(string(described.YAML()), ", collated: true", ""))
 }
 
 func (e existing) with(t testing.TB, schemaFile string) *suite.Table {
