@@ -24,7 +24,7 @@ func FilterOptions(schema *ir.Schema) []FilterOption {
 	options := []FilterOption{}
 	vendor := dialect.Of(akenza.Dialect())
 	for _, path := range schema.Fields() {
-		if !path.Root.Hidden {
+		if !path.Root.Hidden && !path.Root.Unfilterable {
 			options = append(options, FilterOption{path.NameIn(vendor.Naming), path.Field.TypeName(), vendor.Operators(path)})
 		}
 	}

@@ -118,6 +118,10 @@ type Field struct {
 	// Hidden keeps the field from callers. Only [Query.Restrict] can test it,
 	// and no query selects it.
 	Hidden bool
+	// Unfilterable makes any test, sort or count on the field an error. It is still returned.
+	Unfilterable bool
+	// Unreturned leaves the field out of records. It can still be tested and sorted by.
+	Unreturned bool
 
 	Form Form
 	// Members makes a string an enum: it lists every value that the field holds.

@@ -58,9 +58,9 @@ func (q *Query) Plan(precision time.Duration) (Plan, error) {
 		return Plan{}, err
 	}
 	if len(plan.Select) == 0 && q.Count == nil {
-		plan.Select = q.Schema.visible
+		plan.Select = q.Schema.returned
 	}
-	plan.Select = q.Schema.withoutHidden(plan.Select)
+	plan.Select = q.Schema.onlyReturned(plan.Select)
 	return plan, nil
 }
 

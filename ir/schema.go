@@ -6,13 +6,13 @@ import "strings"
 // types, and where they are stored. It is safe for concurrent use. The slices
 // and fields that its methods return are read-only.
 type Schema struct {
-	spec    SchemaSpec
-	fields  []Path
-	visible []Path // nil unless a field is hidden
-	key     []Path
-	order   []SortKey
-	search  []Path
-	scope   []Path
+	spec     SchemaSpec
+	fields   []Path
+	returned []Path // nil unless a field is left out of records
+	key      []Path
+	order    []SortKey
+	search   []Path
+	scope    []Path
 	// scopedRelations lists the relations, at any depth, that a scope reaches.
 	scopedRelations []scopedRelation
 	// prefix is the full name of the relation that this is the element of, with a dot after it.

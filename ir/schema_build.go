@@ -121,7 +121,7 @@ func (s *Schema) place(f *Field) (Path, error) {
 		case !f.Shape.holdsValues():
 			return Path{}, schemaError(at, "field %q lies inside a json field, so it must be a single value or a list", f.Name)
 		case f.Column != "" || f.Path != nil || f.MongoPath != nil || f.ElasticsearchPath != nil ||
-			f.Hidden || f.Required || f.Collated || f.Table != "" || f.Native != NativeTypes{}:
+			f.Hidden || f.Required || f.Collated || f.Unfilterable || f.Unreturned || f.Table != "" || f.Native != NativeTypes{}:
 			return Path{}, schemaError(at,
 				"field %q lies inside %q, so it cannot be hidden, required or stored elsewhere", f.Name, outer.Field.Name)
 		}
@@ -170,11 +170,15 @@ func (s *Schema) indexNames() error {
 func (s *Schema) hideFields() error {
 	roots := slices.DeleteFunc(slices.Clone(s.fields), func(p Path) bool { return len(p.Keys) > 0 })
 	visible := slices.DeleteFunc(slices.Clone(roots), func(p Path) bool { return p.Root.Hidden })
-	if !slices.ContainsFunc(roots, func(p Path) bool { return p.Root.hides() }) {
+	if !slices.ContainsFunc(roots, func(p Path) bool { return p.Root.leavesOut() }) {
 		return nil
 	}
-	if len(visible) == 0 {
-		return schemaError([]string{"fields"}, "every field is hidden")
+	s.returned = slices.DeleteFunc(slices.Clone(visible), func(p Path) bool { return p.Root.Unreturned })
+	if len(s.returned) == 0 {
+		return schemaError([]string{"fields"}, "every field is hidden, or not returned")
+	}
+	if !slices.ContainsFunc(roots, func(p Path) bool { return p.Root.hides() }) {
+		return nil
 	}
 	if s.spec.UnknownFields == Allow {
 		return schemaError([]string{"unknownFields"},
@@ -188,7 +192,6 @@ func (s *Schema) hideFields() error {
 			}
 		}
 	}
-	s.visible = visible
 	return nil
 }
 
@@ -210,6 +213,8 @@ func (s *Schema) role(at []string, name, needs string, suits func(Path) bool) (P
 		return Path{}, schemaError(at, "%s names %q, which is not among the fields", at[0], name)
 	case path.Root.Hidden:
 		return Path{}, schemaError(at, "%s names the hidden field %q, which would reveal it", at[0], name)
+	case path.Root.Unfilterable && at[0] != "key":
+		return Path{}, schemaError(at, "%s names %q, which is not filterable", at[0], name)
 	case !suits(path):
 		return Path{}, schemaError(at, "%s needs %s, and %q is %s", at[0], needs, name, path.Field.TypeName())
 	}

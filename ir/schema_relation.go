@@ -74,6 +74,8 @@ func (f *Field) seenThrough(local *Field) *Field {
 	seen.Name = f.Name + "." + local.Name
 	seen.Required = false
 	seen.Hidden = f.Hidden || local.Hidden
+	seen.Unfilterable = f.Unfilterable || local.Unfilterable
+	seen.Unreturned = f.Unreturned || local.Unreturned
 	seen.Path = slices.Concat(f.Path, local.Path)
 	seen.MongoPath = slices.Concat(f.MongoPath, local.MongoPath)
 	seen.ElasticsearchPath = slices.Concat(f.ElasticsearchPath, local.ElasticsearchPath)
@@ -92,21 +94,28 @@ func (f *Field) seenThrough(local *Field) *Field {
 }
 
 // hides reports whether the field, or one inside it, is hidden.
-func (f *Field) hides() bool { return f.Hidden || f.element != nil && f.element.visible != nil }
+func (f *Field) hides() bool {
+	return f.Hidden || f.element != nil && slices.ContainsFunc(f.element.fields, func(inner Path) bool { return inner.Root.hides() })
+}
 
-// withoutHidden replaces each relation that has a hidden field by its other fields.
-func (s *Schema) withoutHidden(paths []Path) []Path {
+// leavesOut reports whether records lack the field, or one inside it.
+func (f *Field) leavesOut() bool {
+	return f.Hidden || f.Unreturned || f.element != nil && f.element.returned != nil
+}
+
+// onlyReturned replaces each relation that leaves a field out by its other fields.
+func (s *Schema) onlyReturned(paths []Path) []Path {
 	if len(s.related) == 0 {
 		return paths
 	}
 	var shown []Path
 	for _, path := range paths {
-		if path.Root.element == nil || path.Root.element.visible == nil {
+		if path.Root.element == nil || path.Root.element.returned == nil {
 			shown = append(shown, path)
 			continue
 		}
-		for _, inner := range path.Root.element.visible {
-			shown = append(shown, s.withoutHidden([]Path{s.byName[path.Root.Name+"."+inner.Root.Name]})...)
+		for _, inner := range path.Root.element.returned {
+			shown = append(shown, s.onlyReturned([]Path{s.byName[path.Root.Name+"."+inner.Root.Name]})...)
 		}
 	}
 	return shown

@@ -65,7 +65,7 @@ func (c *Count) problem() string {
 		return "a count needs a kind, and a limit if and only if it counts each value"
 	case c.Kind == CountRecords && !c.Path.IsZero():
 		return "a count of records takes no field"
-	case c.Kind != CountRecords && (!c.Path.wellFormed() || !c.Path.reachesValues() || c.Path.Shape() == JSON):
+	case c.Kind != CountRecords && (!c.Path.wellFormed() || !c.Path.reachesValues() || c.Path.Root.Unfilterable || c.Path.Shape() == JSON):
 		return "a count of values needs a field with values of one declared type"
 	}
 	return ""
@@ -136,6 +136,8 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 	switch {
 	case !path.wellFormed():
 		return "a test has no complete path; take one from Schema.Path"
+	case path.Root.Unfilterable:
+		return path.Root.Name + " is not filterable"
 	case element != nil && element.byName[path.Root.Name].Root != cmp.Or(path.Root.original, path.Root):
 		return "inside a Some, " + path.Root.Name + " is not a field of the relation's Element"
 	}
@@ -227,4 +229,4 @@ func (p *Path) reachesValues() bool {
 	return p.Root.Shape == Map && len(p.Keys) == 1
 }
 
-func (p *Path) sortable() bool { return p.reachesValues() && !p.Repeats() }
+func (p *Path) sortable() bool { return p.reachesValues() && !p.Repeats() && !p.Root.Unfilterable }

@@ -175,8 +175,8 @@ func (p *Parser) tested(f *Field) ir.Path {
 	case irtree.HoldsObjects(shape):
 		p.Unsuited(*f, "name a field inside it", "a single value")
 	}
-	if path.Root.Table != "" || irtree.IsRelated(path) {
-		p.cross(f.At, path)
+	if path.Root.Table != "" || path.Root.Unfilterable || irtree.IsRelated(path) {
+		p.use(f.At, path)
 	}
 	return path
 }

@@ -165,7 +165,7 @@ func (p *Parser) Exists(at ir.Span, f Field) ir.Expr {
 	if f.Ignored {
 		return nil
 	}
-	p.cross(at, f.Path)
+	p.use(at, f.Path)
 	if f.Path.Reach != ir.AnyKeyCase {
 		f.Path.Reach = ir.Whole
 	}

@@ -32,7 +32,7 @@ func (p *Parser) BreakTies(at ir.Span, f Field, descending, absentFirst bool) {
 	if shape := f.Path.Shape(); shape != ir.Single && (shape != ir.JSON || len(f.Path.Keys) == 0) {
 		p.Fail(ir.CodeWrongOperator, f.At, "%s is %s, and only a single value can be sorted by", p.Name(f), f.Path.Field.TypeName())
 	}
-	p.cross(f.At, f.Path)
+	p.use(f.At, f.Path)
 	if f.Path.Repeats() {
 		p.Fail(ir.CodeWrongOperator, f.At, "%s lies in a list, and only a single value can be sorted by", p.Name(f))
 	}
@@ -50,6 +50,9 @@ func (p *Parser) Select(f Field) {
 	p.Count(f.At)
 	if len(selected) == maxSelected {
 		p.Fail(ir.CodeLimit, f.At, "a request selects more than %d fields", maxSelected)
+	}
+	if f.Path.Root.Unreturned {
+		p.Fail(ir.CodeUnsupportedOperator, f.At, "%s is not returned, so it cannot be selected", p.Name(f))
 	}
 	if irtree.IsRelated(f.Path) {
 		p.Fail(ir.CodeUnsupportedOperator, f.At, "%s lies in a relation, which can only be selected whole", p.Name(f))
@@ -131,6 +134,7 @@ func (p *Parser) Partition(text string, at ir.Span) {
 	if typ := key[len(key)-1].Field.Type; typ != ir.String && typ != ir.Int {
 		p.Fail(ir.CodeUnsupportedOperator, at, "a partition needs a key that is a string or an int")
 	}
+	p.use(at, key[len(key)-1])
 	p.Require(&ir.Partition{Span: at, Path: key[len(key)-1], Index: index, Count: count})
 }
 

@@ -5,8 +5,12 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// cross counts the relations that a test on a path steps into.
-func (p *Parser) cross(at ir.Span, path ir.Path) {
+// use checks that a path may be tested, and counts the relations that it steps into.
+func (p *Parser) use(at ir.Span, path ir.Path) {
+	if path.Root.Unfilterable {
+		p.FailHint(ir.CodeUnsupportedOperator, at, "the schema says filterable: false, as it does where no test is exact on a stored type",
+			"%s is not filterable, so it cannot be tested, sorted by or counted", p.Name(Field{Path: path}))
+	}
 	for _, rest, through := path.Through(); through; _, rest, through = rest.Through() {
 		p.used.relations++
 		path = rest
@@ -26,7 +30,7 @@ func (p *Parser) Some(at ir.Span, f Field, read func() ir.Expr) ir.Expr {
 		p.FailHint(ir.CodeNeedsLookup, f.At, "declare it as an object or a list<object> in the schema",
 			"%s is no relation whose fields are known", p.Name(f))
 	}
-	p.cross(at, f.Path)
+	p.use(at, f.Path)
 	outer, group := p.Config, p.Open(at)
 	p.Config = outer.Inside(f.Path)
 	p.Add(read())

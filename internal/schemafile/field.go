@@ -77,6 +77,10 @@ func (r *reader) fieldKey(f *ir.Field, key string, n *node) {
 		f.Required = r.flag(n, key)
 	case "collated":
 		f.Collated = r.flag(n, key)
+	case "filterable":
+		f.Unfilterable = !r.flag(n, key)
+	case "returned":
+		f.Unreturned = !r.flag(n, key)
 	case "hidden":
 		f.Hidden = r.flag(n, key)
 	case "path":

@@ -79,7 +79,7 @@ var (
 	}
 	FieldKeys = slices.Concat(
 		[]string{
-			"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "collated",
+			"type", "column", "stored", "names", "ignoreCase", "required", "hidden", "collated", "filterable", "returned",
 			"path", "mongoPath", "elasticsearchPath", "members",
 		},
 		coltype.Keys(),

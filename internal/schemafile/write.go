@@ -107,6 +107,8 @@ func entriesOf(f ir.Field) entries {
 	keys.add(f.IgnoreCase, "ignoreCase", "true")
 	keys.add(f.Collated, "collated", "true")
 	keys.add(f.Required, "required", "true")
+	keys.add(f.Unfilterable, "filterable", "false")
+	keys.add(f.Unreturned, "returned", "false")
 	keys.add(f.Hidden, "hidden", "true")
 	return keys
 }

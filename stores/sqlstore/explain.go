@@ -93,7 +93,7 @@ func (s *store) advise(advice *indexing.Advice, t *table, condition ir.Expr, ord
 func (s *store) adviseOnJoins(advice *indexing.Advice, schema *ir.Schema) {
 	for _, path := range schema.Fields() {
 		relation := path.Root
-		if relation.Table == "" {
+		if relation.Table == "" || relation.Unreturned {
 			continue
 		}
 		t, columns := s.tables[relation.Table], slices.Sorted(maps.Values(relation.Join))

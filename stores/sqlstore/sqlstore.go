@@ -80,7 +80,7 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 }
 
 func (s *store) layoutFor(q *ir.Query) *recordjson.Layout {
-	if len(q.Select) > 0 {
+	if len(q.Select) > 0 || recordjson.UnreturnedOrder(q) != nil {
 		return recordjson.Selected(q)
 	}
 	return s.layout
@@ -154,4 +154,6 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	return counts, statement.Warnings, nil
 }
 
-func (s *store) finished(statement string) string { return s.engine.traits().settings + statement + s.comment }
+func (s *store) finished(statement string) string {
+	return s.engine.traits().settings + statement + s.comment
+}

@@ -133,7 +133,7 @@ func Complete(d *stores.Description, keys ...Key) error {
 		return errors.New(strings.Join(append([]string{"nothing there can be a field."}, d.Notes...), " "))
 	}
 	for _, f := range d.Spec.Fields {
-		if f.TypeName() == "string" && slices.Contains([]string{"name", "title", "description"}, f.Name) {
+		if f.TypeName() == "string" && !f.Unfilterable && slices.Contains([]string{"name", "title", "description"}, f.Name) {
 			d.Spec.Search = append(d.Spec.Search, f.Name)
 		}
 	}
@@ -207,4 +207,9 @@ func NoTable(kind, name string, existing []string) error {
 		return fmt.Errorf("no %s is named; %s", kind, hint)
 	}
 	return fmt.Errorf("there is no %s %s; %s", kind, message.Quote(name), hint)
+}
+
+// NotFilterable returns the note for a field that is only returned.
+func NotFilterable(name, why string) string {
+	return message.Quote(name) + " is not filterable: " + why + "."
 }

@@ -250,7 +250,7 @@ func checkKeys(ctx context.Context, store Runner, q *ir.Query) error {
 	var b irtree.Builder
 	for _, key := range q.Schema.Key() {
 		optional := *key.Root
-		optional.Required = false
+		optional.Required, optional.Unfilterable = false, false
 		absent := &ir.Not{Operand: &ir.Exists{Path: ir.Path{Root: &optional, Field: &optional}}}
 		probe := ir.Query{
 			Schema: q.Schema, Scope: q.Scope, Filter: b.And(ir.Span{}, q.Filter, absent), Source: q.Source, Count: &ir.Count{},

@@ -99,7 +99,7 @@ func (u *usage) addTested(path ir.Path, prefix string) {
 
 func (u *usage) addReturned(paths []ir.Path, prefix string) {
 	for _, path := range paths {
-		if path.Root.Hidden {
+		if path.Root.Hidden || path.Root.Unreturned {
 			continue
 		}
 		name := prefix + dottedName(path)

@@ -22,25 +22,47 @@ type Layout struct {
 	Fields   []*ir.Field
 	members  []irtree.Selection
 	elements map[*ir.Field]*Layout
+	whole    bool
 }
 
-// Visible returns the layout of the fields that are not hidden, under their names.
-func Visible(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), false) }
+// Visible returns the layout of the fields that are returned, under their names.
+func Visible(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), false, nil) }
 
-// Selected is Visible for the fields of which a query selects all or a part.
+// Selected is Visible for the fields of which a query selects all or a part. It also
+// has those of the order that are not returned, so that they are read, but not written.
 func Selected(q *ir.Query) *Layout {
 	selected := slices.DeleteFunc(slices.Clone(q.Schema.Fields()), func(field ir.Path) bool {
-		return !slices.ContainsFunc(q.Select, func(path ir.Path) bool { return path.Root.Name == field.Root.Name })
+		return len(q.Select) > 0 && !slices.ContainsFunc(q.Select, func(path ir.Path) bool { return path.Root.Name == field.Root.Name })
 	})
-	return newLayout(selected, false)
+	return newLayout(selected, false, UnreturnedOrder(q))
+}
+
+// UnreturnedOrder returns the names of the fields in a query's order that records lack.
+func UnreturnedOrder(q *ir.Query) (names []string) {
+	for _, key := range q.Sort {
+		if key.Path.Root.Unreturned {
+			names = append(names, key.Path.Root.Name)
+		}
+	}
+	for _, key := range q.Schema.Key() {
+		if key.Root.Unreturned {
+			names = append(names, key.Root.Name)
+		}
+	}
+	return names
 }
 
 // Whole returns the layout that the memory backend reads: every field, at its Path.
-func Whole(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), true) }
+func Whole(schema *ir.Schema) *Layout { return newLayout(schema.Fields(), true, nil) }
 
-func newLayout(fields []ir.Path, whole bool) *Layout {
-	l := &Layout{elements: map[*ir.Field]*Layout{}}
-	roots := slices.DeleteFunc(slices.Clone(fields), func(path ir.Path) bool { return len(path.Keys) > 0 || path.Root.Hidden && !whole })
+// newLayout takes the dotted names of the fields that are read even if they are not returned.
+func newLayout(fields []ir.Path, whole bool, needed []string) *Layout {
+	l := &Layout{elements: map[*ir.Field]*Layout{}, whole: whole}
+	roots := slices.DeleteFunc(slices.Clone(fields), func(path ir.Path) bool {
+		f := path.Root
+		isNeeded := slices.Contains(needed, f.Name) || namesInside(needed, f) != nil
+		return len(path.Keys) > 0 || !whole && (f.Hidden || f.Unreturned && !isNeeded)
+	})
 	l.members = irtree.Select(roots, nameOf)
 	if whole {
 		l.members = irtree.Select(roots, eval.Keys)
@@ -54,12 +76,21 @@ func newLayout(fields []ir.Path, whole bool) *Layout {
 			}
 			l.Fields = append(l.Fields, m.Path.Root)
 			if irtree.IsRelation(m.Path) {
-				l.elements[m.Path.Root] = newLayout(m.Path.Root.Element().Fields(), whole)
+				l.elements[m.Path.Root] = newLayout(m.Path.Root.Element().Fields(), whole, namesInside(needed, m.Path.Root))
 			}
 		}
 	}
 	list(l.members)
 	return l
+}
+
+func namesInside(names []string, relation *ir.Field) (inside []string) {
+	for _, name := range names {
+		if rest, found := strings.CutPrefix(name, relation.Name+"."); found {
+			inside = append(inside, rest)
+		}
+	}
+	return inside
 }
 
 func nameOf(path ir.Path) []string { return append(strings.Split(path.Root.Name, "."), path.Keys...) }
@@ -70,10 +101,10 @@ func (l *Layout) Element(f *ir.Field) *Layout { return l.elements[f] }
 // Append writes a record. Value appends the value of Fields[i], or nothing if it is absent.
 func (l *Layout) Append(dst []byte, value func(dst []byte, i int) []byte) []byte {
 	next := 0
-	return appendObject(dst, l.members, &next, value)
+	return l.appendObject(dst, l.members, &next, value)
 }
 
-func appendObject(dst []byte, members []irtree.Selection, next *int, value func([]byte, int) []byte) []byte {
+func (l *Layout) appendObject(dst []byte, members []irtree.Selection, next *int, value func([]byte, int) []byte) []byte {
 	dst = append(dst, '{')
 	first := len(dst)
 	for i := range members {
@@ -84,10 +115,12 @@ func appendObject(dst []byte, members []irtree.Selection, next *int, value func(
 		dst = append(jsonx.AppendQuoted(dst, m.Key), ':')
 		empty := len(dst)
 		if m.Inner != nil {
-			dst = appendObject(dst, m.Inner, next, value)
+			dst = l.appendObject(dst, m.Inner, next, value)
 			empty += len("{}")
 		} else {
-			dst = value(dst, *next)
+			if l.whole || !m.Path.Root.Unreturned {
+				dst = value(dst, *next)
+			}
 			*next++
 		}
 		if len(dst) == empty {

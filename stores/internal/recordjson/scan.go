@@ -16,6 +16,9 @@ import (
 func (l *Layout) FindIn(q *ir.Query, records iter.Seq[[]byte], failure func() error, each func(cursor.Record) error) error {
 	whole := *q
 	whole.Select = nil
+	if UnreturnedOrder(q) != nil {
+		whole.Schema = ShowingScopes(q.Schema)
+	}
 	filter, err := memory.Compile(&whole)
 	if err != nil {
 		return err

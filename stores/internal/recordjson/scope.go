@@ -71,7 +71,7 @@ func (d Documents) inScope(relation *ir.Field, objects iter.Seq[jsonx.Node]) ite
 }
 
 // ShowingScopes returns the schema with no scope's field hidden in a relation,
-// so that an engine sends what [Scopes] needs.
+// and with all that can be sorted by returned, so that an engine sends what [Scopes] and a cursor need.
 func ShowingScopes(schema *ir.Schema) *ir.Schema {
 	spec := schema.Spec()
 	showScopes(spec.Fields, schema)
@@ -81,6 +81,9 @@ func ShowingScopes(schema *ir.Schema) *ir.Schema {
 
 func showScopes(fields []ir.Field, schema *ir.Schema) {
 	for i, path := range schema.Fields() {
+		if path.Root.Shape != ir.List && path.Root.Shape != ir.ObjectList {
+			fields[i].Unreturned = false
+		}
 		if !irtree.IsRelation(path) {
 			continue
 		}
