@@ -1,7 +1,9 @@
 package ir
 
 import (
+	"math/big"
 	"reflect"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -178,11 +180,16 @@ type Partition struct {
 }
 
 // Contains reports whether a record with this key lies in the part: whether
-// its bucket, modulo Count, is Index. An integer's bucket is its absolute
-// value. A string's is the code point of its last character, at most 128, and
+// its bucket, modulo Count, is Index. A number's bucket is the absolute value of its
+// whole part. A string's is the code point of its last character, at most 128, and
 // 0 if it has none. Every engine can compute these.
 func (e *Partition) Contains(key Value) bool {
 	bucket := key.Int()
+	if key.typ == Decimal {
+		digits, _, _ := strings.Cut(key.text, ".")
+		whole, _ := new(big.Int).SetString(digits, 10) // a decimal's are
+		bucket = whole.Rem(whole, big.NewInt(int64(e.Count))).Int64()
+	}
 	if text := key.Text(); text != "" {
 		last, _ := utf8.DecodeLastRuneInString(text)
 		bucket = int64(min(last, utf8.RuneSelf))

@@ -37,9 +37,11 @@ const (
 	UUID
 	// ObjectID is MongoDB's identifier of 24 hexadecimal digits.
 	ObjectID
+	// Bytes is any number of bytes, each as two hexadecimal digits.
+	Bytes
 )
 
-func (f Form) isValid() bool { return f <= ObjectID }
+func (f Form) isValid() bool { return f <= Bytes }
 
 // NativeTypes says what a field really is in each engine, where that is not
 // the engine's plain type for it. For a list it describes one element. The
@@ -87,9 +89,11 @@ const (
 	// AsCast marks a PostgreSQL column of another type, such as uuid, an enum,
 	// real, date, varchar[] or json, which each test then casts.
 	AsCast
+	// AsSeconds keeps a time as a number of seconds since 1970, whole or not.
+	AsSeconds
 )
 
-func (s Storage) isValid() bool { return s <= AsCast }
+func (s Storage) isValid() bool { return s <= AsSeconds }
 
 // Field declares something that filters may test. A dotted Name that starts
 // with the name of a JSON field declares a path inside that field.
@@ -175,6 +179,8 @@ func (f *Field) TypeName() string {
 		single = "uuid"
 	case ObjectID:
 		single = "objectid"
+	case Bytes:
+		single = "bytes"
 	case AnyText:
 	}
 	switch f.Shape {

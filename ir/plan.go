@@ -69,8 +69,8 @@ func (q *Query) Plan(precision time.Duration) (Plan, error) {
 func (q *Query) afterStored(precision time.Duration) *Query {
 	stored := *q
 	stored.After = slices.Clone(q.After)
-	for i, v := range stored.After {
-		if v.typ == Time {
+	for i, key := range q.Order() {
+		if v := stored.After[i]; v.typ == Time && key.Path.Field.Stored != AsSeconds {
 			stored.After[i] = ValueOf(v.Time().Truncate(precision))
 		}
 	}
@@ -135,6 +135,7 @@ func (p *planner) leaf(leaf Expr) Expr {
 		return onMembers(leaf, *path)
 	case field.Form != AnyText:
 		return onIdentifiers(leaf, *path)
+	case field.Stored == AsSeconds: // a number, whatever the precision of the store's own times
 	case field.Type == Time || field.Type == Untyped:
 		return roundTimes(leaf, p.precision)
 	}

@@ -64,11 +64,20 @@ func leastCase(r rune) rune {
 	return least
 }
 
-// least holds the first identifier of each form. A 0 stands for any digit.
-var least = [...]string{UUID: "00000000-0000-0000-0000-000000000000", ObjectID: "000000000000000000000000"}
+// least returns the first identifier of the form, or for Bytes the first with at least n digits. A 0 stands for any digit.
+func (f Form) least(n int) string {
+	switch f {
+	case UUID:
+		return "00000000-0000-0000-0000-000000000000"
+	case ObjectID:
+		return "000000000000000000000000"
+	case AnyText, Bytes:
+	}
+	return strings.Repeat("0", n+n%2)
+}
 
 func (f Form) allowedAt(i int) string {
-	if least[f][i] == '-' {
+	if f == UUID && f.least(0)[i] == '-' {
 		return "-"
 	}
 	return "0123456789abcdef"
@@ -76,7 +85,8 @@ func (f Form) allowedAt(i int) string {
 
 // validStart returns how many of the first bytes of text an identifier could start with.
 func (f Form) validStart(text string) (n int) {
-	for n < min(len(text), len(least[f])) && strings.IndexByte(f.allowedAt(n), text[n]) >= 0 {
+	end := min(len(text), len(f.least(len(text))))
+	for n < end && strings.IndexByte(f.allowedAt(n), text[n]) >= 0 {
 		n++
 	}
 	return n
@@ -84,19 +94,19 @@ func (f Form) validStart(text string) (n int) {
 
 // Holds reports whether text has the form, in either letter case.
 func (f Form) Holds(text string) bool {
-	return f == AnyText || f.isValid() && len(text) == len(least[f]) && f.validStart(strings.ToLower(text)) == len(text)
+	return f == AnyText || f.isValid() && len(text) == len(f.least(len(text))) && f.validStart(strings.ToLower(text)) == len(text)
 }
 
 // ceiling returns the least identifier that does not sort before text, or the zero Value.
 func (f Form) ceiling(text string) Value {
 	valid := f.validStart(text)
 	if valid == len(text) {
-		return ValueOf(text + least[f][valid:])
+		return ValueOf(text + f.least(valid)[valid:])
 	}
-	for i := min(valid, len(least[f])-1); i >= 0; i-- {
+	for i := min(valid, len(f.least(len(text)))-1); i >= 0; i-- {
 		for _, next := range []byte(f.allowedAt(i)) {
 			if next > text[i] {
-				return ValueOf(text[:i] + string(next) + least[f][i+1:])
+				return ValueOf(text[:i] + string(next) + f.least(i + 1)[i+1:])
 			}
 		}
 	}
@@ -137,7 +147,7 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 		case lower.Value.IsZero() && !e.Lower.Value.IsZero():
 			return &Const{Span: e.Span}
 		case lower.Value.IsZero() && upper.Value.IsZero():
-			lower = Bound{ValueOf(least[form]), true}
+			lower = Bound{ValueOf(form.least(0)), true}
 		}
 		return &Range{Span: e.Span, Path: path, Lower: lower, Upper: upper, Collated: e.Collated}
 	case Connective, *Exists, *Partition, *Some, *Search, *Lookup:

@@ -92,6 +92,8 @@ func fieldProblem(f *Field) string {
 		return "has no type"
 	case f.Stored == AsMillis && f.Type != Time:
 		return "is stored as millis, which only a time can be"
+	case f.Stored == AsSeconds && (f.Type != Time || f.Shape != Single):
+		return "is stored as seconds, which only a single time can be"
 	case f.Stored == AsJSON && f.Shape != List:
 		return "is stored as json, which only a list can be"
 	case f.Collated && (f.Type != String || f.Shape != Single || f.Members != nil):

@@ -162,7 +162,7 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 		ok = ok && e.Placement.isValid() && ValueOf(e.Text).suits(path.Field.Type)
 	case *Partition:
 		ok = isSingle(*path) && !path.InDocument() &&
-			(path.Field.Type == String || path.Field.Type == Int) && e.Index >= 0 && e.Index < e.Count
+			(path.Field.Type == String || path.Field.Type == Int || path.Field.Type == Decimal) && e.Index >= 0 && e.Index < e.Count
 	case Connective, *Search, *Lookup:
 		ok = false
 	default:
@@ -219,7 +219,7 @@ func (p *Path) wellFormed() bool {
 func (p *Path) reachesValues() bool {
 	switch shape := p.Shape(); p.Reach {
 	case Whole:
-		return shape == Single || shape == JSON && len(p.Keys) > 0
+		return shape == Single || shape == JSON
 	case AnyElement:
 		return shape == List || shape == JSON || shape == Single && p.Field.Type == Untyped
 	case AnyValue:

@@ -103,6 +103,9 @@ func scan(ctx context.Context, store Store, q *ir.Query, each func(cursor.Record
 type valuesInJSON json.RawMessage
 
 func (text valuesInJSON) SortValue(key ir.OrderKey) (v ir.Value, present bool) {
+	if key.Path.Root.Unreturned { // it may have any value
+		return ir.Value{}, true
+	}
 	record, _ := eval.Parse(new(jsonx.Document), string(text)) // a bad record has no values
 	document := recordjson.Document{Object: record.Node()}
 	document.Find = underName

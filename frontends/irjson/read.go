@@ -122,7 +122,7 @@ func (r reader) describe(path *ir.Path, n jsonx.Node, reach ir.Reach) {
 	}
 	if stored.Given() {
 		f.Stored = ir.Storage(r.OneOf(stored, "stored", irtree.Storages...))
-		if f.Stored == ir.AsMillis && f.Shape != ir.JSON {
+		if irtree.IsEpoch(f) && f.Shape != ir.JSON {
 			f.Type = ir.Time
 		}
 	}

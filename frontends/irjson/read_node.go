@@ -76,7 +76,8 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 func (r reader) partition(n, index, count jsonx.Node) ir.Expr {
 	f := r.field(n)
 	typ := f.Path.Field.Type
-	if f.Ignored || f.Path.Root.Unfilterable || typ != ir.String && typ != ir.Int || f.Path.Shape() != ir.Single || f.Path.InDocument() || f.Path.Repeats() {
+	if f.Ignored || f.Path.Root.Unfilterable || typ != ir.String && typ != ir.Int && typ != ir.Decimal ||
+		f.Path.Shape() != ir.Single || f.Path.InDocument() || f.Path.Repeats() {
 		r.Unsuited(f, "", "a top-level string or int")
 	}
 	r.Count(f.At)

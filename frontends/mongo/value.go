@@ -105,7 +105,7 @@ func (r *reader) typed(f readkit.Field, n jsonx.Node) (readkit.Field, readkit.Li
 	if isStoredAsText(declared) || f.Path.InDocument() {
 		storedForm = ir.AnyText
 	}
-	isDate := declared.Type == ir.Time && declared.Stored != ir.AsMillis && !f.Path.InDocument()
+	isDate := declared.Type == ir.Time && !irtree.IsEpoch(declared) && !f.Path.InDocument()
 	isGuess := declared.Type == ir.Untyped || declared.Names[readkit.Assumed] != ""
 	switch {
 	case isGuess && c.form != ir.AnyText && !f.Path.InDocument() && !irtree.IsRelated(f.Path):

@@ -62,6 +62,9 @@ func (e *Engine) Problem(f *ir.Field) string {
 	}
 	t := Parse(name)
 	choices := strings.Fields(e.columnTypes[kindOf(f)])
+	if f.Shape != ir.Single && f.Shape != ir.JSON {
+		choices = append(choices, strings.Fields(e.columnTypes[f.TypeName()])...)
+	}
 	switch {
 	case len(choices) == 0:
 		return fmt.Sprintf("%s has only one type for %s, so leave the key out", e.Key, f.TypeName())
@@ -81,6 +84,8 @@ func kindOf(f *ir.Field) string {
 		return "json"
 	case f.Stored == ir.AsMillis:
 		return "int"
+	case f.Stored == ir.AsSeconds:
+		return "seconds"
 	case f.Members != nil:
 		return "enum"
 	}

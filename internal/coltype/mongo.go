@@ -8,6 +8,7 @@ var Mongo = &Engine{
 	Title: "MongoDB",
 	Name:  func(f *ir.Field) *string { return &f.Native.Mongo },
 	columnTypes: map[string]string{
+		"bytes":    "bson",
 		"uuid":     "string",
 		"objectid": "string",
 	},

@@ -2,6 +2,7 @@ package coltype
 
 import (
 	"regexp"
+	"time"
 
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -12,14 +13,16 @@ var MySQL = &Engine{
 	Title: "MySQL and MariaDB",
 	Name:  func(f *ir.Field) *string { return &f.Native.MySQL },
 	columnTypes: map[string]string{
-		"string":   "char varchar text",
-		"enum":     "enum char varchar text",
-		"uuid":     "uuid binary char varchar",
-		"objectid": "char varchar",
-		"int":      "tinyint smallint mediumint int bigint",
-		"float":    "float double",
-		"decimal":  "decimal bigint",
-		"time":     "date datetime timestamp",
+		"list<string>": "set",
+		"json":         "text",
+		"string":       "char varchar text time",
+		"enum":         "enum char varchar text",
+		"uuid":         "uuid binary char varchar",
+		"objectid":     "char varchar",
+		"int":          "tinyint smallint mediumint int bigint year",
+		"float":        "float double",
+		"decimal":      "decimal bigint",
+		"time":         "date datetime timestamp",
 	},
 }
 
@@ -28,3 +31,6 @@ var anyLanguage = regexp.MustCompile(`^(utf8(mb[34])?_(general|unicode|unicode_5
 
 // IgnoresCase reports whether a MySQL collation is known to take the two cases of each letter from A to Z for equal.
 func (t Type) IgnoresCase() bool { return anyLanguage.MatchString(t.Collation) }
+
+// ZeroDate stands for 0000-00-00 in a cursor. No column holds so fine a time.
+var ZeroDate = ir.ValueOf(time.Time{}.Add(time.Nanosecond))

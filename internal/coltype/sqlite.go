@@ -8,6 +8,7 @@ var SQLite = &Engine{
 	Title: "SQLite",
 	Name:  func(f *ir.Field) *string { return &f.Native.SQLite },
 	columnTypes: map[string]string{
+		"json":   "text",
 		"string": "nocase numeric",
 		"time":   "datetime date rfc3339 seconds text",
 	},

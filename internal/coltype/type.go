@@ -80,3 +80,6 @@ func (t Type) Precision(plain time.Duration) time.Duration {
 	}
 	return plain
 }
+
+// IsText reports whether the type is plain text. A json field in such a column is absent where the text is no JSON.
+func (t Type) IsText() bool { return t.Base == "text" || t.Base == "varchar" }

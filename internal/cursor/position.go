@@ -55,7 +55,7 @@ func ValueIn(last eval.Datum, key ir.OrderKey) (ir.Value, error) {
 	}
 	v := root.SortValue(key)
 	if key.Path.InDocument() {
-		if root.Present() && root.Node().Kind() != jsonx.Object && (f.Shape != ir.JSON || root.Node().Kind() == jsonx.String) {
+		if len(key.Path.Keys) > 0 && root.Present() && root.Node().Kind() != jsonx.Object && (f.Shape != ir.JSON || root.Node().Kind() == jsonx.String) {
 			return v, unsuited(key)
 		}
 		return v, nil

@@ -3,6 +3,8 @@
 package eval
 
 import (
+	"encoding/base64"
+	"encoding/hex"
 	"encoding/json"
 	"iter"
 	"math"
@@ -11,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -90,6 +93,7 @@ const (
 	asStored Conversion = iota
 	asFloat             // a float column rounds an integer that it cannot hold
 	asTime
+	asSeconds // a time whose number counts seconds
 	asDecimal
 	asIdentifier // which is its lower-case text
 )
@@ -97,6 +101,8 @@ const (
 // ConversionFor returns the reading of a path's values when they are tested for a type.
 func ConversionFor(path ir.Path, typ ir.Type) Conversion {
 	switch {
+	case typ == ir.Time && path.Field.Stored == ir.AsSeconds:
+		return asSeconds
 	case typ == ir.Time:
 		return asTime
 	case path.Field.Type == ir.Decimal:
@@ -112,6 +118,9 @@ func ConversionFor(path ir.Path, typ ir.Type) Conversion {
 // Value returns the datum as a single value, or the zero Value if it is none.
 func (d Datum) Value(reading Conversion) ir.Value {
 	if reading != asStored && d.node.Kind() == jsonx.Object {
+		if data, isBinary := BinaryIn(d.node); isBinary && reading == asIdentifier {
+			return ir.ValueOf(hex.EncodeToString(data))
+		}
 		d.node = Unwrapped(d.node)
 	}
 	if reading == asDecimal {
@@ -142,7 +151,9 @@ func (d Datum) Value(reading Conversion) ir.Value {
 		return Datum{decoded: plain(decoded)}.Value(reading)
 	}
 	switch {
-	case reading == asTime:
+	case reading == asSeconds && v.Type().IsNumber():
+		return irtree.FromSeconds(v)
+	case reading == asTime || reading == asSeconds:
 		return instant(v)
 	case reading == asIdentifier && v.Type() == ir.String:
 		return ir.ValueOf(strings.ToLower(v.Text()))
@@ -176,6 +187,17 @@ func Unwrapped(n jsonx.Node) jsonx.Node {
 		return n.First().Value()
 	}
 	return n
+}
+
+// BinaryIn returns the bytes in an object of MongoDB's Extended JSON, if they are of the plain subtype.
+func BinaryIn(n jsonx.Node) (data []byte, isBinary bool) {
+	binary := n.Get("$binary")
+	subtype := binary.Get("subType")
+	if !subtype.Given() || subtype.Text() != "00" || !binary.Get("base64").Given() {
+		return nil, false
+	}
+	data, err := base64.StdEncoding.DecodeString(binary.Get("base64").Text())
+	return data, err == nil
 }
 
 // Of returns the datum for a part of a parsed record.

@@ -12,7 +12,7 @@ import (
 var (
 	Placements = []string{ir.Prefix: "prefix", ir.Suffix: "suffix", ir.Substring: "substring"}
 	Reaches    = []string{ir.Whole: "whole", ir.AnyElement: "element", ir.AnyValue: "value", ir.AnyKeyCase: "anyKeyCase"}
-	Storages   = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast"}
+	Storages   = []string{ir.Native: "native", ir.AsMillis: "millis", ir.AsJSON: "json", ir.AsCast: "cast", ir.AsSeconds: "seconds"}
 )
 
 // Segments returns a path as IR JSON.

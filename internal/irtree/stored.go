@@ -2,18 +2,23 @@ package irtree
 
 import (
 	"math"
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// Stored returns a literal as its field keeps it: a time in millis is an integer.
+// Stored returns a literal as its field keeps it: a time in millis or seconds is a number.
 func Stored(path *ir.Path, v ir.Value) ir.Value {
 	if v.Type() == ir.Time && path.Field.Stored == ir.AsMillis {
 		return ir.ValueOf(v.Time().UnixMilli())
+	}
+	if v.Type() == ir.Time && path.Field.Stored == ir.AsSeconds {
+		return SecondsOf(v.Time())
 	}
 	return v
 }
@@ -23,7 +28,42 @@ func StoredType(path *ir.Path, typ ir.Type) ir.Type {
 	if typ == ir.Time && path.Field.Stored == ir.AsMillis {
 		return ir.Int
 	}
+	if typ == ir.Time && path.Field.Stored == ir.AsSeconds {
+		return ir.Float
+	}
 	return typ
+}
+
+// IsEpoch reports whether a field is a time that is stored as a number.
+func IsEpoch(f *ir.Field) bool { return f.Stored == ir.AsMillis || f.Stored == ir.AsSeconds }
+
+// SecondsOf returns the seconds since 1970: an Int if they are whole, and otherwise the nearest Float.
+func SecondsOf(t time.Time) ir.Value {
+	if t.Nanosecond() == 0 {
+		return ir.ValueOf(t.Unix())
+	}
+	fraction := big.NewRat(int64(t.Nanosecond()), int64(time.Second))
+	nearest, _ := fraction.Add(fraction, big.NewRat(t.Unix(), 1)).Float64()
+	return ir.ValueOf(nearest)
+}
+
+// FromSeconds returns the time that a number of seconds stands for, or the zero Value.
+// A float is the shortest decimal that prints it.
+func FromSeconds(number ir.Value) ir.Value {
+	exact, err := ir.ParseDecimal(number.String())
+	if err != nil || !number.Type().IsNumber() {
+		return ir.Value{}
+	}
+	whole, fraction, _ := strings.Cut(exact.String(), ".")
+	seconds, err := strconv.ParseInt(whole, 10, 48)
+	if err != nil {
+		return ir.Value{}
+	}
+	nanos, _ := strconv.ParseInt((fraction + "000000000")[:9], 10, 64) // they are digits
+	if strings.HasPrefix(whole, "-") {
+		nanos = -nanos
+	}
+	return ir.ValueOf(time.Unix(seconds, nanos))
 }
 
 // Selection is one key of the part of a document that a query selects.

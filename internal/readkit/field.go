@@ -170,7 +170,7 @@ func (p *Parser) tested(f *Field) ir.Path {
 	switch {
 	case shape == ir.List:
 		path.Reach = ir.AnyElement
-	case shape == ir.Map && path.Reach != ir.AnyValue, shape == ir.JSON && len(path.Keys) == 0:
+	case shape == ir.Map && path.Reach != ir.AnyValue, shape == ir.JSON && len(path.Keys) == 0 && path.Root.Names[Assumed] != "":
 		p.Unsuited(*f, "name a key inside it", "a single value")
 	case irtree.HoldsObjects(shape):
 		p.Unsuited(*f, "name a field inside it", "a single value")

@@ -29,7 +29,7 @@ func (p *Parser) BreakTies(at ir.Span, f Field, descending, absentFirst bool) {
 	if len(p.Query.Sort) == 2*maxSortKeys {
 		p.tooManySortKeys(at)
 	}
-	if shape := f.Path.Shape(); shape != ir.Single && (shape != ir.JSON || len(f.Path.Keys) == 0) {
+	if shape := f.Path.Shape(); shape != ir.Single && shape != ir.JSON {
 		p.Fail(ir.CodeWrongOperator, f.At, "%s is %s, and only a single value can be sorted by", p.Name(f), f.Path.Field.TypeName())
 	}
 	p.use(f.At, f.Path)
@@ -131,8 +131,8 @@ func (p *Parser) Partition(text string, at ir.Span) {
 	if len(key) == 0 {
 		p.FailHint(ir.CodeUnsupportedOperator, at, "name one under the schema's key", "a partition needs a field that identifies a record")
 	}
-	if typ := key[len(key)-1].Field.Type; typ != ir.String && typ != ir.Int {
-		p.Fail(ir.CodeUnsupportedOperator, at, "a partition needs a key that is a string or an int")
+	if typ := key[len(key)-1].Field.Type; typ == ir.Time {
+		p.Fail(ir.CodeUnsupportedOperator, at, "a partition needs a key that is a string or a number")
 	}
 	p.use(at, key[len(key)-1])
 	p.Require(&ir.Partition{Span: at, Path: key[len(key)-1], Index: index, Count: count})

@@ -178,7 +178,7 @@ func (r *reader) index(n *node) (index ir.Index) {
 func (r *reader) fieldType(f *ir.Field, n *node) {
 	typed, found := typeNamed(r.text(n, "a field's type"))
 	if !found {
-		r.fail(n, "the types are string, int, float, decimal, bool, time, uuid, objectid, list<T>, "+
+		r.fail(n, "the types are string, int, float, decimal, bool, time, uuid, objectid, bytes, list<T>, "+
 			"map<T>, json, object and list<object>; an enum is a string with members",
 			"unknown type %s", message.Quote(n.text))
 	}
@@ -194,8 +194,9 @@ func Types() (types []ir.Field) {
 		for _, typ := range []ir.Type{ir.String, ir.Int, ir.Float, ir.Bool, ir.Time, ir.Decimal} {
 			types = append(types, ir.Field{Type: typ, Shape: shape})
 		}
-		types = append(types, ir.Field{Type: ir.String, Shape: shape, Form: ir.UUID},
-			ir.Field{Type: ir.String, Shape: shape, Form: ir.ObjectID})
+		for _, form := range []ir.Form{ir.UUID, ir.ObjectID, ir.Bytes} {
+			types = append(types, ir.Field{Type: ir.String, Shape: shape, Form: form})
+		}
 	}
 	return append(types, ir.Field{Shape: ir.JSON}, ir.Field{Shape: ir.Object}, ir.Field{Shape: ir.ObjectList})
 }
