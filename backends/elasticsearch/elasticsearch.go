@@ -123,7 +123,7 @@ func (w *writer) sortKey(key ir.OrderKey) jsonx.Raw {
 	}
 	field := w.field(&key.Path, irtree.StoredType(&key.Path, key.Type))
 	sort := jsonx.Wrap(field, jsonx.ObjectOf(options...))
-	if (key.Type == ir.Int || key.Type == ir.Decimal || key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond) &&
+	if (key.Type == ir.Int || key.Type == ir.Decimal || baseOf(&key.Path) == "date_nanos") &&
 		!key.Path.Required() {
 		// An absent value sorts as one end of int64, and ties with it. The opposite direction parts the two.
 		options[0] = direction(!key.Descending)
@@ -167,7 +167,7 @@ func script(source string, parameters ...jsonx.Member) jsonx.Raw {
 }
 
 func missing(key ir.OrderKey, descending bool) jsonx.Member {
-	if key.Type == ir.Time && precisionAt(key.Path) == time.Nanosecond && key.AbsentFirst != descending {
+	if baseOf(&key.Path) == "date_nanos" && key.AbsentFirst != descending {
 		return jsonx.M("missing", "0") // OpenSearch fails on its own least value, which lies before 1970
 	}
 	if key.AbsentFirst {

@@ -91,6 +91,10 @@ func wholeBound(b ir.Bound, inward func(float64) float64) ir.Bound {
 }
 
 func (w *writer) exists(path *ir.Path) {
+	if baseOf(path) == "flattened" {
+		w.indexed(w.name(path))
+		return
+	}
 	if path.Root.Shape == ir.Map && len(path.Keys) > 0 {
 		// An exists query would also find a longer key with a dot in it, and read a * as a wildcard.
 		w.test(everyValue(path), path, w.field(path, path.Field.Type))
@@ -281,6 +285,9 @@ func (w *writer) value(path *ir.Path, v ir.Value) {
 const partitionScript = "doc[params.field].size() > 0 && Math.abs(doc[params.field].value % params.count) == params.index"
 
 func (w *writer) partition(field string, e *ir.Partition) {
+	if e.Path.Field.Type == ir.Decimal {
+		w.refuse(ir.CodeInexpressible, "cannot partition by a decimal")
+	}
 	if e.Path.Field.Type == ir.Int {
 		w.raw("script", jsonx.Wrap("script", script(partitionScript,
 			jsonx.M("field", jsonx.Quote(field)), jsonx.M("count", jsonx.Int(e.Count)), jsonx.M("index", jsonx.Int(e.Index)))))

@@ -38,6 +38,8 @@ func fieldType(f *ir.Field) string {
 		return coltype.Elasticsearch.TypeOf(f).Base
 	case f.Stored == ir.AsMillis:
 		return "long"
+	case f.Stored == ir.AsSeconds:
+		return "double"
 	}
 	return [...]string{
 		ir.Untyped: "object", ir.String: "keyword", ir.Int: "long", ir.Float: "double",
@@ -82,7 +84,7 @@ func (m mapper) properties(fields []irtree.Selection) jsonx.Raw {
 		case shape == ir.ObjectList:
 			mapping = jsonx.ObjectOf(jsonx.M("type", `"nested"`),
 				jsonx.M("properties", m.properties(selectionOf(field.Path.Root.Element()))))
-		case shape == ir.Single || shape == ir.List:
+		case shape == ir.Single || shape == ir.List || baseOf(&field.Path) == "flattened":
 			mapping = m.single(field.Path.Field, field.Path.InDocument())
 		}
 		members = append(members, jsonx.M(field.Key, mapping))
@@ -97,7 +99,7 @@ func (m mapper) templates(schema *ir.Schema, prefix string) (templates []jsonx.R
 		if irtree.IsRelation(path) {
 			templates = append(templates, m.templates(path.Root.Element(), name+".")...)
 		}
-		if !path.InDocument() || len(path.Keys) > 0 {
+		if !path.InDocument() || len(path.Keys) > 0 || baseOf(&path) == "flattened" {
 			continue
 		}
 		mapping := m.single(path.Root, true)

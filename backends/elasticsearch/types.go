@@ -3,7 +3,9 @@ package elasticsearch
 import (
 	"fmt"
 	"math"
+	"net/netip"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf16"
 
@@ -16,11 +18,21 @@ import (
 
 const nanosLayout = "2006-01-02T15:04:05.000000000Z"
 
+func baseOf(path *ir.Path) string { return coltype.Elasticsearch.TypeOf(path.Field).Base }
+
 func precisionAt(path ir.Path) time.Duration {
-	if coltype.Elasticsearch.TypeOf(path.Field).Base == "date_nanos" {
+	if baseOf(&path) == "date_nanos" || path.Field.Stored == ir.AsSeconds {
 		return time.Nanosecond
 	}
 	return time.Millisecond
+}
+
+var greatestUnsigned, _ = ir.ParseDecimal("18446744073709551615")
+
+// isAddress reports whether the engine prints an address as a text.
+func isAddress(text string) bool {
+	address, err := netip.ParseAddr(text)
+	return err == nil && address.Zone() == "" && address.Unmap().String() == text
 }
 
 var integerBits = map[string]int{"byte": 8, "short": 16, "integer": 32, "long": 64}
@@ -30,6 +42,9 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 	path := ir.PathOf(leaf)
 	if irtree.TypeOf(leaf) == ir.Time {
 		leaf = ir.RoundTimes(leaf, precisionAt(*path))
+	}
+	if path.Field.Stored == ir.AsSeconds {
+		return coerce.Values(leaf, coerce.Seconds)
 	}
 	native := &path.Field.Native.Elasticsearch
 	if *native == (ir.ElasticsearchType{}) && path.Field.Type != ir.Decimal {
@@ -51,6 +66,12 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 		}
 	case base == "float":
 		return coerce.Values(leaf, coerce.Real)
+	case base == "half_float":
+		return coerce.Values(leaf, coerce.Half)
+	case base == "ip":
+		return coerce.Printed(leaf, isAddress)
+	case base == "unsigned_long":
+		return coerce.Values(leaf, coerce.Within(coerce.Fixed(20, 0), ir.ValueOf(0), greatestUnsigned))
 	case integerBits[base] > 0:
 		return coerce.Values(leaf, coerce.Integer(integerBits[base]))
 	case path.Field.Type == ir.Decimal:
@@ -69,16 +90,21 @@ func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 	_, exists := leaf.(*ir.Exists)
 	in, isSet := leaf.(*ir.In)
 	match, isMatch := leaf.(*ir.Match)
+	isPrefix := isMatch && match.Placement == ir.Prefix && !match.IgnoreCase && match.Text != ""
 	tooLong := func(v ir.Value) bool { return len(utf16.Encode([]rune(v.Text()))) > native.IgnoreAbove }
 	ignoresCase := isSet && in.IgnoreCase || isMatch && match.IgnoreCase ||
 		(isSet || isMatch) && !slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool {
 			return casefold.Matters(v.Text())
 		})
 	switch {
-	case exists:
+	case exists && (baseOf(path) != "flattened" || len(path.Keys) == 1 && path.Reach == ir.Whole):
 	case coltype.Elasticsearch.TypeOf(f).Base == "_id" && (!isSet || in.IgnoreCase):
 		w.refuseHint(ir.CodeInexpressible, "copy the id into a keyword field",
 			"can test _id only for equality, and cannot sort or count by it")
+	case baseOf(path) == "ip" && !isSet:
+		w.refuseHint(ir.CodeInexpressible, "a store decides in memory", "can test an address only for equality, and not order it by its text")
+	case baseOf(path) == "flattened" && (path.Reach != ir.Whole || !isSet && !isPrefix || isSet && in.IgnoreCase):
+		w.refuseHint(ir.CodeInexpressible, "a store decides in memory", "can test one key of a flattened field only for equality or a prefix")
 	case native.Lowercase && !ignoresCase:
 		w.refuseHint(ir.CodeInexpressible, "add a keyword subfield with no normalizer",
 			"indexes %s in lower case, so it can only test it ignoring case", *path)
@@ -94,7 +120,7 @@ func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 // holdsFloats reports whether a field may hold -0.0, which the index keeps apart from 0.
 func holdsFloats(path *ir.Path) bool {
 	f := path.Field
-	return f.Type == ir.Float || f.Type == ir.Untyped || f.Type == ir.Decimal && coltype.Elasticsearch.TypeOf(f).Base != "long"
+	return f.Type == ir.Float || f.Type == ir.Untyped || f.Type == ir.Decimal && !strings.HasSuffix(baseOf(path), "long")
 }
 
 func isZero(path *ir.Path, v ir.Value) bool {

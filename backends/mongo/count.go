@@ -21,6 +21,9 @@ func (b *builder) counting(c *ir.Count) []bson.D {
 	if c.Kind == ir.CountDistinct {
 		return append(stages, total)
 	}
+	if storedForm(&c.Path) == ir.Bytes {
+		stages = append(stages, doc("$addFields", doc("_id", textOf(&c.Path, "$_id"))))
+	}
 	return append(stages,
 		doc("$sort", bson.D{{Key: "count", Value: -1}, {Key: "_id", Value: 1}}),
 		doc("$limit", c.Limit),

@@ -120,12 +120,15 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		return doc("$not", bson.A{doc("$in", bson.A{doc("$type", b.valueAt(path, object)), bson.A{"missing", "null"}})})
 	case ir.Leaf:
 	}
-	test := anyOperators(current, b.tests(e, path))
+	var test any
 	if needsText(e, path) {
 		if storedForm(path) == ir.UUID {
 			b.refuse(ir.CodeInexpressible, "cannot turn a binary UUID into text, which this test on %s needs", *path)
 		}
-		test = let(doc("$toString", current), test)
+		onText := asText(e, path)
+		test = let(textOf(path, current), anyOperators(current, b.tests(onText, ir.PathOf(onText))))
+	} else {
+		test = anyOperators(current, b.tests(e, path))
 	}
 	// $and need not stop at the first false, and a pattern fails on a value that is no string.
 	passes := cond(hasType(path, irtree.TypeOf(e)), test, false)
@@ -181,7 +184,7 @@ func hasType(path *ir.Path, typ ir.Type) bson.D {
 	case typ.IsNumber():
 		return doc("$isNumber", current)
 	case storedForm(path) != ir.AnyText:
-		return isOf(current, [...]string{ir.UUID: "binData", ir.ObjectID: "objectId"}[storedForm(path)])
+		return isOf(current, [...]string{ir.UUID: "binData", ir.ObjectID: "objectId", ir.Bytes: "binData"}[storedForm(path)])
 	}
 	return isOf(current, [...]string{ir.String: "string", ir.Bool: "bool", ir.Time: "date"}[typ])
 }

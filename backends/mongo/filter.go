@@ -185,7 +185,7 @@ func (b *builder) dotted(path *ir.Path) (name string, plain bool) {
 // opposite negates a simple test with its own operator, or returns nil.
 func (b *builder) opposite(e ir.Expr) bson.D {
 	path := ir.PathOf(e)
-	if path == nil || path.InDocument() || path.Field.Type == ir.Decimal {
+	if path == nil || path.InDocument() || path.Field.Type == ir.Decimal || path.Field.Stored == ir.AsSeconds {
 		return nil
 	}
 	name, plain := b.dotted(path)
@@ -204,6 +204,9 @@ func (b *builder) opposite(e ir.Expr) bson.D {
 
 func (b *builder) leaf(e ir.Expr, path *ir.Path) bson.D {
 	name, plain := b.dotted(path)
+	if _, exists := e.(*ir.Exists); isAnyValue(path) && !exists {
+		return b.beyondValue(e, name)
+	}
 	if !plain || irtree.ReachesOverKeys(path.Reach) || needsText(e, path) {
 		if slices.ContainsFunc(path.Keys, irtree.HasNUL) {
 			return never() // no BSON key holds one

@@ -146,6 +146,9 @@ func (b *builder) order(keys []ir.OrderKey) (sort, computed bson.D) {
 		if key.Path.InDocument() {
 			value = let(value, cond(hasType(&key.Path, key.Type), current, nil))
 		}
+		if storedForm(&key.Path) == ir.Bytes && !key.Collated && !isAnyValue(&key.Path) {
+			value, plain = textOf(&key.Path, value), false
+		}
 		if inScope := irtree.InScope(b.plan, key.Path); inScope != nil {
 			value = cond(b.expression(inScope, wholeDocument), value, nil)
 			plain = false

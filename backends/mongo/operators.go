@@ -26,6 +26,9 @@ func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
 		}
 		return []bson.D{b.regex(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)}
 	case *ir.Partition:
+		if path.Field.Type == ir.Decimal {
+			b.refuse(ir.CodeInexpressible, "cannot partition by a decimal")
+		}
 		return partition(e)
 	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
 	}

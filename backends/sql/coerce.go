@@ -62,6 +62,8 @@ func (w *writer) coerceValues(leaf ir.Expr, path *ir.Path) ir.Expr {
 	switch {
 	case typ == ir.Untyped:
 		return leaf
+	case path.Field.Stored == ir.AsSeconds:
+		return coerce.Values(leaf, coerce.Seconds)
 	case typ == ir.Time:
 		return ir.RoundTimes(leaf, w.precisionAt(path))
 	case isJSON(w, path) && path.Field.Type == ir.Decimal:
@@ -75,6 +77,9 @@ func (w *writer) coerceValues(leaf ir.Expr, path *ir.Path) ir.Expr {
 }
 
 func (w *writer) precisionAt(path *ir.Path) time.Duration {
+	if path.Field.Stored == ir.AsSeconds {
+		return time.Nanosecond
+	}
 	if isJSON(w, path) || path.Field.Stored == ir.AsMillis {
 		return time.Millisecond
 	}

@@ -111,6 +111,9 @@ func (w *writer) leaf(e ir.Expr) {
 		w.collatedRange(position)
 		return
 	}
+	if position, ok := e.(*ir.Range); ok && w.afterZeroDate {
+		e = beyondZeroDate(position)
+	}
 	if some, ok := e.(*ir.Some); ok && w.loopsOverOuter {
 		w.prefilterJoin(some)
 	}
@@ -223,6 +226,8 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 		w.put("abs(")
 		if o.typ == ir.String {
 			w.lastCharacter(w, o)
+		} else if o.typ == ir.Decimal {
+			w.wholePart(o)
 		} else {
 			w.operand(o)
 		}
@@ -235,6 +240,15 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 	default:
 		w.refuseNode(leaf)
 	}
+}
+
+func (w *writer) wholePart(o operand) {
+	if w.truncate == "" {
+		w.refuse(ir.CodeInexpressible, "cannot partition by a decimal")
+	}
+	w.put(w.truncate + "(")
+	w.operand(o)
+	w.put(", 0)")
 }
 
 func (w *writer) in(o operand, e *ir.In) {

@@ -29,6 +29,8 @@ type engine struct {
 	boolIsNumber bool
 	// indexOrdersText means that an index on a string serves its order by code point.
 	indexOrdersText bool
+	// hasZeroDate means that a time may be 0000-00-00.
+	hasZeroDate bool
 	// sortsTies means that the engine reads an index in order even if it must sort the ties itself.
 	sortsTies bool
 	// loopsOverOuter means that the planner never starts from the table inside an EXISTS.
@@ -42,6 +44,8 @@ type engine struct {
 	maxArgs, maxLevels, maxInChain, maxMembers int
 	// buildObject is the function that makes a JSON object of keys and values.
 	buildObject string
+	// truncate is the function that cuts a decimal short, or "".
+	truncate string
 	// anyElement starts the test that the FROM items of syntax.elements yield a row.
 	anyElement string
 	// keyCast follows a bound key of a JSON object.

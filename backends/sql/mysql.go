@@ -15,7 +15,7 @@ import (
 var mysqlEngine = &engine{
 	syntax: mysql{}, name: "MySQL", types: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
 	// MySQL 8 turns EXISTS over JSON_TABLE into a semijoin that loses the outer row (its bug 114897).
-	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true,
+	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true, truncate: "TRUNCATE", hasZeroDate: true,
 	maxArgs: math.MaxUint16, maxLevels: 150, maxInChain: 1 << 15, maxMembers: math.MaxInt, buildObject: "JSON_OBJECT",
 }
 
@@ -101,7 +101,7 @@ func (m mysql) sortTerms(w *writer, o operand) []func() {
 	f, whole := o.path.Root, func() { w.comparable(o) }
 	t := coltype.MySQL.TypeOf(f)
 	isKey := slices.ContainsFunc(w.query.Schema.Key(), func(key ir.Path) bool { return key.Root == f })
-	isShort := o.isColumn() && (isKey || f.Form != ir.AnyText || f.Members != nil || t.Size > 0 && t.Size <= 255)
+	isShort := o.isColumn() && (isKey || f.Form != ir.AnyText || f.Members != nil || t.Base == "time" || t.Size > 0 && t.Size <= 255)
 	switch {
 	case o.typ == ir.Untyped: // only text is cast, and the column's type is not known
 		return []func(){func() {
@@ -129,6 +129,8 @@ func (m mysql) sortTerms(w *writer, o operand) []func() {
 func (mysql) counted(w *writer, o operand) {
 	if o.isColumn() && coltype.MySQL.TypeOf(o.path.Root).Base == "float" { // which prints only six digits
 		w.around("CAST(", o.path.Root, " AS DOUBLE)")
+	} else if isBinary(w, o.path) {
+		w.operand(o)
 	} else {
 		o.wide = o.typ == ir.Int || o.typ == ir.Decimal
 		w.comparable(o)
@@ -155,5 +157,8 @@ func (m mysql) equatable(w *writer, o operand) { m.ordered(w, o) }
 func (mysql) collated(w *writer, f *ir.Field) { w.columnOf(f) }
 
 func (mysql) canCompare(f *ir.Field, text string) bool {
+	if coltype.MySQL.TypeOf(f).Base == "time" {
+		return mysqlTime.MatchString(text)
+	}
 	return repertoires[coltype.MySQL.TypeOf(f).Charset()] == nil || surelyHolds(f, text)
 }

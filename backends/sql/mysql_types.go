@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,6 +31,10 @@ func (mysql) coerce(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 		return coerce.Values(leaf, coerce.Fixed(cmp.Or(t.Size, 20), t.Scale))
 	case t.Base == "float":
 		return coerce.Values(leaf, coerce.Real)
+	case t.Base == "year":
+		return coerce.Values(leaf, nearestYear)
+	case t.Base == "time":
+		return coerce.Printed(leaf, mysqlTime.MatchString)
 	case isSet && !in.IgnoreCase && repertoires[t.Charset()] != nil:
 		return coerce.Strings(leaf, func(text string) bool { return surelyHolds(f, text) })
 	}
@@ -64,7 +69,7 @@ func surelyHolds(f *ir.Field, text string) bool {
 func (mysql) sortsByCodePoint(o operand) bool {
 	t := coltype.MySQL.TypeOf(o.path.Root)
 	return o.isColumn() &&
-		(t.Base == "binary" || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
+		(t.Base == "binary" || o.path.Root.Form == ir.Bytes || t.Base == "varchar" && (t.Collation == "utf8mb4_nopad_bin" || t.Collation == "utf8mb4_0900_bin"))
 }
 
 func (mysql) converted(w *writer, f *ir.Field) {
@@ -72,7 +77,15 @@ func (mysql) converted(w *writer, f *ir.Field) {
 	switch {
 	case t.Base == "timestamp": // which would otherwise be in the connection's zone
 		w.around("UNIX_TIMESTAMP(", f, ")")
-	case t.Base == "uuid": // whose own order swaps its groups
+	case f.Form == ir.Bytes && f.Shape == ir.Single:
+		w.around("LOWER(HEX(", f, "))")
+	case t.Base == "set": // no member has a comma
+		w.around("IF(", f, " = '', '[]', ")
+		w.around("CONCAT('[', REPLACE(JSON_QUOTE(CONVERT(", f, ` USING utf8mb4)), ',', '","'), ']'))`)
+	case t.IsText() && irtree.HoldsKeys(f.Shape):
+		w.around("IF(JSON_VALID(", f, "), ")
+		w.around("CONVERT(", f, " USING utf8mb4), NULL)")
+	case t.Base == "uuid", t.Base == "time": // a uuid's own order swaps its groups
 		w.around("CAST(", f, " AS CHAR)")
 	case t.Base == "binary":
 		w.around("LOWER(INSERT(INSERT(INSERT(INSERT(HEX(", f, "), 21, 0, '-'), 17, 0, '-'), 13, 0, '-'), 9, 0, '-'))")
@@ -92,7 +105,7 @@ func (mysql) literal(w *writer, o operand, v ir.Value) {
 		w.put(new(big.Rat).SetFrac64(v.Time().UnixMicro(), 1e6).FloatString(6))
 	case v.Type() == ir.Time: // as text, so that the driver's time zone does not matter
 		w.bindText(v.Time().Format("2006-01-02 15:04:05.999999"))
-	case base == "binary":
+	case base == "binary" || isBinary(w, o.path):
 		w.put("UNHEX(")
 		w.bindText(strings.ReplaceAll(v.Text(), "-", ""))
 		w.put(")")
@@ -109,7 +122,7 @@ func (m mysql) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if in, isSet := leaf.(*ir.In); isSet && path.Reach == ir.AnyElement && !in.IgnoreCase {
 		m.prefilterMembers(w, in)
 	}
-	if irtree.TypeOf(leaf) != ir.Time || isJSON(w, path) || path.Root.Stored == ir.AsMillis {
+	if irtree.TypeOf(leaf) != ir.Time || isJSON(w, path) || irtree.IsEpoch(path.Root) {
 		return false
 	}
 	if coltype.MySQL.TypeOf(path.Root).Base == "timestamp" {
@@ -170,6 +183,10 @@ func (mysql) columnType(f *ir.Field, isKey bool) string {
 		return f.Native.MySQL
 	case f.Stored == ir.AsMillis:
 		return "bigint"
+	case f.Stored == ir.AsSeconds:
+		return "double"
+	case f.Form == ir.Bytes:
+		return "varbinary(255)"
 	case f.Type == ir.String && (isKey || f.Form != ir.AnyText): // keys that differ only in case are not the same
 		return "varchar(255) COLLATE utf8mb4_bin"
 	}
@@ -190,3 +207,30 @@ func (m mysql) indexes(w *writer, path *ir.Path, isKey bool) []index {
 		return []index{{"", "(" + name + ")"}}
 	}
 }
+
+// beyondZeroDate rewrites a comparison with a cursor that stands on 0000-00-00, which sorts before every time.
+func beyondZeroDate(e *ir.Range) ir.Expr {
+	first := ir.ValueOf(time.Time{})
+	switch {
+	case e.Lower.Value == coltype.ZeroDate && e.Lower.Inclusive:
+		return &ir.Exists{Path: e.Path}
+	case e.Lower.Value == coltype.ZeroDate:
+		return &ir.Range{Path: e.Path, Lower: ir.Bound{Value: first, Inclusive: true}}
+	case e.Upper.Value == coltype.ZeroDate && e.Upper.Inclusive:
+		return &ir.Range{Path: e.Path, Upper: ir.Bound{Value: first}}
+	case e.Upper.Value == coltype.ZeroDate:
+		return &ir.Const{}
+	}
+	return e
+}
+
+// nearestYear keeps the server from reading a number such as 69 as a year of two digits.
+func nearestYear(v ir.Value) (ir.Value, int) {
+	year := max(1901, min(v.Int(), 2155))
+	if v.Int() < 1901 {
+		year = 0
+	}
+	return ir.ValueOf(year), ir.ValueOf(year).Compare(v)
+}
+
+var mysqlTime = regexp.MustCompile(`^-?(\d\d|[1-7]\d\d|8[0-2]\d|83[0-8]):[0-5]\d:[0-5]\d(\.\d{1,6})?$`)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/backends/internal/coerce"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -17,7 +18,7 @@ var postgresEngine = &engine{
 	syntax: postgres{}, name: "PostgreSQL", types: coltype.Postgres,
 	hasArrays: true, casts: true, offsetAlone: true, indexOrdersText: true, anyElement: anyRow, keyCast: "::text",
 	numbered: true, nullsLargest: true, placesNulls: true, lacksNUL: true, sortsTies: true,
-	maxArgs: math.MaxUint16, maxLevels: 500, maxInChain: 1 << 15, maxMembers: 50, buildObject: "jsonb_build_object",
+	maxArgs: math.MaxUint16, maxLevels: 500, maxInChain: 1 << 15, maxMembers: 50, buildObject: "jsonb_build_object", truncate: "trunc",
 }
 
 type postgres struct{}
@@ -57,6 +58,15 @@ func (postgres) quote(w *writer, text string) {
 func (postgres) literal(w *writer, o operand, v ir.Value) {
 	if v.Type() == ir.Time && isJSON(w, o.path) {
 		v = timeText(v)
+	}
+	if isBinary(w, o.path) {
+		w.put("decode(")
+		w.bind(v)
+		w.put(", 'hex')")
+		return
+	}
+	if v.Type() == ir.Float && o.path.Field.Stored == ir.AsSeconds { // the column may be an integer
+		v = coerce.Decimal(v)
 	}
 	// A parameter takes the column's type, which may be as small as smallint.
 	w.bind(v)
@@ -106,7 +116,7 @@ func (p postgres) when(w *writer, o operand, jsonType string) {
 
 func (p postgres) value(w *writer, o operand) {
 	if !isJSON(w, o.path) {
-		w.put("_e.value" + textCast(o.path.Root))
+		w.put(textOf(o.path.Root, "_e.value"))
 		return
 	}
 	jsonType, cast := "string", ""
@@ -121,6 +131,9 @@ func (p postgres) value(w *writer, o operand) {
 		w.put("_e.value #>> '{}'")
 	case o.element:
 		w.put("_e.value" + cast)
+	case cast == "" && len(o.path.Keys) == 0:
+		w.column(o.path)
+		w.put(" #>> '{}'")
 	case cast == "":
 		p.follow(w, o.path, " ->> ")
 	default:
@@ -156,7 +169,9 @@ func (p postgres) elements(w *writer, path *ir.Path, alias string) {
 }
 
 func (p postgres) textIn(w *writer, o operand, values []ir.Value) {
-	if f := o.path.Root; o.isColumn() && textCast(f) != "" { // the column's own equality is what its index knows
+	f := o.path.Root
+	isUnreadable := func(v ir.Value) bool { return !p.canCompare(f, v.Text()) }
+	if o.isColumn() && needsText(f) && !slices.ContainsFunc(values, isUnreadable) { // the column's own equality is what its index knows
 		w.columnOf(f)
 		w.among(o, values, false)
 		if f.Members != nil {
@@ -189,8 +204,9 @@ func (p postgres) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
 	if len(path.Keys) > 0 && path.Reach != ir.AnyKeyCase && w.frame.object == "" {
 		p.prefilterDocument(w, leaf, path)
 	}
-	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && !path.InDocument() ||
-		textCast(path.Root) != "" && path.Root.Members == nil {
+	p.prefilterNumber(w, leaf, path)
+	if irtree.ReachesOverKeys(path.Reach) || path.Reach == ir.Whole && len(path.Keys) == 0 ||
+		needsText(path.Root) && path.Root.Members == nil {
 		return false
 	}
 	_, all := leaf.(*ir.ContainsAll)
@@ -239,6 +255,9 @@ func holding(path *ir.Path, values []ir.Value) string {
 
 func (postgres) sortTerms(w *writer, o operand) []func() {
 	terms := []func(){func() { w.comparable(o) }}
+	if coltype.Postgres.TypeOf(o.path.Root).Base == "money" {
+		return []func(){func() { w.columnOf(o.path.Root) }}
+	}
 	if o.typ != ir.Untyped {
 		return terms
 	}
@@ -255,7 +274,14 @@ func (p postgres) ordered(w *writer, o operand) {
 
 func (postgres) equatable(w *writer, o operand) { w.operand(o) } // every deterministic collation agrees on equality
 
-func (postgres) counted(w *writer, o operand) { w.comparable(o) }
+func (p postgres) counted(w *writer, o operand) {
+	if isBinary(w, o.path) {
+		p.asText(w, o)
+		w.put(` COLLATE "C"`)
+	} else {
+		w.comparable(o)
+	}
+}
 
 func (p postgres) isObject(w *writer, path *ir.Path) {
 	w.put("jsonb_typeof(")
@@ -269,4 +295,9 @@ func (postgres) keyOfElement() string { return "_e.key" }
 
 func (postgres) collated(w *writer, f *ir.Field) { w.columnOf(f) }
 
-func (postgres) canCompare(_ *ir.Field, text string) bool { return !irtree.HasNUL(text) }
+func (postgres) canCompare(f *ir.Field, text string) bool {
+	if reads := printedTypes[coltype.Postgres.TypeOf(f).Base]; reads != nil {
+		return reads(text)
+	}
+	return !irtree.HasNUL(text)
+}

@@ -1,11 +1,14 @@
 package sql
 
 import (
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -95,10 +98,38 @@ func (p postgres) prefilterDocument(w *writer, leaf ir.Expr, path *ir.Path) {
 		w.among(operand{path: path, typ: ir.String}, in.Values, false)
 		w.put(" AND ")
 	}
+	isHstore := coltype.Postgres.TypeOf(path.Root).Base == "hstore"
+	if isHstore && isExactSet && w.hasIndex(path.Root, coltype.JSONKeys) {
+		w.anyOf(len(in.Values), func(i int) {
+			w.around("", path.Root, " @> ")
+			w.bindText(`"` + arrayEscapes.Replace(path.Keys[0]) + `"=>"` + arrayEscapes.Replace(in.Values[i].Text()) + `"`)
+		})
+		w.put(" AND ")
+	}
 	// The operator would be taken for a placeholder where those are question marks.
 	if !isExactSet && w.style != questionMarks && w.hasIndex(path.Root, coltype.JSONKeys) {
 		w.around("", path.Root, " ? ")
 		w.memberKey(path.Keys[0])
 		w.put(" AND ")
 	}
+}
+
+// prefilterNumber is for a column that is cast for the exact test: money, or an integer of seconds beside a fraction.
+func (postgres) prefilterNumber(w *writer, leaf ir.Expr, path *ir.Path) {
+	f := path.Root
+	isMoney := coltype.Postgres.TypeOf(f).Base == "money"
+	if !isMoney && f.Stored != ir.AsSeconds || irtree.ValuesOf(leaf) == nil {
+		return
+	}
+	first, last := ends(leaf)
+	bound := func(end ir.Value, operator string, outward int64) {
+		switch {
+		case isMoney && !end.IsZero() && math.Abs(end.Float()) < 1e14: // rounding keeps the order
+			w.around("", f, operator+"("+end.String()+")::numeric::money AND ")
+		case end.Time().Nanosecond() != 0:
+			w.around("", f, operator+strconv.FormatInt(end.Time().Unix()+outward, 10)+" AND ")
+		}
+	}
+	bound(first, " >= ", 0)
+	bound(last, " <= ", 1)
 }

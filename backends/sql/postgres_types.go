@@ -1,6 +1,8 @@
 package sql
 
 import (
+	"net/netip"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -28,6 +30,8 @@ func (postgres) coerce(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 		return coerce.Values(leaf, coerce.Integer(16))
 	case t.Base == "integer":
 		return coerce.Values(leaf, coerce.Integer(32))
+	case printedTypes[t.Base] != nil && t.Base != "ltree":
+		return coerce.Printed(leaf, printedTypes[t.Base])
 	case !t.IsPadded():
 		return leaf
 	}
@@ -50,15 +54,38 @@ func (postgres) coerce(leaf ir.Expr, f *ir.Field, t coltype.Type) ir.Expr {
 	return ir.OnPath(leaf, path)
 }
 
-// textCast returns what makes a value compare as text, for the types that do not.
-func textCast(f *ir.Field) string {
-	switch coltype.Postgres.TypeOf(f).Base {
-	case "enum", "citext":
-		return "::text"
-	case "nondeterministic":
-		return `::text COLLATE "C"`
+// printedTypes holds the types that stand for the text that they print, with a test that one surely reads a text.
+var printedTypes = map[string]func(string) bool{
+	"inet": isNetwork, "cidr": isNetwork,
+	"macaddr":  regexp.MustCompile(`^[0-9a-f]{2}(:[0-9a-f]{2}){5}$`).MatchString,
+	"macaddr8": regexp.MustCompile(`^[0-9a-f]{2}(:[0-9a-f]{2}){7}$`).MatchString,
+	"time":     regexp.MustCompile(`^(([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?|24:00:00)$`).MatchString,
+	"ltree":    regexp.MustCompile(`^(\w{1,255}(\.\w{1,255})*)?$`).MatchString,
+}
+
+func isNetwork(text string) bool {
+	_, notAddress := netip.ParseAddr(text)
+	_, notPrefix := netip.ParsePrefix(text)
+	return (notAddress == nil || notPrefix == nil) && !strings.Contains(text, "%")
+}
+
+// needsText reports whether a field's values compare otherwise than their text does.
+func needsText(f *ir.Field) bool {
+	base := coltype.Postgres.TypeOf(f).Base
+	return base == "enum" || base == "citext" || base == "nondeterministic" || printedTypes[base] != nil
+}
+
+// textOf returns an expression for a value of a field that compares as its text.
+func textOf(f *ir.Field, value string) string {
+	switch base := coltype.Postgres.TypeOf(f).Base; {
+	case base == "inet": // a cast would add /32 to a single host
+		return "abbrev(" + value + ")"
+	case base == "nondeterministic":
+		return value + `::text COLLATE "C"`
+	case needsText(f):
+		return value + "::text"
 	}
-	return ""
+	return value
 }
 
 // isUUID reports whether a field's values have the type uuid.
@@ -70,25 +97,31 @@ func isUUID(f *ir.Field) bool {
 // sortsByCodePoint reports whether an operand's own order is that of code points.
 func (postgres) sortsByCodePoint(w *writer, o operand) bool {
 	f := o.path.Root
-	byCodePoint := coltype.Postgres.TypeOf(f).Collation == "C" && textCast(f) == ""
-	return !isJSON(w, o.path) && (isUUID(f) || byCodePoint)
+	byCodePoint := coltype.Postgres.TypeOf(f).Collation == "C" && !needsText(f)
+	return !isJSON(w, o.path) && (isUUID(f) || f.Form == ir.Bytes || byCodePoint)
 }
 
 // asText writes a string operand for a function or for LIKE.
 func (postgres) asText(w *writer, o operand) {
+	w.putIf(isBinary(w, o.path), "encode(")
 	w.operand(o)
+	w.putIf(isBinary(w, o.path), ", 'hex')")
 	f := o.path.Root
 	w.putIf(!isJSON(w, o.path) && (isUUID(f) || coltype.Postgres.TypeOf(f).IsPadded()), "::text")
 }
 
 func (p postgres) converted(w *writer, f *ir.Field) {
-	switch {
+	switch t := coltype.Postgres.TypeOf(f); {
 	case f.Stored == ir.AsCast:
 		p.cast(w, f)
-	case coltype.Postgres.TypeOf(f).Base == "json":
+	case t.Base == "json" || t.Base == "hstore":
 		w.around("", f, "::jsonb")
-	case f.Shape == ir.Single && textCast(f) != "":
-		w.around("(", f, textCast(f)+")")
+	case t.IsText() && (irtree.HoldsKeys(f.Shape) || f.Stored == ir.AsJSON):
+		p.jsonOrNull(w, f)
+	case t.Base == "money":
+		w.around("", f, "::numeric")
+	case f.Shape == ir.Single && needsText(f):
+		w.put("(" + textOf(f, w.capture(func() { w.columnOf(f) })) + ")")
 	default:
 		w.columnOf(f)
 	}
@@ -111,12 +144,14 @@ var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 // array writes values for comparison with an array column.
 func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
-	if f := path.Root; !coltype.Postgres.TypeOf(f).IsPlain() || isUUID(f) || f.Type == ir.Decimal {
+	if f := path.Root; !coltype.Postgres.TypeOf(f).IsPlain() || isUUID(f) || f.Form == ir.Bytes || f.Type == ir.Decimal {
 		// An array in quotes takes the column's type, whatever that is called.
 		elements := make([]string, len(values))
 		for i, v := range values {
 			elements[i] = irtree.Stored(path, v).String()
-			if v.Type() == ir.String {
+			if f.Form == ir.Bytes {
+				elements[i] = `"\\x` + v.Text() + `"`
+			} else if v.Type() == ir.String {
 				elements[i] = `"` + arrayEscapes.Replace(v.Text()) + `"`
 			}
 		}
@@ -148,9 +183,15 @@ func (postgres) columnType(f *ir.Field, _ bool) string {
 	switch {
 	case isUUID(f):
 		name = "uuid"
+	case f.Form == ir.Bytes:
+		name = "bytea"
+	case f.Stored == ir.AsSeconds:
+		name = "double precision"
+	case printedTypes[base] != nil:
+		name = base
 	case base == "char":
 		name = "bpchar"
-	case base != "" && textCast(f) == "": // text serves in place of the others
+	case base != "" && !needsText(f): // text serves in place of the others
 		name = base
 	case f.Stored == ir.AsMillis:
 		name = "bigint"
@@ -158,7 +199,7 @@ func (postgres) columnType(f *ir.Field, _ bool) string {
 	switch {
 	case f.Shape == ir.List:
 		return name + "[]"
-	case f.Type == ir.String && !isUUID(f): // one index then serves equality, ranges, prefixes and order
+	case f.Type == ir.String && !isUUID(f) && f.Form != ir.Bytes && printedTypes[base] == nil: // one index then serves equality, ranges, prefixes and order
 		return name + ` COLLATE "C"`
 	}
 	return name

@@ -43,15 +43,12 @@ type place struct{ jsonType, content string }
 // cannot hold a quote. Any key that is not plain is therefore found with json_each.
 func (s sqlite) at(w *writer, path *ir.Path, use func(place) string) {
 	if !slices.ContainsFunc(path.Keys, func(key string) bool { return !isPlainKey(key) }) {
-		arguments := w.columnName(path)
+		steps := `'$'`
 		if len(path.Keys) > 0 {
-			arguments += `, '$."` + strings.Join(path.Keys, `"."`) + `"'`
+			steps = `'$."` + strings.Join(path.Keys, `"."`) + `"'`
 		}
-		content := "json_extract(" + arguments + ")"
-		if len(path.Keys) == 0 {
-			content = arguments
-		}
-		w.put(use(place{"json_type(" + arguments + ")", content}))
+		arguments := w.columnName(path) + ", " + steps
+		w.put(use(place{"json_type(" + arguments + ")", "json_extract(" + arguments + ")"}))
 		return
 	}
 	step := func(i int) string { return "_k" + strconv.Itoa(i+1) }
@@ -92,6 +89,10 @@ func (s sqlite) value(w *writer, o operand) {
 }
 
 func (sqlite) ordered(w *writer, o operand) {
+	if isBinary(w, o.path) {
+		w.columnOf(o.path.Root)
+		return
+	}
 	w.operand(o)
 	w.putIf(o.isColumn(), " COLLATE BINARY")
 }
@@ -133,7 +134,13 @@ func (sqlite) keyOfElement() string { return "_e.key" }
 
 func (s sqlite) equatable(w *writer, o operand) { s.ordered(w, o) }
 
-func (sqlite) counted(w *writer, o operand) { w.comparable(o) }
+func (sqlite) counted(w *writer, o operand) {
+	if isBinary(w, o.path) {
+		w.operand(o)
+	} else {
+		w.comparable(o)
+	}
+}
 
 func (s sqlite) document(w *writer, path *ir.Path) {
 	w.put("json(")

@@ -34,10 +34,16 @@ var anyTime = strings.ReplaceAll(
 	"ZONE", `ltrim(substr(@, 20), '.0123456789 ')`)
 
 func (sqlite) converted(w *writer, f *ir.Field) {
-	switch coltype.SQLite.TypeOf(f).Base {
-	case "text":
+	switch base := coltype.SQLite.TypeOf(f).Base; {
+	case f.Form == ir.Bytes && f.Shape == ir.Single:
+		w.around("CASE WHEN ", f, " IS NOT NULL THEN ")
+		w.around("lower(hex(", f, ")) END")
+	case base == "text" && irtree.HoldsKeys(f.Shape):
+		w.around("CASE WHEN json_valid(", f, ") THEN ")
+		w.around("", f, " END")
+	case base == "text":
 		w.put(strings.ReplaceAll(anyTime, "@", w.capture(func() { w.columnOf(f) })))
-	case "numeric": // whose affinity would turn a literal such as '5' into a number
+	case base == "numeric": // whose affinity would turn a literal such as '5' into a number
 		w.around("CAST(", f, " AS TEXT)")
 	default:
 		w.columnOf(f)
@@ -47,10 +53,15 @@ func (sqlite) converted(w *writer, f *ir.Field) {
 func (sqlite) literal(w *writer, o operand, v ir.Value) {
 	native := coltype.SQLite.TypeOf(o.path.Root)
 	switch {
+	case isBinary(w, o.path):
+		w.put("X'" + v.Text() + "'") // the plan has left only digits
+		return
 	case v.Type() == ir.Time && native.Base == "seconds":
 		v = ir.ValueOf(v.Time().Unix())
 	case v.Type() == ir.Time && native.Base == "datetime" && native.Size > 0:
 		v = ir.ValueOf(v.Time().Format(time.DateTime + "." + strings.Repeat("0", native.Size)))
+	case v.Type() == ir.Time && isJSON(w, o.path):
+		v = timeText(v)
 	case v.Type() == ir.Time:
 		v = ir.ValueOf(v.Time().Format(layouts[native.Base]))
 	case v.Bool():
@@ -63,7 +74,7 @@ func (sqlite) literal(w *writer, o operand, v ir.Value) {
 
 // nativeTest gives a time in any zone a looser test on its date, for the index.
 func (sqlite) nativeTest(w *writer, leaf ir.Expr, path *ir.Path) bool {
-	if coltype.SQLite.TypeOf(path.Root).Base != "text" || irtree.TypeOf(leaf) != ir.Time {
+	if coltype.SQLite.TypeOf(path.Root).Base != "text" || irtree.TypeOf(leaf) != ir.Time || path.InDocument() {
 		return false
 	}
 	first, last := ends(leaf)
@@ -83,6 +94,10 @@ func (sqlite) columnType(f *ir.Field, _ bool) string {
 		return "TEXT"
 	case f.Stored == ir.AsMillis || coltype.SQLite.TypeOf(f).Base == "seconds":
 		return "INTEGER"
+	case f.Stored == ir.AsSeconds:
+		return "REAL"
+	case f.Form == ir.Bytes:
+		return "BLOB"
 	}
 	return [...]string{
 		ir.String: "TEXT", ir.Int: "INTEGER", ir.Float: "REAL", ir.Bool: "INTEGER", ir.Time: "TEXT", ir.Decimal: "NUMERIC",
@@ -94,7 +109,7 @@ func (sqlite) indexes(w *writer, path *ir.Path, _ bool) []index {
 	switch {
 	case path.Root.Shape != ir.Single:
 		return nil
-	case path.Root.Type == ir.String:
+	case path.Root.Type == ir.String && path.Root.Form != ir.Bytes:
 		return []index{{"", "(" + name + ")"}, {"_folded", "(" + name + " COLLATE NOCASE)"}}
 	default:
 		return []index{{"", "(" + name + ")"}}

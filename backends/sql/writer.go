@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/polyfilter/polyfilter/backends/internal/coerce"
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -36,6 +37,8 @@ type writer struct {
 	aliases int     // tables named so far
 	at      ir.Span // the clause being written
 	err     error
+	// afterZeroDate says that the cursor stands on one.
+	afterZeroDate bool
 }
 
 var writers = sync.Pool{New: func() any { return new(writer) }}
@@ -49,7 +52,8 @@ func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
 	}
 	w, _ := writers.Get().(*writer)
 	w.engine, w.query, w.style = engine, q, style
-	if q != nil && q.After != nil {
+	w.afterZeroDate = q != nil && w.hasZeroDate && slices.Contains(q.After, coltype.ZeroDate)
+	if q != nil && q.After != nil && !w.afterZeroDate {
 		q = coerce.Cursor(q, func(path ir.Path) time.Duration { return w.precisionAt(&path) })
 	}
 	if w.plan, err = q.Plan(time.Nanosecond); err != nil {
@@ -285,6 +289,9 @@ func around(placement ir.Placement, text, wildcard string) string {
 	}
 	return wildcard + text + wildcard
 }
+
+// isBinary reports whether a field's values are bytes in its column, and not their digits inside JSON.
+func isBinary(w *writer, path *ir.Path) bool { return path.Field.Form == ir.Bytes && !isJSON(w, path) }
 
 // isWide reports whether a number may equal the float of another that it differs from.
 func isWide(v ir.Value) bool {

@@ -9,6 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/polyfilter/polyfilter/internal/casefold"
+	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -157,4 +160,41 @@ func Cursor(q *ir.Query, precision func(ir.Path) time.Duration) *ir.Query {
 		}
 	}
 	return &cut
+}
+
+// Seconds is for a time that is stored as a float of seconds.
+func Seconds(v ir.Value) (ir.Value, int) {
+	stored := irtree.FromSeconds(irtree.SecondsOf(v.Time()))
+	return stored, stored.Compare(v)
+}
+
+// Half is for a 2-byte float, which stands for the shortest decimal that prints it.
+func Half(v ir.Value) (ir.Value, int) {
+	stored := coltype.RoundToHalf(v.Float())
+	return ir.ValueOf(stored), ir.ValueOf(coltype.ShortestHalf(stored)).Compare(v)
+}
+
+// Within is for a column that holds what another does between two values.
+func Within(nearest Nearest, least, greatest ir.Value) Nearest {
+	return func(v ir.Value) (ir.Value, int) {
+		switch {
+		case v.Compare(least) < 0:
+			return least, 1
+		case v.Compare(greatest) > 0:
+			return greatest, -1
+		}
+		return nearest(v)
+	}
+}
+
+// Printed is for a type whose values print in lower case. Holds says whether one can print as a text.
+func Printed(leaf ir.Expr, holds func(string) bool) ir.Expr {
+	if in, isSet := leaf.(*ir.In); isSet && in.IgnoreCase {
+		lowered := &ir.In{Span: in.Span, Path: in.Path}
+		for _, v := range in.Values {
+			lowered.Values = append(lowered.Values, ir.ValueOf(strings.Map(casefold.Canonical, v.Text())))
+		}
+		leaf = lowered
+	}
+	return Strings(leaf, holds)
 }
