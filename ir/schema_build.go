@@ -215,7 +215,7 @@ func (s *Schema) role(at []string, name, needs string, suits func(Path) bool) (P
 		return Path{}, schemaError(at, "%s names %q, which is not among the fields", at[0], name)
 	case path.Root.Hidden:
 		return Path{}, schemaError(at, "%s names the hidden field %q, which would reveal it", at[0], name)
-	case path.Root.Unfilterable && at[0] != "key":
+	case path.Root.Unfilterable && (at[0] != "key" || !path.Root.Collated):
 		return Path{}, schemaError(at, "%s names %q, which is not filterable", at[0], name)
 	case !suits(path):
 		return Path{}, schemaError(at, "%s needs %s, and %q is %s", at[0], needs, name, path.Field.TypeName())

@@ -21,8 +21,12 @@ type Description struct {
 // YAML returns a schema file, with the notes and the related tables as comments.
 func (d Description) YAML() []byte {
 	var lines []string
+	mark := "# "
+	if len(d.Related) > 0 { // it stays a comment when the lines of those lose their mark
+		mark = "## "
+	}
 	for _, note := range d.Notes {
-		lines = append(lines, "# "+message.Printable(note))
+		lines = append(lines, mark+message.Printable(note))
 	}
 	if d.Spec.Table != "" {
 		lines = append(lines, "table: "+schemafile.Word(d.Spec.Table))

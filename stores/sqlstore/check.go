@@ -232,13 +232,14 @@ func (c *checker) field(ctx context.Context, t *table, declared *ir.Field, name 
 	case types.Problem(f) != "":
 		c.wrong(name, "has a wrong type: "+types.Problem(f), mend)
 		return nil
+	case isOnlyPrinted(f):
 	case f.Stored == ir.AsCast && castServes != nil && castServes(f, stored):
 		if stored.why == "" && stored.Stored != ir.AsCast {
 			c.note(name, "is cast, so no plain index serves it", mend)
 		}
 	case stored.untyped:
 	case stored.why != "":
-		c.wrong(name, "cannot be read: "+stored.why, "take it out of the schema")
+		c.wrong(name, "cannot be tested: "+stored.why, inspect.Declare(onlyPrinted(*declared)))
 		return nil
 	case !exact && f.Type == ir.Float && stored.Type == ir.Decimal && f.Shape == ir.Single:
 		c.note(name, problem+", so a value of more than 15 digits would be rounded", mend)
@@ -247,7 +248,7 @@ func (c *checker) field(ctx context.Context, t *table, declared *ir.Field, name 
 		c.readable[name] = c.readsAlike(f, &stored.Field)
 		return nil
 	case f.Collated && !c.engine.canCollate(stored):
-		c.wrong(name, "is collated, but the engine sorts by only the start of so long a column", "take away collated")
+		c.wrong(name, "is collated, but no cursor can follow the order of a column that is "+stored.declared, "take away collated")
 	case t.usesOf(stored.Name) == 0:
 		c.findings = append(c.findings, t.indexing().Finding(name, stored.Name))
 	default:

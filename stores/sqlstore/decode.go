@@ -1,6 +1,7 @@
 package sqlstore
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -59,7 +61,15 @@ func (d *decoder) json(f *ir.Field, cell any) jsonx.Node {
 		d.documents = append(d.documents, new(jsonx.Document))
 	}
 	d.used++
-	root, err := d.documents[d.used-1].Parse(textOf(cell), jsonx.Options{MaxDepth: maxJSONDepth, AllowDuplicates: true})
+	text, native := textOf(cell), d.types.TypeOf(f)
+	if native.Base == "set" {
+		members := strings.FieldsFunc(text, func(r rune) bool { return r == ',' })
+		text = string(cmp.Or(jsonx.ArrayOf(members, jsonx.Quote), "[]"))
+	}
+	root, err := d.documents[d.used-1].Parse(text, jsonx.Options{MaxDepth: maxJSONDepth, AllowDuplicates: true})
+	if err != nil && native.IsText() {
+		return jsonx.Node{}
+	}
 	if err != nil {
 		d.fail(f)
 		return jsonx.Node{}
@@ -178,13 +188,13 @@ var beyondNumbers = []string{"infinity", "-infinity", "Infinity", "-Infinity", "
 
 func parse(f *ir.Field, native coltype.Type, text string) (ir.Value, bool) {
 	switch {
-	case f.Type == ir.String && native.Base == "binary" && len(text) == 16:
+	case f.Type == ir.String && f.Form == ir.UUID && native.Base == "binary" && len(text) == 16:
 		return ir.ValueFrom([16]byte([]byte(text))), true
 	case f.Type == ir.String && native.IsPadded():
 		return ir.ValueOf(strings.TrimRight(text, " ")), true
 	case f.Type == ir.String:
 		return ir.ValueOf(text), true
-	case slices.Contains(beyondNumbers, text) || strings.HasPrefix(text, "0000-00-00"):
+	case slices.Contains(beyondNumbers, text) || isZeroDate(text):
 		return ir.ValueOf(text), true
 	case f.Type == ir.Bool:
 		return ir.ValueOf(text != "0" && text != "false"), true
@@ -199,13 +209,8 @@ func parse(f *ir.Field, native coltype.Type, text string) (ir.Value, bool) {
 	case f.Type == ir.Time && f.Stored == ir.AsMillis:
 		return ir.ValueOf(time.UnixMilli(int64(number.Float()))), true
 	case f.Type == ir.Time:
-		whole, fraction, _ := strings.Cut(number.String(), ".")
-		seconds, err := strconv.ParseInt(whole, 10, 64)
-		nanos, _ := strconv.ParseInt((fraction + "000000000")[:9], 10, 64) // they are digits
-		if strings.HasPrefix(whole, "-") {
-			nanos = -nanos
-		}
-		return ir.ValueOf(time.Unix(seconds, nanos)), err == nil
+		instant := irtree.FromSeconds(number)
+		return instant, !instant.IsZero()
 	case native.IsFloat32():
 		return ir.ValueFrom(float32(number.Float())), true
 	case f.Type == ir.Int:
@@ -227,3 +232,5 @@ func parseTime(text string) (time.Time, bool) {
 }
 
 func newDecoder(e engine) decoder { return decoder{engine: e, types: e.traits().types} }
+
+func isZeroDate(text string) bool { return strings.HasPrefix(text, "0000-00-00") }

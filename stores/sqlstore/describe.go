@@ -34,14 +34,14 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 		if c.denied {
 			d.Notes = append(d.Notes, inspect.LeftOut(c.Name, grant(e, name, c.Name)))
 		} else if c.why != "" {
-			d.Notes = append(d.Notes, inspect.LeftOut(c.Name, c.why))
+			d.Notes = append(d.Notes, inspect.NotFilterable(c.Name, c.why))
 		}
 	}
 	d.Spec.Fields = t.fields(nil)
 	if err := t.typeDocuments(ctx, conn, e, d.Spec.Fields); err != nil {
 		return stores.Description{}, err
 	}
-	if err := inspect.Complete(&d, t.keys()...); err != nil {
+	if err := t.complete(&d); err != nil {
 		return stores.Description{}, err
 	}
 	for i, f := range d.Spec.Fields {
@@ -51,6 +51,19 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	}
 	d.Related, err = t.related(ctx, conn, e, d.Spec.Fields)
 	return d, err
+}
+
+// complete takes the rowid for the key only if no column can be.
+func (t *table) complete(d *stores.Description) error {
+	keyed := *d
+	err := inspect.Complete(&keyed, t.keys()...)
+	if err != nil || keyed.Spec.Key != nil || t.rowid == nil {
+		*d = keyed
+		return err
+	}
+	d.Spec.Fields = slices.Insert(d.Spec.Fields, 0, t.rowid.Field)
+	d.Notes = append(d.Notes, "The key is the rowid. VACUUM may change it, so a cursor does not outlast one.")
+	return inspect.Complete(d, inspect.Key{Fields: []string{t.rowid.Name}})
 }
 
 // keys lists the sets of columns that may identify a row, the best first.
@@ -76,8 +89,11 @@ func (t *table) keys() (keys []inspect.Key) {
 // fields returns a field for each column that has one, but for those to skip.
 func (t *table) fields(skip map[string]string) (fields []ir.Field) {
 	for _, c := range t.columns {
-		if _, skipped := skip[c.Name]; skipped || c.why != "" || c.denied {
+		if _, skipped := skip[c.Name]; skipped || c.denied {
 			continue
+		}
+		if c.why != "" {
+			c.Field = onlyPrinted(c.Field)
 		}
 		if !inspect.CanName(c.Name) {
 			c.Column, c.Name = c.Name, strings.ReplaceAll(c.Name, ".", "_")
@@ -86,6 +102,11 @@ func (t *table) fields(skip map[string]string) (fields []ir.Field) {
 		fields = append(fields, c.Field)
 	}
 	return fields
+}
+
+// onlyPrinted returns the field that gives a column's text.
+func onlyPrinted(f ir.Field) ir.Field {
+	return ir.Field{Name: f.Name, Column: f.Column, Type: ir.String, Unfilterable: true}
 }
 
 const sampledDocuments = 1000
@@ -97,7 +118,7 @@ func (t *table) typeDocuments(ctx context.Context, db *connection, e engine, fie
 			continue
 		}
 		var seen inspect.Sample
-		name, d := e.quote(cmp.Or(f.Column, f.Name)), decoder{}
+		name, d := e.quote(cmp.Or(f.Column, f.Name)), newDecoder(e)
 		statement := fmt.Sprintf("SELECT %s FROM %s LIMIT %d", e.cell(&f, name, false), quoteTable(e, t.name), sampledDocuments)
 		if err := db.query(ctx, statement, nil, func(cells []any) error {
 			d.used = 0
@@ -137,9 +158,8 @@ func kindInColumn(n jsonx.Node) inspect.Kind {
 // related returns a field for each foreign key from and to the table.
 func (t *table) related(ctx context.Context, db *connection, e engine, own []ir.Field) (fields []ir.Field, err error) {
 	add := func(f ir.Field) {
-		for slices.ContainsFunc(slices.Concat(own, fields), func(other ir.Field) bool { return other.Name == f.Name }) {
-			f.Name += "_related"
-		}
+		f.Name = freeName(f.Name, slices.Concat(own, fields))
+		f.Unreturned = f.Shape != ir.Object // a record may have any number of them
 		if f.Shape == ir.List || f.Fields != nil {
 			fields = append(fields, f)
 		}
@@ -165,6 +185,13 @@ func (t *table) related(ctx context.Context, db *connection, e engine, own []ir.
 		}
 	}
 	return fields, nil
+}
+
+func freeName(name string, fields []ir.Field) string {
+	for slices.ContainsFunc(fields, func(other ir.Field) bool { return other.Name == name }) {
+		name += "_related"
+	}
+	return name
 }
 
 func unqualified(table string) string { return table[strings.LastIndexByte(table, '.')+1:] }
@@ -233,7 +260,8 @@ func (t *table) childrenOf(ctx context.Context, db *connection, e engine, l link
 		if err != nil {
 			return ir.Field{}, err
 		}
-		if child.column(parent.Name) == nil && parent.Fields != nil {
+		parent.Name = freeName(parent.Name, f.Fields)
+		if parent.Fields != nil {
 			f.Fields = append(f.Fields, parent)
 		}
 	}

@@ -20,6 +20,8 @@ type engine interface {
 	quote(name string) string
 	// cell returns the expression that reads a field's column, for a row or for a member of JSON.
 	cell(f *ir.Field, column string, inJSON bool) string
+	// printed returns the expression for the text of a column of any type.
+	printed(stored *column, column string) string
 	// array returns the JSON array of some expressions, and aggregate that of one over all rows.
 	array(items []string) string
 	aggregate(item string) string
@@ -105,6 +107,8 @@ type table struct {
 	indexes []indexing.Index
 	// primary holds the columns of a primary key that allows nulls, as SQLite's can.
 	primary []string
+	// rowid is SQLite's own number for each row, if no column is that.
+	rowid *column
 	// inherited says that other tables' rows are among this one's, and outside its indexes.
 	inherited bool
 	// sampled is how many rows the types were taken from, or 0 if they are declared.
@@ -142,6 +146,9 @@ func (t *table) column(name string) *column {
 		if i := slices.IndexFunc(t.columns, func(c column) bool { return same(c.Name, name) }); i >= 0 {
 			return &t.columns[i]
 		}
+	}
+	if name == "rowid" {
+		return t.rowid
 	}
 	return nil
 }

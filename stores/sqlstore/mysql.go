@@ -21,7 +21,7 @@ const mariaDBSettings = "/*M! SET STATEMENT group_concat_max_len = 1073741824, e
 
 var mysqlTraits = traits{
 	settings: mariaDBSettings,
-	types: coltype.MySQL, comparesAnyNumbers: true, wallClock: true,
+	types:    coltype.MySQL, comparesAnyNumbers: true, wallClock: true,
 	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
 }
 
@@ -38,6 +38,10 @@ func (mysql) cell(f *ir.Field, column string, inJSON bool) string {
 		return "UNIX_TIMESTAMP(" + column + ")"
 	case base == "float": // which prints only six digits
 		return "CAST(" + column + " AS DOUBLE)"
+	case f.Form == ir.Bytes && f.Shape == ir.Single:
+		return "LOWER(HEX(" + column + "))"
+	case f.Type == ir.Bool && f.Shape == ir.Single: // a bit would come as a byte
+		return "(" + column + " <> 0)"
 	case base == "binary":
 		return "LOWER(INSERT(INSERT(INSERT(INSERT(HEX(" + column + "), 21, 0, '-'), 17, 0, '-'), 13, 0, '-'), 9, 0, '-'))"
 	case inJSON && f.Type != ir.Float || f.Type == ir.Time && f.Shape == ir.Single: // a driver may parse a time, and fail on the zero date
@@ -45,6 +49,20 @@ func (mysql) cell(f *ir.Field, column string, inJSON bool) string {
 	}
 	return column
 }
+
+func (mysql) printed(c *column, column string) string {
+	switch base, _, _ := strings.Cut(c.declared, "("); {
+	case base == "bit":
+		return "CAST(" + column + " + 0 AS CHAR)"
+	case spatial.MatchString(base):
+		return "ST_AsText(" + column + ")"
+	case c.Form == ir.Bytes || c.Native.MySQL == "binary(16)" || base == "vector":
+		return "LOWER(HEX(" + column + "))"
+	}
+	return "CAST(" + column + " AS CHAR CHARACTER SET utf8mb4)"
+}
+
+var spatial = regexp.MustCompile(`^(geom|(multi)?(point|linestring|polygon))`)
 
 func (mysql) array(items []string) string { return "JSON_ARRAY(" + strings.Join(items, ", ") + ")" }
 
@@ -155,21 +173,35 @@ func mysqlColumn(row []string) column {
 		c.Shape = ir.JSON
 	case sized == "tinyint(1)":
 		c.Type, c.alternatives = ir.Bool, []ir.Field{{Type: ir.Int}}
+	case sized == "bit(1)":
+		c.Type = ir.Bool
+	case base == "year":
+		c.Field = as(ir.Int, base)
+	case base == "time":
+		c.Field = as(ir.String, base)
+	case base == "set":
+		c.Field = as(ir.String, base)
+		c.Shape = ir.List
 	case base == "bigint" && strings.Contains(declared, "unsigned"):
 		c.Field = as(ir.Decimal, "bigint unsigned")
 	case strings.HasSuffix(base, "int") && !strings.HasSuffix(base, "point"):
 		c.Type = ir.Int
 	case base == "decimal":
 		c.Field = as(ir.Decimal, sized)
-	case sized == "float":
+	case base == "float":
 		c.Field = as(ir.Float, base)
-	case sized == "double":
+	case base == "double":
 		c.Type = ir.Float
 	case base == "date" || base == "datetime" || base == "timestamp":
 		c.Field = as(ir.Time, sized)
 	case base == "uuid" || sized == "binary(16)":
 		c.Field = as(ir.String, sized)
 		c.Form = ir.UUID
+		if base == "binary" {
+			c.alternatives = []ir.Field{{Type: ir.String, Form: ir.Bytes}}
+		}
+	case strings.HasSuffix(base, "binary") || strings.HasSuffix(base, "blob"):
+		c.Type, c.Form = ir.String, ir.Bytes
 	case base == "enum":
 		c.Field, c.alternatives = as(ir.String, "enum "+collation), []ir.Field{as(ir.String, "text "+collation)}
 		for _, match := range enumMember.FindAllStringSubmatch(declared, -1) {

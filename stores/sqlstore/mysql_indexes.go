@@ -47,7 +47,7 @@ func mysqlUses(c *column, isCutShort bool) indexing.Use {
 	case c.Type != ir.String || uses == 0:
 	case c.Members != nil:
 		uses = indexing.Equality | indexing.Ranges | indexing.Prefixes | indexing.Substrings
-	case native.Base == "uuid":
+	case native.Base == "uuid" || native.Base == "time":
 		uses = indexing.Equality | indexing.CollatedSorts
 	case native.Collation != "" && !isExact:
 		uses = indexing.Equality | indexing.Prefixes | indexing.CollatedSorts
@@ -119,7 +119,7 @@ func (mysql) canCollate(c *column) bool {
 
 func (m mysql) indexPart(need indexing.Need, c *column) (method, part string) {
 	name, native := m.quote(c.Name), coltype.MySQL.TypeOf(&c.Field)
-	isText := native.Base == "text"
+	isText := native.Base == "text" || strings.HasSuffix(c.declared, "blob")
 	switch {
 	case need.Use == indexing.Elements && need.Path.Field.Type == ir.String && len(need.Path.Keys) == 0 && c.declared == "json":
 		return "", "(CAST(" + name + " AS CHAR(255) ARRAY))"

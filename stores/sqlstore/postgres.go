@@ -28,20 +28,35 @@ func (postgres) quote(name string) string { return quoteWith(`"`, name) }
 
 func (p postgres) cell(f *ir.Field, column string, inJSON bool) string {
 	isCast := f.Stored == ir.AsCast
+	base := coltype.Postgres.TypeOf(f).Base
 	switch {
+	case base == "hstore":
+		return column + "::jsonb::text"
 	case isDocument(p, f):
 		return column + "::text"
 	case f.Shape == ir.List && isCast && f.Type == ir.String:
 		return "to_json(" + column + "::text[])"
+	case f.Shape == ir.List && f.Form == ir.Bytes:
+		return "CASE WHEN " + column + " IS NOT NULL THEN to_json(ARRAY(SELECT encode(_b, 'hex') FROM unnest(" + column + ") AS _b)) END"
 	case f.Shape == ir.List:
 		return "to_json(" + column + ")"
+	case f.Form == ir.Bytes:
+		return "encode(" + column + ", 'hex')"
+	case base == "inet": // a cast would add /32 to a single host
+		return "abbrev(" + column + ")"
+	case base == "money":
+		return column + "::numeric::text"
+	case base == "time": // which a driver may turn into a date
+		return column + "::text"
 	case isCast || f.Form != ir.AnyText || f.Type == ir.Decimal:
 		return column + "::text"
-	case inJSON && f.Type == ir.Time && f.Stored == ir.Native && coltype.Postgres.TypeOf(f).Base != "date":
+	case inJSON && f.Type == ir.Time && f.Stored == ir.Native && base != "date":
 		return "extract(epoch FROM " + column + ")" // the zone of an old time has seconds
 	}
 	return column
 }
+
+func (postgres) printed(_ *column, column string) string { return column + "::text" }
 
 func (postgres) array(items []string) string {
 	return "to_json(ARRAY[to_json(" + strings.Join(items, "), to_json(") + ")])"
@@ -113,8 +128,13 @@ var postgresTypes = map[string]ir.Field{
 	"varchar": coltype.Postgres.Field(ir.String, "varchar"), "bpchar": coltype.Postgres.Field(ir.String, "char"),
 	"citext": coltype.Postgres.Field(ir.String, "citext"), "int2": coltype.Postgres.Field(ir.Int, "smallint"),
 	"int4": coltype.Postgres.Field(ir.Int, "integer"), "float4": coltype.Postgres.Field(ir.Float, "real"),
-	"date": coltype.Postgres.Field(ir.Time, "date"), "timestamp": coltype.Postgres.Field(ir.Time, "timestamp"),
+	"bytea": {Type: ir.String, Form: ir.Bytes}, "money": coltype.Postgres.Field(ir.Decimal, "money"),
+	"hstore": {Type: ir.String, Shape: ir.Map, Native: ir.NativeTypes{Postgres: "hstore"}},
+	"date":   coltype.Postgres.Field(ir.Time, "date"), "timestamp": coltype.Postgres.Field(ir.Time, "timestamp"),
 }
+
+// printedTypes stand for the text that they print.
+var printedTypes = []string{"inet", "cidr", "macaddr", "macaddr8", "ltree", "time"}
 
 // byCodePoint lists the collations that order as "C" does.
 var byCodePoint = []string{"C", "POSIX", "C.UTF-8", "C.utf8"}
@@ -131,16 +151,19 @@ func postgresColumn(row []string) column {
 	case members != "":
 		f = coltype.Postgres.Field(ir.String, "enum")
 		known = json.Unmarshal([]byte(members), &f.Members) == nil
+	case slices.Contains(printedTypes, typeName):
+		f, known = coltype.Postgres.Field(ir.String, typeName), true
 	case nondeterministic:
 		f.Native.Postgres = "nondeterministic"
 	case slices.Contains(byCodePoint, collation) && typeName != "citext" && !inArray:
 		f.Native.Postgres = cmp.Or(f.Native.Postgres, "text") + " C"
 	}
 	if inArray {
-		known, f.Shape = known && f.Shape == ir.Single && row[9] != "true", ir.List // a list has one dimension
+		known = known && f.Shape == ir.Single && typeName != "money" && row[9] != "true" // a list has one dimension
+		f.Shape = ir.List
 	}
 	if domainInside && (inArray || members != "") { // such a domain has no operators of its own
-		known, f.Stored, f.Native = known && f.Type != ir.Time, ir.AsCast, ir.NativeTypes{}
+		known, f.Stored, f.Native = known && f.Type != ir.Time && f.Form != ir.Bytes && typeName != "inet", ir.AsCast, ir.NativeTypes{}
 	}
 	f.Name, f.Required = row[0], row[5] == "true"
 	c := column{Field: f, declared: row[1], denied: row[10] != "true", collation: row[12]}
@@ -153,7 +176,9 @@ func postgresColumn(row []string) column {
 // castServes reports whether PostgreSQL's cast of a column keeps its meaning.
 func castServes(f *ir.Field, stored *column) bool {
 	switch {
-	case (irtree.HoldsKeys(f.Shape)) != (stored.Shape == ir.JSON) || (f.Shape == ir.List) != (stored.Shape == ir.List):
+	case irtree.HoldsKeys(f.Shape) != irtree.HoldsKeys(stored.Shape) || (f.Shape == ir.List) != (stored.Shape == ir.List):
+		return false
+	case f.Form == ir.Bytes:
 		return false
 	case f.Type == ir.Time: // the cast would put a time with a zone into the session's
 		return stored.Type == ir.Time && coltype.Postgres.TypeOf(&stored.Field).IsPlain() != (f.Shape == ir.Single)

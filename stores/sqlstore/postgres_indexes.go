@@ -81,7 +81,7 @@ func (p postgresPart) onColumn(ctx context.Context, db *connection, c *column) (
 	case strings.HasSuffix(p.class, "_trgm_ops") && p.inOwnCollation:
 		c.addIndex(ir.Index{Kind: coltype.Trigram})
 		return trigramUses | indexing.Prefixes | indexing.Substrings, nil
-	case p.class == "jsonb_ops" && p.method == "gin":
+	case p.class == "jsonb_ops" && p.method == "gin", p.class == "gin_hstore_ops", p.class == "gist_hstore_ops":
 		c.addIndex(ir.Index{Kind: coltype.JSONKeys})
 		return indexing.Elements | indexing.PathEquality | indexing.Keys, nil
 	case p.class == "jsonb_path_ops":
@@ -92,6 +92,8 @@ func (p postgresPart) onColumn(ctx context.Context, db *connection, c *column) (
 		return plainUses(c) & indexing.Equality, nil
 	case p.method == "brin" && c.Type != ir.String:
 		return plainUses(c) &^ indexing.Sorts, nil
+	case slices.Contains(printedTypes, native.Base) && p.method != "btree":
+		return indexing.Equality, nil
 	case p.method != "btree":
 	case native.Base == "citext":
 		return p.onLowered(ctx, db, c, indexing.Equality|indexing.CollatedSorts|indexing.FoldedEquality)
@@ -108,6 +110,10 @@ func (p postgresPart) inTree(c *column, native coltype.Type) indexing.Use {
 	switch {
 	case c.Members != nil: // each test is a set of members
 		return indexing.Equality | indexing.Ranges | indexing.Prefixes | indexing.Substrings | trigramUses
+	case native.Base == "ltree":
+		return indexing.Equality
+	case slices.Contains(printedTypes, native.Base) && c.Shape == ir.Single:
+		return indexing.Equality | indexing.FoldedEquality | indexing.CollatedSorts
 	case c.Type != ir.String || c.Shape != ir.Single || c.Form != ir.AnyText:
 		return plainUses(c)
 	case strings.HasSuffix(p.class, "_pattern_ops") && native.Collation != "C":
@@ -198,7 +204,8 @@ func loweringUnder(ctx context.Context, db *connection, collation string) (kind 
 	return "", nil
 }
 
-func (postgres) canCollate(*column) bool { return true }
+// canCollate is false for an ltree, since which labels can be sent back depends on the server.
+func (postgres) canCollate(c *column) bool { return coltype.Postgres.TypeOf(&c.Field).Base != "ltree" }
 
 func (p postgres) indexPart(need indexing.Need, c *column) (method, part string) {
 	name, native := p.quote(c.Name), coltype.Postgres.TypeOf(&c.Field)

@@ -3,6 +3,7 @@ package sqlstore
 import (
 	"slices"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
@@ -24,7 +25,11 @@ func (r *row) SortValue(key ir.OrderKey) (v ir.Value, present bool) {
 	}
 	cell := r.cells[i]
 	if f.Shape == ir.Single {
-		return r.value(f, cell), true
+		v = r.value(f, cell)
+		if f.Type == ir.Time && isZeroDate(v.Text()) {
+			return coltype.ZeroDate, true
+		}
+		return v, true
 	}
 	if f.Table == "" {
 		return r.documentsInColumns().SortValueIn(r.json(f, cell), key)

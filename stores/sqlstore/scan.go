@@ -80,7 +80,9 @@ func (s *scanner) rows(ctx context.Context, t *table, columns []scannedColumn, n
 		stored := t.column(name)
 		return stored == nil || stored.denied || stored.Name != name && s.engine.traits().namesCountCase
 	}
-	columns = slices.DeleteFunc(columns, func(c scannedColumn) bool { return isUnreadable(c.field.Column) }) // Check has said so
+	columns = slices.DeleteFunc(columns, func(c scannedColumn) bool {
+		return isUnreadable(c.field.Column) || isOnlyPrinted(c.field) // Check has said so, or any value will do
+	})
 	if len(columns) == 0 {
 		return nil
 	}
@@ -176,6 +178,9 @@ var inColumn = inspect.Documents{
 	Allowed: func(f *ir.Field) inspect.Kind {
 		if f.Stored == ir.AsMillis {
 			return inspect.AnyInteger
+		}
+		if f.Stored == ir.AsSeconds {
+			return inspect.AnyNumber
 		}
 		if f.Type == ir.Time {
 			return inspect.TimeText

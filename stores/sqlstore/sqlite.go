@@ -23,10 +23,17 @@ func (sqlite) traits() traits { return sqliteTraits }
 func (sqlite) quote(name string) string { return quoteWith("`", name) }
 
 func (sqlite) cell(f *ir.Field, column string, inJSON bool) string {
-	if inJSON && f.Shape == ir.Single && f.Type != ir.Int && f.Type.IsNumber() { // JSON has only 15 digits of a float
+	if f.Form == ir.Bytes && f.Shape == ir.Single {
+		return "CASE WHEN " + column + " IS NOT NULL THEN lower(hex(" + column + ")) END"
+	}
+	if inJSON && f.Shape == ir.Single && (f.Type == ir.Float || f.Type == ir.Decimal || f.Stored == ir.AsSeconds) { // JSON has only 15 digits of a float
 		return "nullif(quote(" + column + "), 'NULL')"
 	}
 	return "+" + column // as an expression it has no declared type, from which a driver would guess a time
+}
+
+func (sqlite) printed(_ *column, column string) string {
+	return "CASE typeof(" + column + ") WHEN 'blob' THEN lower(hex(" + column + ")) ELSE CAST(" + column + " AS TEXT) END"
 }
 
 func (sqlite) array(items []string) string { return "json_array(" + strings.Join(items, ", ") + ")" }
@@ -82,7 +89,17 @@ func (s sqlite) table(ctx context.Context, db *connection, name string, earlier 
 		c.Required = row[2] == "1" || c.Name == rowid
 		t.columns = append(t.columns, c)
 	}
+	if rowid == "" && t.column("rowid") == nil && s.hasRowid(ctx, db, name) {
+		t.rowid = &column{Field: ir.Field{Name: "rowid", Type: ir.Int, Required: true}, declared: "INTEGER"}
+		rowid = t.rowid.Name
+	}
 	return t, cmp.Or(err, s.readIndexes(ctx, db, t, database, own, rowid))
+}
+
+// hasRowid is false for a view, and for a table WITHOUT ROWID.
+func (s sqlite) hasRowid(ctx context.Context, db *connection, table string) bool {
+	rows, err := firstCells(texts(ctx, db, "SELECT rowid IS NULL FROM "+quoteTable(s, table)+" LIMIT 1"))
+	return err == nil && !slices.Contains(rows, "1")
 }
 
 func (sqlite) foreignKeys(ctx context.Context, db *connection, name string) ([]link, error) {

@@ -144,10 +144,10 @@ func sqliteColumn(declared string, seen valueKinds) column {
 	seconds := as(ir.Time, "seconds")
 	if seen == 0 { // only the declared type is left to go by
 		for i, words := range [][]string{
-			{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"},
+			{"JSON"}, {"INT", "BOOL"}, {"REAL", "FLOA", "DOUB", "NUM", "DEC"}, {"DATE", "TIME"}, {"CHAR", "CLOB", "TEXT"}, {"BLOB"},
 		} {
 			if seen == 0 && says(words...) {
-				seen = []valueKinds{documents, integers, reals, otherTimes, plainTexts}[i]
+				seen = []valueKinds{documents, integers, reals, otherTimes, plainTexts, blobs}[i]
 			}
 		}
 	}
@@ -177,8 +177,10 @@ func sqliteColumn(declared string, seen valueKinds) column {
 		c.Shape, c.alternatives = ir.JSON, []ir.Field{text}
 	case seen.within(anyText):
 		c.Field = text
+	case seen == blobs:
+		c.Type, c.Form = ir.String, ir.Bytes
 	case seen&blobs != 0:
-		c.why = "it holds blobs"
+		c.why = "it holds both blobs and other values"
 	default:
 		c.why = "it holds both text and numbers"
 	}

@@ -27,7 +27,7 @@ type statementBuilder struct {
 
 // selectFrom returns a statement up to its WHERE.
 func (b *statementBuilder) selectFrom(layout *recordjson.Layout) string {
-	cells := strings.Join(b.cells(layout, tableAlias, false), ", ")
+	cells := strings.Join(b.cells(layout, b.tables[b.schema.Table()], tableAlias, false), ", ")
 	return "SELECT " + cmp.Or(cells, "1") + " FROM " + quoteTable(b.engine, b.schema.Table()) + " AS " + tableAlias
 }
 
@@ -58,10 +58,10 @@ func (b *statementBuilder) bind(fragment sql.Fragment) string {
 }
 
 // cells returns an expression for each field of a layout.
-func (b *statementBuilder) cells(layout *recordjson.Layout, alias string, inJSON bool) (cells []string) {
+func (b *statementBuilder) cells(layout *recordjson.Layout, t *table, alias string, inJSON bool) (cells []string) {
 	for _, f := range layout.Fields {
 		if f.Table == "" {
-			cells = append(cells, b.engine.cell(f, alias+"."+b.engine.quote(f.Column), inJSON))
+			cells = append(cells, b.cell(f, t, alias, inJSON))
 		} else {
 			cells = append(cells, b.relatedRows(f, layout.Element(f), alias))
 		}
@@ -69,14 +69,25 @@ func (b *statementBuilder) cells(layout *recordjson.Layout, alias string, inJSON
 	return cells
 }
 
+func (b *statementBuilder) cell(f *ir.Field, t *table, alias string, inJSON bool) string {
+	name := alias + "." + b.engine.quote(f.Column)
+	if isOnlyPrinted(f) && t != nil && t.column(f.Column) != nil {
+		return b.engine.printed(t.column(f.Column), name)
+	}
+	return b.engine.cell(f, name, inJSON)
+}
+
+// isOnlyPrinted reports whether a field suits a column of any type, since no test looks at it.
+func isOnlyPrinted(f *ir.Field) bool { return f.Unfilterable && f.TypeName() == "string" }
+
 // relatedRows returns a subquery that gives JSON, so that no row takes a query of its own.
 func (b *statementBuilder) relatedRows(f *ir.Field, element *recordjson.Layout, outer string) string {
 	alias := outer + "r"
 	var row string
 	if f.Shape == ir.List {
-		row = b.engine.cell(elementOf(f), alias+"."+b.engine.quote(f.Column), true)
+		row = b.cell(elementOf(f), b.tables[f.Table], alias, true)
 	} else {
-		row = b.engine.array(b.cells(element, alias, true))
+		row = b.engine.array(b.cells(element, b.tables[f.Table], alias, true))
 	}
 	if f.Shape != ir.Object { // the number shows whether the engine has cut the list short
 		row = b.engine.array([]string{"COUNT(*)", b.engine.aggregate(row)})

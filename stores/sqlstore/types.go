@@ -31,12 +31,20 @@ func (c *checker) serves(f, exact *ir.Field) bool {
 	storedType := irtree.StoredType(&ir.Path{Field: exact}, exact.Type)
 	isText := exact.Form == ir.AnyText && exact.Members == nil
 	switch {
+	case declared.Base == "hstore" || declared.Base == "set" || stored.Base == "hstore" || stored.Base == "set":
+		return declared.Base == stored.Base && f.TypeName() == exact.TypeName()
+	case isDocument(c.engine, f) && declared.IsText():
+		return exact.TypeName() == "string" && (stored.IsPlain() || stored.IsText() || stored.Base == "numeric")
+	case f.Stored == ir.AsSeconds:
+		return exact.Shape == ir.Single && exact.Type.IsNumber() && !stored.IsFloat32() && stored.Base != "money" && stored.Base != "year"
+	case (f.Form == ir.Bytes) != (exact.Form == ir.Bytes):
+		return false
 	case isDocument(c.engine, f) || exact.Shape == ir.JSON:
 		return isDocument(c.engine, f) && exact.Shape == ir.JSON && (declared.Base == "json") == (stored.Base == "json")
 	case f.Shape != exact.Shape || exact.Stored == ir.AsCast:
 		return false
 	case typ != storedType:
-		return declared.Base == "" && f.Shape == ir.Single && (traits.comparesAnyNumbers && storedType == ir.Int &&
+		return declared.Base == "" && stored.Base != "year" && f.Shape == ir.Single && (traits.comparesAnyNumbers && storedType == ir.Int &&
 			typ != ir.String && typ != ir.Time || typ == ir.Decimal && slices.Contains(traits.holdDecimals, storedType))
 	case exact.Members != nil && !slices.Equal(slices.Sorted(slices.Values(f.Members)), slices.Sorted(slices.Values(exact.Members))):
 		return false
