@@ -29,10 +29,10 @@ var checker = inspect.Documents{
 func allowed(f *ir.Field) inspect.Kind {
 	switch {
 	case f.Form != ir.AnyText && f.Native.Mongo == "":
-		return map[ir.Form]inspect.Kind{ir.UUID: inspect.UUID, ir.ObjectID: inspect.ObjectID}[f.Form]
+		return map[ir.Form]inspect.Kind{ir.UUID: inspect.UUID, ir.ObjectID: inspect.ObjectID, ir.Bytes: inspect.Binary}[f.Form]
 	case f.Stored == ir.AsMillis || f.Type == ir.Int: // the shell writes every number as a double
 		return inspect.AnyInteger | inspect.WholeFloat
-	case f.Type == ir.Float:
+	case f.Type == ir.Float || f.Stored == ir.AsSeconds:
 		return inspect.AnyNumber &^ inspect.Decimal
 	case f.Type == ir.Decimal:
 		return inspect.AnyNumber &^ inspect.Fraction
@@ -103,6 +103,9 @@ func (c collection) notes(schema *ir.Schema, indexes []index) (notes, served []s
 	}
 	t := tableOf(indexes, schema)
 	for _, path := range indexedPaths(schema) {
+		if path.Root.Unfilterable {
+			continue
+		}
 		finding := t.Finding(path.Root.Name, nameOf(path))
 		if t.Uses(nameOf(path)) == 0 {
 			notes = append(notes, finding)

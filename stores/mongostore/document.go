@@ -1,10 +1,12 @@
 package mongostore
 
 import (
+	"encoding/hex"
 	"errors"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -36,4 +38,13 @@ func (d *document) load(stored bson.Raw) error {
 	}
 	d.Object = record.Node()
 	return nil
+}
+
+// SortValue implements cursor.Values.
+func (d *document) SortValue(key ir.OrderKey) (v ir.Value, present bool) {
+	if coltype.Mongo.TypeOf(key.Path.Root).Base != "bson" {
+		return d.Document.SortValue(key)
+	}
+	value, err := d.stored.LookupErr(key.Path.Root.MongoPath...)
+	return ir.ValueOf(hex.EncodeToString(append([]byte{byte(value.Type)}, value.Value...))), err == nil
 }

@@ -150,6 +150,8 @@ func (x index) uses(key bson.E, path ir.Path) indexing.Use {
 		return indexing.Equality | indexing.FoldedEquality
 	case isText && x.Collation != nil, path.Field.Type == ir.Bool:
 		return indexing.Equality
+	case path.Field.Form == ir.Bytes:
+		return indexing.Equality | indexing.CollatedSorts
 	case path.Field.Type == ir.String:
 		return indexing.Equality | indexing.Ranges | indexing.Prefixes | indexing.Sorts | indexing.CollatedSorts
 	}

@@ -29,6 +29,9 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 			findings = append(findings, UnscopedObjects(schema, path.Field, path.Field.Name)...)
 		}
 		f := path.Field
+		if path.Root.Unfilterable && f.Element() == nil { // it is returned as it is
+			continue
+		}
 		seen := s.At(slices.Concat(d.PathOf(path.Root), path.Keys)...)
 		finding := stores.Finding{Field: prefix + f.Name, Wrong: true}
 		whole, inner := d.Allowed(f), &Sample{}
@@ -82,7 +85,9 @@ func (d Documents) Check(schema *ir.Schema, s *Sample, prefix string) (findings 
 func AllowedInJSON(f *ir.Field) Kind {
 	switch {
 	case f.Form != ir.AnyText:
-		return Text | ObjectID | UUID
+		return Text | ObjectID | UUID | Binary
+	case f.Stored == ir.AsSeconds:
+		return TimeText | Date | AnyNumber
 	case f.Type == ir.Time:
 		return TimeText | Date | AnyInteger
 	case f.Type == ir.Int:

@@ -7,28 +7,38 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// Fields returns a field for each key of the sampled objects, and a note for each that is left out.
+// Fields returns a field for each key of the sampled objects, and a note for each that has no one type.
 func (s *Sample) Fields(prefix string) (fields []ir.Field, notes []string) {
 	for _, key := range s.Keys {
 		f, inner, why := s.members[key].Field(prefix + key + ".")
 		if !CanName(key) {
-			why = "its name is empty, or holds a dot or a control character"
+			notes = append(notes, LeftOut(prefix+key, "its name is empty, or holds a dot or a control character"))
+			continue
 		}
 		if why != "" {
-			notes = append(notes, LeftOut(prefix+key, why))
-			continue
+			f, inner = s.members[key].anyType(prefix+key, why)
 		}
 		f.Name = key
 		fields, notes = append(fields, f), append(notes, inner...)
-		if f.Shape == ir.JSON {
+		if f.Shape == ir.JSON && !f.Unfilterable {
 			fields = append(fields, s.members[key].typedPaths(key)...)
 		}
 	}
 	return fields, notes
 }
 
+// anyType returns the field for values that have no one type, and a note.
+func (s *Sample) anyType(name, why string) (f ir.Field, notes []string) {
+	f.Shape = ir.JSON
+	if (s.Kinds|s.Elements.At().Kinds)&(notInJSON|Other) != 0 { // a test would pass over those in silence
+		f.Unfilterable = true
+		return f, []string{NotFilterable(name, why)}
+	}
+	return f, []string{message.Quote(name) + " is json: " + why + "."}
+}
+
 // notInJSON is the kinds of value that no test on an undeclared path matches.
-const notInJSON = Date | ObjectID | UUID
+const notInJSON = Date | ObjectID | UUID | Binary
 
 // typedPaths declares the paths inside a json field that hold such values.
 func (s *Sample) typedPaths(name string) (fields []ir.Field) {
@@ -105,13 +115,13 @@ func (s *Sample) object(prefix string) (f ir.Field, notes []string, complete boo
 	for _, key := range s.Keys {
 		member, inner, why := s.members[key].Field(prefix + key + ".")
 		if why != "" {
-			member, complete = ir.Field{Shape: ir.JSON}, false
-			inner = []string{message.Quote(prefix+key) + " is json: " + why + "."}
+			member, inner = s.members[key].anyType(prefix+key, why)
+			complete = false
 		}
 		member.Name = key
 		f.Fields = append(f.Fields, member)
 		notes = append(notes, inner...)
-		if member.Shape == ir.JSON {
+		if member.Shape == ir.JSON && !member.Unfilterable {
 			f.Fields = append(f.Fields, s.members[key].typedPaths(key)...)
 		}
 	}
@@ -139,6 +149,8 @@ func (s *Sample) single() (f ir.Field, why string) {
 		f.Type, f.Form = ir.String, ir.ObjectID
 	case k == UUID:
 		f.Type, f.Form = ir.String, ir.UUID
+	case k == Binary:
+		f.Type, f.Form = ir.String, ir.Bytes
 	default:
 		return f, "it holds " + k.String()
 	}

@@ -30,6 +30,7 @@ const (
 	Date
 	ObjectID
 	UUID
+	Binary
 	Object
 	List
 	Other
@@ -43,7 +44,7 @@ func (k Kind) String() string {
 	var held []string
 	for i, name := range []string{
 		"strings", "strings", "integers", "integers", "floats", "floats", "decimals", "booleans",
-		"dates", "ObjectIds", "UUIDs", "objects", "lists", "values of another type",
+		"dates", "ObjectIds", "UUIDs", "bytes", "objects", "lists", "values of another type",
 	} {
 		if k&(1<<i) != 0 {
 			held = append(held, name)
@@ -139,6 +140,9 @@ func KindInJSON(n jsonx.Node) Kind {
 	case jsonx.Array:
 		return List
 	case jsonx.Object:
+		if _, isBinary := eval.BinaryIn(n); isBinary {
+			return Binary
+		}
 		if inner := eval.Unwrapped(n); inner != n {
 			return map[string]Kind{"$date": Date, "$oid": ObjectID, "$uuid": UUID}[inner.Key().Text()]
 		}
@@ -161,3 +165,8 @@ func (s *Sample) At(keys ...string) *Sample {
 
 // Values returns what an object was seen to hold under any key.
 func (s *Sample) Values() *Sample { return s.values.At() }
+
+// HasList reports whether a list was seen here, or under any key.
+func (s *Sample) HasList() bool {
+	return s.Kinds&List != 0 || slices.ContainsFunc(s.Keys, func(key string) bool { return s.members[key].HasList() })
+}

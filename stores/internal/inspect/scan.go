@@ -121,7 +121,7 @@ func (d Documents) EachOdd(f *ir.Field, name string, value jsonx.Node, report fu
 	switch {
 	case !value.Given() && f.Required:
 		report(Odd{Name: name, Field: f})
-	case !value.Given() || f.Shape == ir.JSON:
+	case !value.Given() || f.Shape == ir.JSON || f.Unfilterable:
 	case isList != (value.Kind() == jsonx.Array):
 		report(Odd{Name: name, Field: f, Value: value.Raw()})
 	case isList:
