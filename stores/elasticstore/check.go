@@ -82,7 +82,7 @@ func (c *checker) fields(schema *ir.Schema, object place) {
 		keys := slices.Concat(path.Root.ElasticsearchPath, path.Keys)
 		at := place{
 			name: strings.TrimPrefix(object.name+"."+path.Field.Name, "."), keys: slices.Concat(object.keys, keys),
-			seen: object.seen.At(strings.Split(strings.Join(keys, "."), ".")...), nested: object.nested,
+			seen: seenAt(object.seen, keys...), nested: object.nested,
 		}
 		c.field(schema, path, at)
 	}
@@ -99,6 +99,9 @@ func (c *checker) field(schema *ir.Schema, path ir.Path, at place) {
 	case isID:
 	case !c.keepsSource(at.dotted(), irtree.IsRelation(path)):
 		c.add(at, true, "cannot be returned: "+notInSource, "take it out of the schema")
+	case path.Root.Unfilterable && f.Element() == nil: // it is returned as it is
+	case textAt(mapping, "type") == "flattened" || coltype.Elasticsearch.TypeOf(f).Base == "flattened" && mapping.Given():
+		c.flattened(f, mapping, at)
 	case takesNewKeys && !c.mapsNewFields(at.keys):
 		c.add(at, true, "is not indexed, so every test would take it for absent", "map it and reindex, or take it out of the schema")
 		c.readable[at.name] = true
@@ -116,6 +119,15 @@ func (c *checker) field(schema *ir.Schema, path ir.Path, at place) {
 		c.values(f, mapping, at)
 	default:
 		c.object(f, mapping, at)
+	}
+}
+
+func (c *checker) flattened(f *ir.Field, mapping jsonx.Node, at place) {
+	stored, why := c.index.field(mapping, at.seen, f.Name, at.nested)
+	if why != "" {
+		c.add(at, true, "cannot be tested exactly: "+why, "declare it as {type: json, filterable: false}")
+	} else if f.TypeName() != stored.TypeName() || f.Native.Elasticsearch != stored.Native.Elasticsearch {
+		c.add(at, true, "is "+f.TypeName()+", and is mapped as "+mapping.Raw(), inspect.Mend(*f, stored, coltype.Elasticsearch))
 	}
 }
 
@@ -227,9 +239,12 @@ func (c *checker) compare(f *ir.Field, mapping jsonx.Node, at place) stores.Find
 	if why != "" {
 		return stores.Finding{
 			Problem: "cannot be tested exactly: " + why,
-			Mend:    "map it otherwise, or take it out of the schema",
+			Mend:    "map it otherwise, or give it filterable: false",
 			Wrong:   true,
 		}
+	}
+	if actual.Type == "constant_keyword" && declared.Type != actual.Type && at.seen.Count > 0 { // the source has it too
+		actual.Type = ""
 	}
 	if slices.Contains([]string{"keyword", "long", "double", "date"}, declared.Type) {
 		declared.Type = ""
@@ -239,7 +254,8 @@ func (c *checker) compare(f *ir.Field, mapping jsonx.Node, at place) stores.Find
 	if coltype.Elasticsearch.TypeOf(f).Base == "long" {
 		holdsDecimals = stored.Type == ir.Int
 	}
-	sameType := (typ == stored.Type || typ == ir.Decimal && holdsDecimals) && (declared.Type == actual.Type || typ == ir.Int)
+	isEpoch := f.Stored == ir.AsSeconds && stored.Type == ir.Int
+	sameType := isEpoch || (typ == stored.Type || typ == ir.Decimal && holdsDecimals) && (declared.Type == actual.Type || typ == ir.Int)
 	sameKeyword := declared.Subfield == actual.Subfield && declared.Lowercase == actual.Lowercase
 	lacksFormat := actual.Format != "" && declared.Format == ""
 

@@ -65,27 +65,44 @@ func (c client) call(ctx context.Context, method, path string, body []byte) (jso
 
 var errNoIndex = errors.New("there is no such index")
 
+// typesIn returns the type of an error, and of each of its causes.
+func typesIn(cause jsonx.Node) (types []string) {
+	for key, inner := range cause.Members() {
+		if key.Text() == "type" {
+			types = append(types, inner.Text())
+		}
+		types = append(types, typesIn(inner)...)
+	}
+	for inner := range cause.Items() {
+		types = append(types, typesIn(inner)...)
+	}
+	return types
+}
+
 func (c client) failure(status int, cause jsonx.Node) error {
-	reason := http.StatusText(status)
+	reason, types := http.StatusText(status), typesIn(cause)
 	if cause.Given() {
 		reason = cause.Raw()
 	}
 	switch {
-	case strings.Contains(reason, "allow_expensive_queries"):
+	case strings.Contains(reason, "allow_expensive_queries"): // the server has no type for this error
 		return &ir.Error{
 			Code:    ir.CodeInexpressible,
 			Message: "Elasticsearch takes no prefix, pattern or range of strings while search.allow_expensive_queries is off",
 		}
-	case strings.Contains(reason, "too_many_clauses") ||
-		strings.Contains(reason, "too_many_nested_clauses") || strings.Contains(reason, "too many clauses"):
+	case slices.Contains(types, "too_many_clauses") || slices.Contains(types, "too_many_nested_clauses") ||
+		strings.Contains(reason, "too many clauses"):
 		return &ir.Error{
 			Code:    ir.CodeTargetLimit,
 			Message: "Elasticsearch counts a test on every value of a map once for each key, and that makes too many clauses",
 		}
-	case strings.Contains(reason, "index_not_found_exception"):
+	case slices.Contains(types, "index_not_found_exception"):
 		return errNoIndex
-	case status == http.StatusUnauthorized || status == http.StatusForbidden:
-		return fmt.Errorf("Elasticsearch refused the user or the password (status %d)", status)
+	case status == http.StatusUnauthorized:
+		return errors.New("Elasticsearch refused the user, the password or the API key (status 401)")
+	case status == http.StatusForbidden:
+		return fmt.Errorf("the user needs the privileges read and view_index_metadata on %s; Elasticsearch says (status 403): %.500s",
+			c.index, cmp.Or(textAt(cause, "reason"), reason))
 	case status == http.StatusTooManyRequests || status >= http.StatusBadGateway:
 		return fmt.Errorf("%w: status %d", stores.ErrUnavailable, status)
 	}

@@ -31,7 +31,7 @@ func Describe(ctx context.Context, transport Transport, name string) (stores.Des
 	}
 	d.Notes = slices.Insert(d.Notes, 0, fmt.Sprintf("The lists are those of %d sampled documents.", sampled))
 	if len(indexes) > 1 {
-		if err := leaveOutConflicts(&d, indexes); err != nil {
+		if err := markConflicts(&d, indexes); err != nil {
 			return stores.Description{}, err
 		}
 	}
@@ -58,8 +58,8 @@ func merged(fields, others []ir.Field) []ir.Field {
 	return fields
 }
 
-// leaveOutConflicts takes out each field that is not exact on all the indexes.
-func leaveOutConflicts(d *stores.Description, indexes []*index) error {
+// markConflicts makes each field unfilterable that is not exact on all the indexes.
+func markConflicts(d *stores.Description, indexes []*index) error {
 	schema, err := ir.NewSchema(d.Spec)
 	if err != nil {
 		return err
@@ -67,19 +67,17 @@ func leaveOutConflicts(d *stores.Description, indexes []*index) error {
 	var conflicts []string
 	for _, finding := range inspect.Wrong(checkIndexes(schema, indexes).findings) {
 		conflicts = append(conflicts, finding.Field)
-		d.Notes = append(d.Notes, inspect.LeftOut(finding.Field, "it "+finding.Problem))
+		d.Notes = append(d.Notes, inspect.NotFilterable(finding.Field, "it "+finding.Problem))
 	}
-	d.Spec.Fields = without(d.Spec.Fields, conflicts, "")
+	makeUnfilterable(d.Spec.Fields, conflicts, "")
 	return nil
 }
 
-func without(fields []ir.Field, names []string, prefix string) (kept []ir.Field) {
-	for _, f := range fields {
-		isRelation := f.Fields != nil
-		f.Fields = without(f.Fields, names, prefix+f.Name+".")
-		if !slices.Contains(names, prefix+f.Name) && (!isRelation || f.Fields != nil) {
-			kept = append(kept, f)
+func makeUnfilterable(fields []ir.Field, names []string, prefix string) {
+	for i, f := range fields {
+		if slices.Contains(names, prefix+f.Name) {
+			fields[i] = ir.Field{Name: f.Name, ElasticsearchPath: f.ElasticsearchPath, Shape: ir.JSON, Unfilterable: true}
 		}
+		makeUnfilterable(fields[i].Fields, names, prefix+f.Name+".")
 	}
-	return kept
 }

@@ -52,18 +52,22 @@ func newStore(c client, schema *ir.Schema, lossy map[string]loss) *store {
 		visible: recordjson.Visible(schema), whole: recordjson.Whole(schema),
 		dottedNames: map[*ir.Field]string{}, lossy: lossy,
 	}
-	s.extras = []jsonx.Member{jsonx.M("fields", jsonx.List(s.timesIn(schema, "")...))}
+	s.extras = []jsonx.Member{jsonx.M("fields", jsonx.List(s.indexedValuesIn(schema, "")...))}
 	return s
 }
 
-func (s *store) timesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw) {
+func (s *store) indexedValuesIn(schema *ir.Schema, prefix string) (requests []jsonx.Raw) {
 	for _, path := range schema.Fields() {
 		f := path.Root
 		name := prefix + strings.Join(path.Root.ElasticsearchPath, ".")
 		switch {
 		case f.Shape == ir.Object:
-			requests = append(requests, s.timesIn(f.Element(), name+".")...)
-		case f.Type == ir.Time && irtree.HoldsValues(f.Shape) && f.Stored != ir.AsMillis && !strings.Contains(name, "*"):
+			requests = append(requests, s.indexedValuesIn(f.Element(), name+".")...)
+		case strings.Contains(name, "*"):
+		case coltype.Elasticsearch.TypeOf(f).Base == "constant_keyword": // which a source need not have
+			s.dottedNames[f] = name
+			requests = append(requests, jsonx.Wrap("field", jsonx.Quote(name)))
+		case f.Type == ir.Time && irtree.HoldsValues(f.Shape) && !irtree.IsEpoch(f):
 			s.dottedNames[f] = name
 			requests = append(requests,
 				jsonx.ObjectOf(jsonx.M("field", jsonx.Quote(name)), jsonx.M("format", `"strict_date_optional_time_nanos"`)))

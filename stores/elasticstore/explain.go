@@ -67,7 +67,7 @@ func (s *store) indexed() (findings []stores.Finding) {
 	for _, path := range s.caller.Fields() {
 		uses := indexing.Equality | indexing.Ranges
 		switch {
-		case !irtree.HasType(path.Shape()):
+		case !irtree.HasType(path.Shape()) || path.Root.Unfilterable:
 			continue
 		case isPartlySearched(path):
 			uses = indexing.Equality

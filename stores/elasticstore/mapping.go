@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores/internal/inspect"
@@ -21,11 +22,27 @@ func textAt(n jsonx.Node, key string) string {
 	return ""
 }
 
+// mappingAt also finds a name with dots in it, as an object with no subobjects has them.
 func mappingAt(mapping jsonx.Node, keys []string) jsonx.Node {
-	for key := range strings.SplitSeq(strings.Join(keys, "."), ".") {
-		mapping = mapping.Get("properties").Get(key)
+	name := strings.Join(keys, ".")
+	if whole := mapping.Get("properties").Get(name); whole.Given() {
+		return whole
 	}
-	return mapping
+	first, rest, more := strings.Cut(name, ".")
+	if !more {
+		return jsonx.Node{}
+	}
+	return mappingAt(mapping.Get("properties").Get(first), []string{rest})
+}
+
+// seenAt is mappingAt for a sample.
+func seenAt(seen *inspect.Sample, keys ...string) *inspect.Sample {
+	name := strings.Join(keys, ".")
+	first, rest, more := strings.Cut(name, ".")
+	if whole := seen.At(name); whole.Count > 0 || !more {
+		return whole
+	}
+	return seenAt(seen.At(first), rest)
 }
 
 // leavesOf returns the mapping of each value inside an object, by its dotted name.
@@ -45,19 +62,43 @@ func isObject(mapping jsonx.Node) bool {
 }
 
 func (x *index) fields(mapping jsonx.Node, seen *inspect.Sample, prefix string, nested bool) (fields []ir.Field) {
-	for key, inner := range mapping.Get("properties").Members() {
-		f, why := x.field(inner, seen.At(key.Text()), prefix+key.Text(), nested)
-		if !x.keepsSource(prefix+key.Text(), isObject(inner)) {
-			why = notInSource
+	for keyNode, inner := range mapping.Get("properties").Members() {
+		key, stored := keyNode.Text(), keyNode.Text()
+		isBeside := true
+		if textAt(inner, "type") == "alias" {
+			stored, isBeside = strings.CutPrefix(textAt(inner, "path"), prefix)
+			inner = mappingAt(mapping, []string{stored})
 		}
-		f.Name = key.Text()
+		if !isBeside {
+			x.notes = append(x.notes, inspect.LeftOut(prefix+key, "it is an alias of "+stored+", which lies outside its object"))
+			continue
+		}
+		if !x.keepsSource(prefix+stored, isObject(inner)) {
+			x.notes = append(x.notes, inspect.LeftOut(prefix+key, notInSource))
+			continue
+		}
+		f, why := x.field(inner, seenAt(seen, stored), prefix+stored, nested)
 		if why != "" {
-			x.notes = append(x.notes, inspect.LeftOut(prefix+f.Name, why))
-		} else {
-			fields = append(fields, f)
+			x.notes = append(x.notes, inspect.NotFilterable(prefix+key, why))
+			f = onlyReturned(f, inner)
 		}
+		f.Name = key
+		if dot := strings.LastIndexByte(key, '.'); dot >= 0 && mappingAt(mapping, []string{key[:dot]}).Given() {
+			f.Name = strings.ReplaceAll(key, ".", "_") // no record can have host.port inside a host that is text
+		}
+		if f.Name != stored {
+			f.ElasticsearchPath = strings.Split(stored, ".")
+		}
+		fields = append(fields, f)
 	}
 	return fields
+}
+
+func onlyReturned(f ir.Field, mapping jsonx.Node) ir.Field {
+	if strings.HasSuffix(textAt(mapping, "type"), "text") {
+		return ir.Field{Type: ir.String, Shape: f.Shape, Unfilterable: true}
+	}
+	return ir.Field{Shape: ir.JSON, Unfilterable: true}
 }
 
 // field returns the field that is exact on a mapping, or why none is.
@@ -65,6 +106,13 @@ func (x *index) field(mapping jsonx.Node, seen *inspect.Sample, name string, nes
 	isList := seen.Kinds&inspect.List != 0
 	isNested := textAt(mapping, "type") == "nested"
 	switch {
+	case textAt(mapping, "type") == "flattened":
+		f = coltype.Elasticsearch.Field(ir.String, "flattened")
+		f.Shape = ir.Map
+		if seen.HasList() || mapping.Get("ignore_above").Given() {
+			return f, "it holds lists, or leaves long values out"
+		}
+		return f, whyUnusable(mapping)
 	case !isObject(mapping):
 		f, why = x.single(mapping, seen.Kinds|seen.Elements.At().Kinds, nested)
 		if isList {
@@ -94,8 +142,12 @@ var defaultFormats = []string{"", "strict_date_optional_time||epoch_millis", "st
 func (x *index) single(mapping jsonx.Node, seen inspect.Kind, nested bool) (f ir.Field, why string) {
 	native := &f.Native.Elasticsearch
 	switch typ := textAt(mapping, "type"); typ {
-	case "keyword", "text", "match_only_text":
+	case "keyword", "wildcard", "text", "match_only_text":
 		return x.exactString(mapping)
+	case "ip", "constant_keyword":
+		return coltype.Elasticsearch.Field(ir.String, typ), whyUnusable(mapping)
+	case "unsigned_long":
+		f.Type, native.Type = ir.Decimal, typ
 	case "boolean":
 		f.Type = ir.Bool
 	case "long", "integer", "short", "byte":
@@ -103,7 +155,7 @@ func (x *index) single(mapping jsonx.Node, seen inspect.Kind, nested bool) (f ir
 		if seen&(inspect.Fraction|inspect.Decimal) != 0 {
 			return f, "it is mapped as " + typ + ", so the index drops the fractions that its documents hold"
 		}
-	case "double", "float":
+	case "double", "float", "half_float":
 		f.Type = ir.Float
 		native.Type = strings.TrimPrefix(typ, "double")
 	case "date", "date_nanos":
@@ -160,7 +212,8 @@ func (x *index) keyword(subfield string, mapping jsonx.Node) (f ir.Field, ok boo
 		filters.Given() && slices.Contains([]string{`["lowercase"]`, `"lowercase"`}, filters.Raw()) && custom.Get("char_filter").Len() == 0
 	f = ir.Field{Type: ir.String, IgnoreCase: lowers}
 	f.Native.Elasticsearch = ir.ElasticsearchType{Subfield: subfield, IgnoreAbove: x.ignoreAbove(mapping), Lowercase: lowers}
-	return f, textAt(mapping, "type") == "keyword" && (name == "" || lowers) && whyUnusable(mapping) == ""
+	isExact := textAt(mapping, "type") == "keyword" || textAt(mapping, "type") == "wildcard"
+	return f, isExact && (name == "" || lowers) && whyUnusable(mapping) == ""
 }
 
 // ignoreAbove returns the length of the longest string that a keyword indexes, or 0 for any.

@@ -91,7 +91,7 @@ func (p *probes) add(leaf ir.Expr, path ir.Path, prefix string, nested bool) {
 	if !p.warned {
 		return
 	}
-	if leaf == nil && (f.Type == ir.Float || f.Type == ir.Decimal && native.Type != "long") {
+	if leaf == nil && (f.Type == ir.Float || f.Type == ir.Decimal && !strings.HasSuffix(native.Type, "long")) {
 		p.negativeZero = append(p.negativeZero, jsonx.Wrap("term", jsonx.Wrap(name, "-0.0")))
 	}
 	p.incomplete = p.incomplete || path.Reach == ir.AnyKeyCase || f.Type == ir.Decimal && native.Type == ""

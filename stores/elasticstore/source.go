@@ -1,12 +1,14 @@
 package elasticstore
 
 import (
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -17,11 +19,18 @@ import (
 func inSource(object jsonx.Node, f *ir.Field) jsonx.Node {
 	var found parts
 	found.collect(object, strings.Join(f.ElasticsearchPath, "."))
+	if irtree.HoldsValues(f.Shape) { // those are other fields, in a mapping with no subobjects
+		found.members = nil
+		found.values = slices.DeleteFunc(found.values, func(value jsonx.Node) bool { return value.Kind() == jsonx.Object })
+	}
 	var value jsonx.Node
 	if len(found.values) > 1 || found.members != nil {
 		value = parseValue(found.joined())
 	} else if found.values != nil {
 		value = found.values[0]
+	}
+	if coltype.Elasticsearch.TypeOf(f).Base == "flattened" && value.Kind() == jsonx.Object {
+		return parseValue(jsonx.ObjectOf(flattened(value, "")...))
 	}
 	if f.Shape == ir.JSON && hasDottedKey(value) {
 		return parseValue(expanded(value))
@@ -99,11 +108,29 @@ func expanded(value jsonx.Node) jsonx.Raw {
 			found.collect(value, name)
 		}
 		done[name] = true
+		if found.members != nil && found.values != nil && found.values[0].Kind() != jsonx.Object { // host.port beside host
+			for _, member := range found.members {
+				members = append(members, jsonx.M(name+"."+member.Key, member.Value))
+			}
+			found.members = nil
+		}
 		if found.values != nil || found.members != nil {
 			members = append(members, jsonx.M(name, expanded(parseValue(found.joined()))))
 		}
 	}
 	return jsonx.ObjectOf(members...)
+}
+
+// flattened returns the values at any depth of an object, each under its dotted name.
+func flattened(object jsonx.Node, prefix string) (members []jsonx.Member) {
+	for key, value := range object.Members() {
+		if value.Kind() == jsonx.Object {
+			members = append(members, flattened(value, prefix+key.Text()+".")...)
+		} else {
+			members = append(members, jsonx.M(prefix+key.Text(), jsonx.Raw(value.Raw())))
+		}
+	}
+	return members
 }
 
 func hasDottedKey(value jsonx.Node) bool {
@@ -139,7 +166,13 @@ func indexed(f *ir.Field, source jsonx.Node, v ir.Value) ir.Value {
 		}
 	case native == "float" && v.Type().IsNumber():
 		return ir.ValueFrom(float32(v.Float()))
-	case native != "date_nanos" && v.Type() == ir.Time:
+	case native == "half_float" && v.Type().IsNumber():
+		return ir.ValueOf(coltype.ShortestHalf(coltype.RoundToHalf(v.Float())))
+	case native == "ip":
+		if address, err := netip.ParseAddr(v.Text()); err == nil {
+			return ir.ValueOf(address.Unmap().String())
+		}
+	case native != "date_nanos" && f.Stored != ir.AsSeconds && v.Type() == ir.Time:
 		return ir.ValueOf(v.Time().Truncate(time.Millisecond))
 	}
 	return v
