@@ -6,14 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"os"
 	"regexp"
 	"strings"
 	"time"
-
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -41,15 +38,17 @@ type Options struct {
 const connectTime = 5 * time.Second
 
 type connector struct {
-	engine  string
-	connect func(context.Context, *url.URL, Options) (Source, error)
+	engine string
+	// caOption names the file of the authority that signed the server's certificate.
+	caOption string
+	connect  func(context.Context, *url.URL, Options) (Source, error)
 }
 
 var connectors = map[string]connector{
-	"postgres": {"PostgreSQL", postgres}, "postgresql": {"PostgreSQL", postgres},
-	"mysql": {"MySQL", mySQL}, "mariadb": {"MariaDB", mySQL},
-	"mongodb": {"MongoDB", mongoDB}, "mongodb+srv": {"MongoDB", mongoDB},
-	"http": {"Elasticsearch", elastic}, "https": {"Elasticsearch", elastic},
+	"postgres": {"PostgreSQL", "sslrootcert", postgres}, "postgresql": {"PostgreSQL", "sslrootcert", postgres},
+	"mysql": {"MySQL", "ca_file", mySQL}, "mariadb": {"MariaDB", "ca_file", mySQL},
+	"mongodb": {"MongoDB", "tlsCAFile", mongoDB}, "mongodb+srv": {"MongoDB", "tlsCAFile", mongoDB},
+	"http": {"Elasticsearch", "ca_file", elastic}, "https": {"Elasticsearch", "ca_file", elastic},
 }
 
 // serverAddress also matches the drivers' own forms, so that their passwords never show as a file's name.
@@ -86,7 +85,7 @@ func Connect(ctx context.Context, address string, options Options) (Source, erro
 		}
 	}
 	if err != nil {
-		return Source{}, fmt.Errorf("cannot connect to %s at %s: %s", c.engine, cmp.Or(u.Host, "its default address"), cause(err))
+		return Source{}, fmt.Errorf("cannot connect to %s at %s: %s", c.engine, cmp.Or(u.Host, "its default address"), c.cause(err))
 	}
 	return source, nil
 }
@@ -104,22 +103,6 @@ func parse(address string) (*url.URL, error) {
 	}
 	u.Host = rest[start:end]
 	return u, nil
-}
-
-// cause returns the part of a driver's error that tells a user what is wrong.
-func cause(err error) string {
-	refusal, ok := errors.AsType[*pgconn.PgError](err)
-	if ok {
-		return refusal.Message
-	}
-	if network, ok := errors.AsType[*net.OpError](err); ok && !network.Timeout() {
-		return network.Err.Error()
-	} else if strings.Contains(err.Error(), "connection refused") {
-		return "connection refused"
-	} else if errors.Is(err, context.DeadlineExceeded) || network != nil {
-		return fmt.Sprint("no answer in ", connectTime)
-	}
-	return strings.Join(strings.Fields(err.Error()), " ")
 }
 
 // password returns the address's password, or else that in the first variable that has one.

@@ -2,7 +2,6 @@ package database
 
 import (
 	"context"
-	"errors"
 	"net/url"
 	"strings"
 	"time"
@@ -26,7 +25,7 @@ func mongoDB(_ context.Context, u *url.URL, limits Options) (Source, error) {
 	settings := options.Client().SetServerSelectionTimeout(connectTime / 2).SetMaxPoolSize(uint64(limits.Connections)).ApplyURI(u.String())
 	client, err := mongodriver.Connect(settings)
 	if err != nil {
-		return Source{}, errors.New("its host, port or one of its options is not valid") // the driver's error may repeat the address
+		return Source{}, invalidOption(u, func(address string) error { return options.Client().ApplyURI(address).Validate() })
 	}
 	db := client.Database(name)
 	return Source{

@@ -48,16 +48,27 @@ func sqlSource(db *dbsql.DB, dialect sql.Dialect, options Options) Source {
 func postgres(_ context.Context, u *url.URL, options Options) (Source, error) {
 	config, err := pgx.ParseConfig(u.String())
 	if err != nil {
-		return Source{}, errors.New("its port or one of its options is not valid") // the driver's error repeats the address
+		return Source{}, invalidOption(u, func(address string) error {
+			_, err := pgx.ParseConfig(address)
+			return err
+		})
 	}
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTime)
 	return sqlSource(stdlib.OpenDB(*config), sql.Postgres, options), nil
 }
 
 func mySQL(ctx context.Context, u *url.URL, options Options) (Source, error) {
-	config, err := mysql.ParseDSN("tcp(" + u.Host + ")/?" + u.Query().Encode())
+	settings := u.Query()
+	authorities := settings.Get("ca_file")
+	settings.Del("ca_file")
+	config, err := mysql.ParseDSN("tcp(" + u.Host + ")/?" + settings.Encode())
 	if err != nil {
-		return Source{}, errors.New("its port or one of its options is not valid")
+		return Source{}, errors.New("one of its options is not valid: " + err.Error()) // the text has no password
+	}
+	if authorities != "" {
+		if config.TLS, err = trusting(authorities); err != nil {
+			return Source{}, err
+		}
 	}
 	config.DBName = strings.TrimPrefix(u.Path, "/")
 	if config.DBName == "" {
