@@ -82,13 +82,20 @@ func (w *writer) pageBound() {
 	first := w.plan.Order[0]
 	f := first.Path.Root
 	operator, last, direction := " <= ", "MAX(_v)", ""
+	widest := "TIMESTAMP '9999-12-31 23:59:59.999999'"
 	if first.Descending {
 		operator, last, direction = " >= ", "MIN(_v)", " DESC"
+		widest = "TIMESTAMP '0001-01-01 00:00:00'"
 	}
 	if w.types.TypeOf(f).Base == "timestamp" {
 		last = beyondClockChange(last, first.Descending)
 	}
-	w.around("", f, operator+"(SELECT "+last+" FROM (SELECT ")
+	// A zero date compares with nothing as a bound, and any arithmetic makes it null.
+	mayBeZero := f.Type == ir.Time && !irtree.IsEpoch(f)
+	if mayBeZero {
+		last = "COALESCE(" + last + " + INTERVAL 0 SECOND, " + widest + ")"
+	}
+	w.around("(", f, operator+"(SELECT "+last+" FROM (SELECT ")
 	w.around("", f, " AS _v FROM ")
 	w.table(w.query.Schema.Table())
 	if w.frame.qualified {
@@ -100,6 +107,10 @@ func (w *writer) pageBound() {
 	w.around(" ORDER BY ", f, direction+" LIMIT ")
 	w.putInt(w.plan.Offset + w.plan.Limit)
 	w.put(") AS _p)")
+	if mayBeZero && first.Descending {
+		w.around(" OR ", f, " < "+widest)
+	}
+	w.put(")")
 }
 
 // prefilterJoin writes a looser test on a relation to one row, and AND. It lets

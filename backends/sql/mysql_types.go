@@ -219,7 +219,7 @@ func beyondZeroDate(e *ir.Range) ir.Expr {
 	case e.Upper.Value == coltype.ZeroDate && e.Upper.Inclusive:
 		return &ir.Range{Path: e.Path, Upper: ir.Bound{Value: first}}
 	case e.Upper.Value == coltype.ZeroDate:
-		return &ir.Const{}
+		return &ir.Range{Path: e.Path, Lower: ir.Bound{Value: first}, Upper: ir.Bound{Value: first}} // nothing
 	}
 	return e
 }
