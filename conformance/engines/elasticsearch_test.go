@@ -85,6 +85,8 @@ func keysIn(value any, counts map[string]int) map[string]int {
 type searchEngine struct {
 	name, server string
 	subfields    bool
+	// shards is 0 for the default of one.
+	shards int
 	// edit changes the body of each search. It may be nil.
 	edit func(string) string
 }
@@ -129,6 +131,9 @@ func (e searchEngine) backend(t testing.TB, indexed bool) suite.Backend {
 		Adjust: func(spec *ir.SchemaSpec) { spec.Table, spec.KeywordSubfields = prefix+"_"+spec.Table, e.subfields },
 		Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
 			mapping, err := elasticsearch.Mapping(schema)
+			if e.shards > 0 {
+				mapping = fmt.Appendf(nil, `{"settings":{"number_of_shards":%d},%s`, e.shards, mapping[1:])
+			}
 			if !indexed {
 				mapping = ownNumber.ReplaceAll(mapping, []byte(`"type":"$1","index":false}`))
 			}

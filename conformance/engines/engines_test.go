@@ -37,6 +37,28 @@ var engines = []engine{
 	{"opensearch-keyword", searchEngine{name: "opensearch", subfields: true}.backend, random.Storage{Mapped: true}},
 }
 
+// otherSetUps run once, with indexes, and their random requests only if -filters asks for more than the usual number.
+var otherSetUps = []engine{
+	{"postgres18", postgres18, random.Storage{}},
+	{"mongos", mongos, random.Storage{}},
+	{"elasticsearch9", searchEngine{name: "elasticsearch9"}.backend, random.Storage{Mapped: true}},
+	{"elasticsearch-shards", searchEngine{name: "elasticsearch", shards: 3}.backend, random.Storage{Mapped: true}},
+}
+
+func TestOtherSetUps(t *testing.T) {
+	for _, e := range otherSetUps {
+		t.Run(e.name, func(t *testing.T) {
+			report, err := suite.Run(t.Context(), e.backend(t, true))
+			require.NoError(t, err)
+			assert.NoError(t, report.Err())
+			require.NoError(t, suite.CheckPaging(t.Context(), e.backend(t, true)))
+			if *filters > 1000 {
+				e.storage.Compare(t, e.backend(t, true), *filters/2)
+			}
+		})
+	}
+}
+
 func onEachEngine(t *testing.T, test func(*testing.T, engine)) {
 	for _, e := range engines {
 		t.Run(e.name, func(t *testing.T) { test(t, e) })

@@ -18,12 +18,15 @@ import (
 
 // variables names, for each engine, the variable that points at a user's own server.
 var variables = map[string]string{
-	"postgres":      "POLYFILTER_POSTGRES_URL",
-	"mysql":         "POLYFILTER_MYSQL_DSN",
-	"mariadb":       "POLYFILTER_MYSQL_DSN",
-	"mongod":        "POLYFILTER_MONGO_URI",
-	"elasticsearch": "POLYFILTER_ELASTICSEARCH_URL",
-	"opensearch":    "POLYFILTER_OPENSEARCH_URL",
+	"postgres":       "POLYFILTER_POSTGRES_URL",
+	"postgres18":     "POLYFILTER_POSTGRES18_URL",
+	"mongos":         "POLYFILTER_MONGOS_URI",
+	"elasticsearch9": "POLYFILTER_ELASTICSEARCH9_URL",
+	"mysql":          "POLYFILTER_MYSQL_DSN",
+	"mariadb":        "POLYFILTER_MYSQL_DSN",
+	"mongod":         "POLYFILTER_MONGO_URI",
+	"elasticsearch":  "POLYFILTER_ELASTICSEARCH_URL",
+	"opensearch":     "POLYFILTER_OPENSEARCH_URL",
 }
 
 var running = map[string]*servers.Server{}

@@ -3,6 +3,7 @@ package engines
 import (
 	"cmp"
 	"context"
+	"encoding/hex"
 	"encoding/json"
 	"net/url"
 	"testing"
@@ -61,6 +62,9 @@ func toBSON(value any, f *ir.Field) any {
 		case f.Form == ir.ObjectID:
 			id, _ := bson.ObjectIDFromHex(value)
 			return id
+		case f.Form == ir.Bytes:
+			data, _ := hex.DecodeString(value)
+			return bson.Binary{Data: data}
 		case f.Form == ir.UUID:
 			id := uuid.MustParse(value)
 			return bson.Binary{Subtype: bson.TypeBinaryUUID, Data: id[:]}
@@ -69,8 +73,10 @@ func toBSON(value any, f *ir.Field) any {
 	return value
 }
 
-func mongoDatabase(t testing.TB) *mongodriver.Database {
-	client, err := mongodriver.Connect(options.Client().ApplyURI(address(t, "mongod")))
+func mongoDatabase(t testing.TB) *mongodriver.Database { return databaseOn(t, "mongod") }
+
+func databaseOn(t testing.TB, server string) *mongodriver.Database {
+	client, err := mongodriver.Connect(options.Client().ApplyURI(address(t, server)))
 	require.NoError(t, err)
 	db := client.Database(scratchName())
 	t.Cleanup(func() {
@@ -88,8 +94,24 @@ func mongoURL(t testing.TB, db *mongodriver.Database) string {
 }
 
 // mongod uses an index wherever it can, however small the collection.
-func mongod(t testing.TB, indexed bool) suite.Backend {
-	db := mongoDatabase(t)
+func mongod(t testing.TB, indexed bool) suite.Backend { return mongoBackend(mongoDatabase(t), indexed) }
+
+// mongos spreads each collection over two shards.
+func mongos(t testing.TB, _ bool) suite.Backend {
+	db := databaseOn(t, "mongos")
+	backend := mongoBackend(db, false)
+	load := backend.Load
+	backend.Load = func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
+		shard := bson.D{{Key: "shardCollection", Value: db.Name() + "." + schema.Table()}, {Key: "key", Value: bson.M{"_id": "hashed"}}}
+		if err := db.Client().Database("admin").RunCommand(ctx, shard).Err(); err != nil {
+			return nil, err
+		}
+		return load(ctx, schema, records)
+	}
+	return backend
+}
+
+func mongoBackend(db *mongodriver.Database, indexed bool) suite.Backend {
 	return suite.Backend{Load: func(ctx context.Context, schema *ir.Schema, records []json.RawMessage) (stores.Store, error) {
 		command, err := mongo.CreateIndexes(schema)
 		if err == nil && indexed {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -51,7 +52,17 @@ func postgres(t testing.TB, options string, indexed bool) sqltest.Engine {
 }
 
 func postgresConfig(t testing.TB, options string) *pgx.ConnConfig {
-	config, err := pgx.ParseConfig(address(t, "postgres"))
+	return configOn(t, "postgres", options)
+}
+
+func postgres18(t testing.TB, indexed bool) suite.Backend {
+	config := configOn(t, "postgres18", "")
+	config.RuntimeParams["jit"], config.RuntimeParams["enable_seqscan"] = "off", strconv.FormatBool(!indexed)
+	return sqltest.Engine{DB: closeLater(t, stdlib.OpenDB(*config)), Dialect: sql.Postgres, Unindexed: !indexed}.Backend()
+}
+
+func configOn(t testing.TB, server, options string) *pgx.ConnConfig {
+	config, err := pgx.ParseConfig(address(t, server))
 	require.NoError(t, err)
 	config.Database = scratchDatabase(t, stdlib.OpenDB(*config), "TEMPLATE template0 ENCODING 'UTF8' "+options)
 	config.RuntimeParams["timezone"] = "Asia/Kolkata"

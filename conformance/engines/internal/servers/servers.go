@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -30,15 +29,21 @@ type Server struct {
 	account   *syscall.Credential
 	stop      func()
 	again     func(context.Context) error
+	// parts are the other processes of a cluster.
+	parts []*Server
 }
 
 var starters = map[string]func(*Server, context.Context) error{
-	"postgres":      (*Server).postgres,
-	"mysql":         (*Server).mySQL,
-	"mariadb":       (*Server).mariaDB,
-	"mongod":        (*Server).mongod,
-	"elasticsearch": (*Server).elasticsearch,
-	"opensearch":    (*Server).openSearch,
+	"postgres":       (*Server).postgres,
+	"postgres18":     (*Server).postgres18,
+	"mongod-auth":    (*Server).mongodWithUsers,
+	"mongos":         (*Server).mongos,
+	"elasticsearch9": (*Server).elasticsearch9,
+	"mysql":          (*Server).mySQL,
+	"mariadb":        (*Server).mariaDB,
+	"mongod":         (*Server).mongod,
+	"elasticsearch":  (*Server).elasticsearch,
+	"opensearch":     (*Server).openSearch,
 }
 
 // Names lists the engines that can be started.
@@ -50,6 +55,10 @@ func Start(ctx context.Context, name string) (*Server, error) {
 	if start == nil {
 		return nil, fmt.Errorf("no engine is called %q; there are %v", name, Names())
 	}
+	return startWith(ctx, name, start)
+}
+
+func startWith(ctx context.Context, name string, start func(*Server, context.Context) error) (*Server, error) {
 	s := &Server{stop: func() {}}
 	var err error
 	if s.port, err = freePort(ctx); err != nil {
@@ -67,7 +76,11 @@ func Start(ctx context.Context, name string) (*Server, error) {
 // Stop ends the engine, and removes its data.
 func (s *Server) Stop() error {
 	s.stop()
-	return os.RemoveAll(s.dir)
+	err := os.RemoveAll(s.dir)
+	for _, part := range s.parts {
+		err = errors.Join(err, part.Stop())
+	}
+	return err
 }
 
 func pings(driver, address string) func(context.Context) error {
@@ -102,7 +115,14 @@ func (s *Server) postgres(ctx context.Context) error {
 	if len(found) == 0 {
 		return errors.New("PostgreSQL is not installed")
 	}
-	initdb := found[len(found)-1]
+	return s.postgresFrom(ctx, found[len(found)-1])
+}
+
+func (s *Server) postgres18(ctx context.Context) error {
+	return s.postgresFrom(ctx, "/var/tmp/polyfilter-postgresql/bin/initdb")
+}
+
+func (s *Server) postgresFrom(ctx context.Context, initdb string) error {
 	if err := s.runAs("postgres"); err != nil {
 		return err
 	}
@@ -148,25 +168,21 @@ func (s *Server) mariaDB(ctx context.Context) error {
 		"--innodb-buffer-pool-size=1G", "--innodb-flush-log-at-trx-commit=0")
 }
 
-func (s *Server) mongod(ctx context.Context) error {
-	binary, err := filepath.Abs("conda/mongodb/bin/mongod")
+func (s *Server) elasticsearch(ctx context.Context) error {
+	return s.elasticsearchFrom(ctx, "java", "elasticsearch/lib")
+}
+
+func (s *Server) elasticsearch9(ctx context.Context) error {
+	found, _ := filepath.Glob("/usr/lib/jvm/*-25-*/bin/java") // the pattern is well-formed
+	java, err := filepath.Abs(append(found, "conda/openjdk/bin/java")[0])
 	if err != nil {
 		return err
 	}
-	s.Address = "mongodb://127.0.0.1:" + s.port
-	accepts := func(ctx context.Context) error {
-		connection, err := new(net.Dialer).DialContext(ctx, "tcp", "127.0.0.1:"+s.port)
-		if err != nil {
-			return err
-		}
-		return connection.Close()
-	}
-	return s.serve(ctx, accepts, syscall.SIGKILL, binary, "--dbpath", s.dir, "--bind_ip", "127.0.0.1", "--port", s.port,
-		"--nounixsocket", "--wiredTigerCacheSizeGB", "2")
+	return s.elasticsearchFrom(ctx, java, "elasticsearch/lib9")
 }
 
-func (s *Server) elasticsearch(ctx context.Context) error {
-	modules, err := filepath.Abs("elasticsearch/lib/modules")
+func (s *Server) elasticsearchFrom(ctx context.Context, java, jars string) error {
+	modules, err := filepath.Abs(jars + "/modules")
 	err = errors.Join(err, os.Symlink(modules, filepath.Join(s.dir, "modules")))
 	for _, folder := range []string{"config", "plugins", "logs"} {
 		err = errors.Join(err, os.Mkdir(filepath.Join(s.dir, folder), 0o700))
@@ -174,20 +190,22 @@ func (s *Server) elasticsearch(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return s.searchNode(ctx, "elasticsearch")
+	return s.searchNode(ctx, java, jars)
 }
 
-func (s *Server) openSearch(ctx context.Context) error { return s.searchNode(ctx, "opensearch") }
+func (s *Server) openSearch(ctx context.Context) error {
+	return s.searchNode(ctx, "java", "opensearch/lib")
+}
 
-func (s *Server) searchNode(ctx context.Context, folder string) error {
-	home, err := filepath.Abs(folder)
+func (s *Server) searchNode(ctx context.Context, java, jars string) error {
+	lib, err := filepath.Abs(jars)
 	if err != nil {
 		return err
 	}
 	s.Address = "http://127.0.0.1:" + s.port
 	return s.serve(ctx, answers(s.Address+"/_cluster/health?wait_for_status=yellow"),
-		syscall.SIGKILL, "java", "-Xmx1g", "-XX:TieredStopAtLevel=1",
-		"-cp", filepath.Join(home, "lib", "*"), filepath.Join(home, "Launcher.java"), s.dir, s.port)
+		syscall.SIGKILL, java, "-Xmx1g", "-XX:TieredStopAtLevel=1",
+		"-cp", filepath.Join(lib, "*"), filepath.Join(filepath.Dir(lib), "Launcher.java"), s.dir, s.port)
 }
 
 // Restart ends the engine, calls between, and starts it again with the same data and address.
