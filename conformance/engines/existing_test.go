@@ -118,7 +118,7 @@ func postgresURL(t testing.TB, e sqltest.Engine) string {
 func inPostgres(t testing.TB, columns []nativeColumn, rows int) existing {
 	e := postgres(t, "LOCALE_PROVIDER icu ICU_LOCALE 'en-US'", true)
 	return sqlTable(t, e, postgresURL(t, e), columns, rows,
-		"CREATE EXTENSION citext", "CREATE TYPE mode AS ENUM ('idle', 'active', 'Broken')", "CREATE DOMAIN percent AS smallint CHECK (VALUE BETWEEN 0 AND 100)")
+		"CREATE EXTENSION citext", "CREATE EXTENSION hstore", "CREATE EXTENSION ltree", "CREATE TYPE mode AS ENUM ('idle', 'active', 'Broken')", "CREATE DOMAIN percent AS smallint CHECK (VALUE BETWEEN 0 AND 100)")
 }
 
 func inSQLite(t testing.TB, columns []nativeColumn, rows int) existing {

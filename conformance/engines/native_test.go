@@ -2,6 +2,8 @@ package engines
 
 import (
 	"context"
+	"encoding/base64"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"strconv"
@@ -21,18 +23,21 @@ import (
 )
 
 const (
-	someUUIDs   = `"0b7e1c1a-ffff-1000-8000-00000000000a", "0b7e1c1a-0000-4fff-8000-ffffffffffff", "a0000000-0000-1001-b000-000000000005", null, "ffffffff-ffff-4fff-bfff-ffffffffffff"`
-	someNames   = `"Köln", "köln", "Koln", "Bonn", "bonn ", "", null, "ÅS", "a_b", "Zug"`
-	someReals   = `0.1, 20.7, 20.7, 33.3, -17.9, null, 0, 1000000`
-	someAmounts = `12345678901234567890.0000000001, 12345678901234567890.0000000002, 19.99, -0.5, 0, null, 20`
-	someDates   = `"2024-02-29T00:00:00Z", "2024-03-01T00:00:00Z", null, "1999-12-31T00:00:00Z"`
-	someSeconds = `"2024-05-01T07:00:00Z", "2024-05-01T09:00:00Z", "2024-05-02T00:00:00Z", null, "2024-05-01T09:00:01Z"`
-	someMillis  = someSeconds + `, "2024-05-01T09:00:00.12Z", "2024-05-01T09:00:00.123Z"`
-	someMicros  = someMillis + `, "2024-05-01T09:00:00.1239Z", "2024-05-01T09:00:00.123101Z"`
-	someNanos   = someMicros + `, "2024-05-01T09:00:00.123101001Z"`
-	someModes   = `"idle", "active", null, "Broken"`
-	someTags    = `["wet", "Wet"], ["dry"], null, ["wet", "a b"]`
-	someJSON    = `{"a": 1, "inner": {"a": "x"}}, {"a": "pump", "list": [1, 2]}, null, {"A": true}`
+	someUUIDs     = `"0b7e1c1a-ffff-1000-8000-00000000000a", "0b7e1c1a-0000-4fff-8000-ffffffffffff", "a0000000-0000-1001-b000-000000000005", null, "ffffffff-ffff-4fff-bfff-ffffffffffff"`
+	someNames     = `"Köln", "köln", "Koln", "Bonn", "bonn ", "", null, "ÅS", "a_b", "Zug"`
+	someReals     = `0.1, 20.7, 20.7, 33.3, -17.9, null, 0, 1000000`
+	someAmounts   = `12345678901234567890.0000000001, 12345678901234567890.0000000002, 19.99, -0.5, 0, null, 20`
+	someDates     = `"2024-02-29T00:00:00Z", "2024-03-01T00:00:00Z", null, "1999-12-31T00:00:00Z"`
+	someSeconds   = `"2024-05-01T07:00:00Z", "2024-05-01T09:00:00Z", "2024-05-02T00:00:00Z", null, "2024-05-01T09:00:01Z"`
+	someMillis    = someSeconds + `, "2024-05-01T09:00:00.12Z", "2024-05-01T09:00:00.123Z"`
+	someMicros    = someMillis + `, "2024-05-01T09:00:00.1239Z", "2024-05-01T09:00:00.123101Z"`
+	someNanos     = someMicros + `, "2024-05-01T09:00:00.123101001Z"`
+	someModes     = `"idle", "active", null, "Broken"`
+	someTags      = `["wet", "Wet"], ["dry"], null, ["wet", "a b"]`
+	someBytes     = `"0004a30b001c0530", "0004a30b001c05ff", "00", "", null, "ff", "70b3d57ed0", "0004"`
+	someAddresses = `"10.0.0.1", "10.0.0.20", "9.1.1.1", null, "2001:db8::ff", "192.168.0.1"`
+	someScalars   = `5, "5", true, "pump", 2.5, null, {"a": 1}, [5]`
+	someJSON      = `{"a": 1, "inner": {"a": "x"}}, {"a": "pump", "list": [1, 2]}, null, {"A": true}`
 )
 
 func wrapped(format string) func(string) string {
@@ -73,6 +78,13 @@ var nativeTables = []struct {
 		{"modes", "mode[]", `["idle"], ["active", "Broken"], null`, nil}, {"peers", "uuid[]", `["a0000000-0000-1001-b000-000000000005"], [], null`, nil},
 		{"days", "date[]", `["2024-02-29T00:00:00Z"], null, ["2024-03-01T00:00:00Z", "2024-02-29T00:00:00Z"]`, nil}, {"prices", "numeric[]", "[19.99, 20], [0.1], null", nil},
 		{"codes", "char(4)[]", `["AB", "B"], ["ABC"], null`, nil}, {"mails", "citext[]", someTags, nil},
+		{"eui", "bytea", someBytes, wrapped(`'\x%s'`)}, {"ip", "inet", someAddresses + `, "10.0.0.1/8"`, nil}, {"net", "cidr", `"10.0.0.0/8", "9.0.0.0/24", null`, nil},
+		{"mac", "macaddr", `"08:00:2b:01:02:03", "ff:00:2b:01:02:0a", null`, nil}, {"tree", "ltree", `"top.Hall_2", "top", null, "Top.a"`, nil},
+		{"opens", "time", `"08:00:00", "24:00:00", "08:00:00.5", null`, nil}, {"cost", "money", "19.99, -0.5, 0, null, 20", nil},
+		{"ips", "inet[]", `["10.0.0.1", "::1"], [], null, ["9.1.1.1/8"]`, nil},
+		{"vars", "hstore", `{"a": "pump", "x y": "5"}, {}, null, {"A": "Pump"}`, func(object string) string {
+			return "'" + strings.NewReplacer("{", "", "}", "", ":", "=>").Replace(object) + "'"
+		}},
 	}},
 	{"mysql", mySQL.existing, append([]nativeColumn{
 		{"modern", "varchar(40) COLLATE utf8mb4_0900_ai_ci", someNames + `, "a😀", "Straße", "strasse"`, nil}, {"exact", "varchar(40) COLLATE utf8mb4_0900_bin", someNames + `, "a😀"`, nil},
@@ -82,14 +94,19 @@ var nativeTables = []struct {
 		{"name", "TEXT COLLATE NOCASE", someNames, nil}, {"level", "REAL", someReals, nil}, {"online", "BOOLEAN", "true, false, null", nil},
 		{"seen", "DATETIME", someSeconds, wrapped("datetime('%s')")}, {"built", "DATE", someDates, wrapped("date('%s')")}, {"epoch", "TIMESTAMP", someSeconds, epochSeconds},
 		{"bygo", "TIMESTAMP", someMicros, formatted("'2006-01-02 15:04:05.999999999-07:00'", 2)}, {"printed", "TIMESTAMP", someMillis, formatted("'2006-01-02 15:04:05.999999999 -0700 UTC'", 0)},
-		{"tags", "json", someTags, nil},
+		{"tags", "json", someTags, nil}, {"eui", "BLOB", someBytes, wrapped("X'%s'")},
+		{"alchemy", "DATETIME", someMicros, formatted("'2006-01-02 15:04:05.000000'", 0)},
 	}},
 	{"mongod", inMongo, []nativeColumn{
 		{"name", "", someNames, nil}, {"owner", "", `"65f0a1b2c3d4e5f60123456a", null, "000000000000000000000001"`, wrapped(`{"$oid":%q}`)}, {"serial", "", someUUIDs, wrapped(`{"$uuid":%q}`)},
 		{"price", "", someAmounts, wrapped(`{"$numberDecimal":%q}`)}, {"level", "", someReals, nil}, {"seen", "", someMillis, wrapped(`{"$date":%q}`)}, {"tags", "", someTags, nil},
 		{"probes", "", `[{"kind": "temp", "value": 50.5}, {"kind": "flow", "value": 60}], [{"kind": "temp", "value": 56}], null`, nil},
+		{"reading", "", someScalars, nil}, {"eui", "", someBytes, func(digits string) string {
+			data, _ := hex.DecodeString(digits)
+			return fmt.Sprintf(`{"$binary":{"base64":%q,"subType":"00"}}`, base64.StdEncoding.EncodeToString(data))
+		}},
 	}},
-	{"elasticsearch", inSearch("elasticsearch"), append([]nativeColumn{tooLongToIndex}, searchColumns...)},
+	{"elasticsearch", inSearch("elasticsearch"), append([]nativeColumn{tooLongToIndex, flattened}, searchColumns...)},
 	{"opensearch", inSearch("opensearch"), searchColumns},
 }
 
@@ -101,6 +118,11 @@ var mysqlColumns = []nativeColumn{
 	{"qty", "int unsigned", "4294967295, 0, 7", nil}, {"online", "tinyint(1)", "true, false, null", func(on string) string { return map[string]string{"true": "2", "false": "0"}[on] }},
 	{"code", "char(6)", `"AB", "ABC", "B", null, "ab"`, nil}, {"built", "date", someDates, dayOnly}, {"seen", "datetime", someSeconds, inUTC}, {"fine", "datetime(6)", someMicros, inUTC},
 	{"sent", "timestamp NULL", someSeconds, twoHoursOn}, {"got", "timestamp(3) NULL", someMillis, twoHoursOn}, {"extra", "json", someJSON, nil},
+	{"eui", "varbinary(8)", someBytes, wrapped("X'%s'")}, {"flag", "bit(1)", "true, false, null", nil}, {"made", "year", "1901, 2069, 2005, null, 0", nil},
+	{"modes", "set('wet','dry','a b')", `["wet", "dry"], [], null, ["a b"]`, func(list string) string {
+		return "'" + strings.NewReplacer("[", "", "]", "", `"`, "", ", ", ",").Replace(list) + "'"
+	}},
+	{"volts", "float(5,2)", "17.9, 0.1, -3.35, null, 20", nil}, {"amps", "double(8,2)", "17.9, 0.1, null, 20", nil}, {"opens", "time", `"08:00:00", "100:00:00", "-01:30:00", null`, nil},
 }
 
 var searchColumns = []nativeColumn{
@@ -108,6 +130,8 @@ var searchColumns = []nativeColumn{
 	{"mail", `{"type":"keyword","normalizer":"lower"}`, `"Ann", "ann", "BOB", null`, nil},
 	{"level", `{"type":"float"}`, someReals, nil}, {"qty", `{"type":"short"}`, "-32768, 5, 32767, null", nil},
 	{"seen", `{"type":"date","format":"yyyy-MM-dd HH:mm:ss"}`, someSeconds, formatted(`"2006-01-02 15:04:05"`, 0)}, {"epoch", `{"type":"date","format":"epoch_second"}`, someSeconds, epochSeconds},
+	{"ip", `{"type":"ip"}`, someAddresses, nil}, {"half", `{"type":"half_float"}`, "0.1, 20.7, -17.9, null, 0, 1000", nil},
+	{"unsorted", `{"type":"keyword","doc_values":false}`, someNames, nil},
 	{"fine", `{"type":"date_nanos"}`, someNanos, nil}, {"tags", `{"type":"keyword"}`, someTags, nil},
 	{"probes", `{"type":"nested","properties":{"kind":{"type":"keyword"},"value":{"type":"double"}}}`, `[{"kind": "temp", "value": 50.5}, {"kind": "flow", "value": 60}], [{"kind": "temp", "value": 56}], null`, nil},
 }
@@ -190,6 +214,8 @@ ARRAY['t' || i % 9000] FROM generate_series(1, 60000) AS i`,
 		}
 	}
 }
+
+var flattened = nativeColumn{"labels", `{"type":"flattened"}`, `{"a": "pump", "x y": "5"}, null, {"A": "Pump", "a": "ab"}`, nil}
 
 var tooLongToIndex = nativeColumn{"short", `{"type":"keyword","ignore_above":4}`, `"pump", "pumps", "a", null, "valve 7"`, nil}
 

@@ -53,7 +53,10 @@ func (s serving) send(t testing.TB, path, body string) (status int, answer strin
 	require.NoError(t, err)
 	request.Header.Set("Authorization", s.token)
 	response, err := http.DefaultClient.Do(request)
-	require.NoError(t, err)
+	if err != nil {
+		time.Sleep(100 * time.Millisecond) // for the log to catch up
+		require.NoError(t, err, s.logged(t))
+	}
 	text, err := io.ReadAll(response.Body)
 	require.NoError(t, errors.Join(err, response.Body.Close()))
 	return response.StatusCode, string(text)

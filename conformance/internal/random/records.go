@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -83,7 +84,7 @@ func several(t *rapid.T, draw func() any) []any {
 }
 
 func (s Storage) single(t *rapid.T, f *ir.Field) any {
-	choices := slices.Concat(f.Members, [...][]string{ir.UUID: uuids, ir.ObjectID: objectIDs}[f.Form])
+	choices := slices.Concat(f.Members, [...][]string{ir.UUID: uuids, ir.ObjectID: objectIDs, ir.Bytes: someBytes}[f.Form])
 	if choices != nil {
 		return pick(t, choices)
 	}
@@ -98,8 +99,8 @@ func (s Storage) single(t *rapid.T, f *ir.Field) any {
 		return chance(t, 2)
 	case ir.Time:
 		text := pick(t, instants)
-		if instant, _ := time.Parse(time.RFC3339, text); f.Stored == ir.AsMillis {
-			return instant.UnixMilli()
+		if instant, _ := time.Parse(time.RFC3339, text); irtree.IsEpoch(f) {
+			return irtree.Stored(&ir.Path{Field: f}, ir.ValueOf(instant)).Native()
 		}
 		return text
 	case ir.Untyped, ir.String:

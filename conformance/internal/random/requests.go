@@ -105,6 +105,8 @@ func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
 	f := *path.Field
 	shape := path.Shape()
 	switch {
+	case shape == ir.JSON && !s.Mapped && chance(t, 8):
+		f.Shape = ir.Single
 	case shape == ir.Single, irtree.HoldsObjects(shape), chance(t, 12):
 	case shape == ir.List:
 		reach = "element"

@@ -42,6 +42,9 @@ func (s Storage) Over(schema *ir.Schema, records []json.RawMessage) Storage {
 	for _, text := range records {
 		record, _ := eval.Parse(new(jsonx.Document), string(text)) // a bad record has no values
 		for _, path := range subjects(schema) {
+			if path.Field.Type == ir.Untyped {
+				continue
+			}
 			if path.Shape() == ir.List {
 				path.Reach = ir.AnyElement
 			}
@@ -79,6 +82,8 @@ fields:
   d: {type: decimal, elasticsearch: double}
   u: uuid
   o: objectid
+  eui: bytes
+  sec: {type: time, stored: seconds}
   state: {type: string, members: [b, A, pump, "a ", ä]}
   labels: {type: list<string>, table: labels, join: {id: owner}, column: label}
   site:
@@ -130,6 +135,7 @@ var (
 		"a0000000-0000-7000-b000-000000000005", "ffffffff-ffff-4fff-bfff-ffffffffffff",
 	}
 	objectIDs = []string{"000000000000000000000000", "65f0a1b2c3d4e5f60123456a", "65f0a1b2c3d4e5f6012345ff", "ffffffffffffffffffffffff"}
+	someBytes = []string{"", "00", "0000", "0004a30b", "0a", "70b3d5", "ff", "ff00"}
 	floats    = []float64{0, math.Copysign(0, -1), 0.1, 0.5, 1, 2.5, -2.5, 3, 9, 10, 10.25, 1e-7, 1e30, -1e30}
 	instants  = []string{
 		"1969-12-31T23:59:59.999Z", "1970-01-01T00:00:00.000Z", "2024-05-01T08:00:00.000Z", "2024-05-01T08:00:00.001Z",

@@ -2,6 +2,7 @@ package sqltest
 
 import (
 	"context"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -151,6 +152,9 @@ func (e Engine) cell(path ir.Path, datum eval.Datum) any {
 	}
 	v := irtree.Stored(&path, datum.Value(reading))
 	switch {
+	case path.Field.Form == ir.Bytes:
+		data, _ := hex.DecodeString(v.Text())
+		return append([]byte{}, data...)
 	case v.Type() == ir.Time && e.Dialect == sql.SQLite:
 		return v.Time().Format(isotime.Millis)
 	case v.Type() == ir.Time && e.Dialect == sql.MySQL:

@@ -142,6 +142,9 @@ func (t *Table) sameRows(q *ir.Query, rows []json.RawMessage, want Expected) err
 			want.Rows, _ = InMemory(&ir.Query{Schema: q.Schema, Scope: q.Scope, Select: q.Select}, stored)
 		}
 	}
+	if slices.ContainsFunc(q.Schema.Fields(), func(path ir.Path) bool { return path.Root.Stored == ir.AsSeconds }) {
+		want.Rows, rows = withTimes(q.Schema, want.Rows), withTimes(q.Schema, rows)
+	}
 	for i, row := range want.Rows[:min(len(want.Rows), len(rows))] {
 		if got, want := Canonical(rows[i]), Canonical(row); got != want {
 			return fmt.Errorf("got the row %s, want %s", got, want)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
@@ -80,4 +81,16 @@ func Canonical(text json.RawMessage) string {
 		return "(" + strings.Join(parts, " ") + ")"
 	}
 	return spell(Decode(text))
+}
+
+// withTimes writes each time that is stored in seconds as text, which Canonical would take for any number.
+func withTimes(schema *ir.Schema, records []json.RawMessage) []json.RawMessage {
+	return changed(records, func(record map[string]any) {
+		for _, path := range schema.Fields() {
+			if number, ok := record[path.Root.Name].(json.Number); ok && path.Root.Stored == ir.AsSeconds {
+				seconds, _ := ir.ParseDecimal(string(number)) // it is a number
+				record[path.Root.Name] = irtree.FromSeconds(seconds).Time()
+			}
+		}
+	})
 }
