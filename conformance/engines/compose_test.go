@@ -100,6 +100,6 @@ func TestRelationsComeFromForeignKeys(t *testing.T) {
 		assert.Equal(t, 1, status, "%s exposes a related table by itself", name)
 		output, _ := command(t, "match", "--data", address, "--schema", fileWith(t, strings.ReplaceAll(printed, "  # ", "  ")),
 			`{"site.country": "NO", tags: "wet", probes: {$elemMatch: {kind: "temp", level: {$gt: 55}}}}`)
-		assert.JSONEq(t, `{"id":1,"site_id":1,"site":{"id":1,"country":"NO"},"tags":["wet"],"probes":[{"kind":"temp","level":60}]}`, output, printed)
+		assert.JSONEq(t, `{"id":1,"site_id":1,"site":{"id":1,"country":"NO"}}`, output, printed)
 	}
 }

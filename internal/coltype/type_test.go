@@ -24,7 +24,7 @@ func TestProblem(t *testing.T) {
 	for name, want := range map[string]string{
 		"varchar C":     "",
 		"varchr":        `did you mean "varchar"?`,
-		"text en_US":    "only C makes a difference",
+		"text en_US":    "name only C",
 		"text; DROP it": "is no type for string",
 	} {
 		f := Postgres.Field(ir.String, name)

@@ -47,7 +47,7 @@ func Describe(ctx context.Context, db DB, dialect sql.Dialect, name string) (sto
 	for i, f := range d.Spec.Fields {
 		c := t.column(cmp.Or(f.Column, f.Name))
 		isUnprovenKey := slices.Contains(d.Spec.Key, f.Name) && !t.isUnique(d.Spec.Key)
-		d.Spec.Fields[i].Collated = t.needsCollating(c) && !isUnprovenKey
+		d.Spec.Fields[i].Collated = t.needsCollating(c) && !isUnprovenKey && d.Spec.Fields[i].Shape == ir.Single
 	}
 	d.Related, err = t.related(ctx, conn, e, d.Spec.Fields)
 	return d, err
