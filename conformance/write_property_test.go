@@ -31,7 +31,9 @@ type writing struct {
 var vendorStorage = random.Storage{TypedMaps: true}
 
 func forEachTarget(t *testing.T, property func(writing)) {
-	tr, records := over(t, random.Schema()), vendorStorage.Records(random.Seed(), 60)
+	tr, err := polyfilter.New(random.Schema(), polyfilter.WithLimits(ir.Limits{Relations: 10_000})) // each spelling may repeat a relation
+	require.NoError(t, err)
+	records := vendorStorage.Records(random.Seed(), 60)
 	for _, dialect := range writable {
 		t.Run(string(dialect), func(t *testing.T) {
 			random.Check(t, 1, *writings, func(rt *rapid.T) {

@@ -41,8 +41,9 @@ func Compile(q *ir.Query) (*Filter, error) {
 
 // Match reports whether a decoded record meets the query's condition. It does
 // not allocate for the types that encoding/json produces, nor for int, int64
-// and time.Time, but for a test on a decimal or a relation. A value of another type
-// counts as its JSON would. Decode with UseNumber to keep integers beyond 2^53 exact.
+// and time.Time, but for a test on a decimal, a relation or epoch seconds. A value
+// of another type counts as its JSON would. Decode with UseNumber to keep
+// integers beyond 2^53 exact.
 func (f *Filter) Match(decoded map[string]any) bool { return f.holds(eval.Decoded(decoded)) }
 
 var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
