@@ -31,6 +31,21 @@ type Page struct {
 // It fails with a [Finding] if the record after the page has the same position
 // as the last one, since the cursor would lose that record.
 func ReadPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.Query) (Page, error) {
+	records := []json.RawMessage{}
+	page, err := StreamPage(ctx, store, t, q, func(record json.RawMessage) error {
+		records = append(records, slices.Clone(record))
+		return nil
+	})
+	if err != nil {
+		return Page{}, err
+	}
+	page.Records = records
+	return page, nil
+}
+
+// StreamPage is [ReadPage] in constant memory. It calls each with every record, which
+// is valid until each returns, and leaves the page's Records empty. It may still fail after the last.
+func StreamPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.Query, each func(json.RawMessage) error) (Page, error) {
 	if err := q.Validate(); err != nil {
 		return Page{}, err
 	}
@@ -39,30 +54,21 @@ func ReadPage(ctx context.Context, store Store, t *polyfilter.Translator, q *ir.
 	}
 	oneMore := *q
 	oneMore.Limit, oneMore.Select = q.Limit+1, selectWithOrder(q)
-	page := Page{Records: make([]json.RawMessage, 0, min(q.Limit, 100))}
+	var page Page
 	var last, following position
-	order := cursor.Order(q)
-	var kept []byte // one buffer holds many records
 	var err error
-	selected := recordjson.Selector(q)
+	selected, left := recordjson.Selector(q), q.Limit
 	page.Warnings, err = scan(ctx, store, &oneMore, func(found cursor.Record) error {
-		record := found.JSON
-		left := q.Limit - len(page.Records)
 		if left == 0 {
 			page.More = true
-			following = positionOf(found, order, q.Schema.Key())
+			following = positionOf(found, cursor.Order(q), q.Schema.Key())
 			return nil
 		}
-		if len(kept)+len(record) > cap(kept) {
-			kept = make([]byte, 0, max(len(record), min(32<<10, len(record)*left)))
+		left--
+		if left == 0 {
+			last = positionOf(found, cursor.Order(q), q.Schema.Key())
 		}
-		start := len(kept)
-		kept = append(kept, record...)
-		page.Records = append(page.Records, selected(slices.Clip(kept[start:])))
-		if left == 1 {
-			last = positionOf(found, order, q.Schema.Key())
-		}
-		return nil
+		return each(selected(found.JSON))
 	})
 	if err == nil && page.More && len(q.Schema.Key()) > 0 {
 		page.Next, err = cursorBetween(t, q, last, following)
