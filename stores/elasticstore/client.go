@@ -28,7 +28,7 @@ type Transport interface {
 type client struct {
 	transport Transport
 	index     string
-	// window is how far one search can page.
+	// window is how many hits one search may have. A page that ends later is read in a scroll.
 	window int
 	// guard keeps each search to the indexes that were checked. It may be nil.
 	guard *guard

@@ -39,6 +39,9 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 
 	c := w.client
 	c.window = windowOf(indexes)
+	for _, x := range indexes {
+		c.window = min(c.window, x.seen.Batch())
+	}
 	isOneIndex := len(indexes) == 1 && slices.Equal(indexes[0].names, []string{c.index})
 	if !isOneIndex || found.unmapped[0] != nil {
 		c.guard = newGuard(indexes, found.unmapped)

@@ -157,7 +157,8 @@ func (w *watcher) look(ctx context.Context) (*live.View, error) {
 	indexes := c.readIndexes(ctx)
 	notes, served := c.notes(w.schema, indexes)
 	return &live.View{
-		Store:    &store{collection: c, indexes: indexes, schema: recordjson.ShowingScopes(w.schema), layout: recordjson.Visible(w.schema)},
+		Store: &store{collection: c, indexes: indexes, batch: seen.Batch(),
+			schema: recordjson.ShowingScopes(w.schema), layout: recordjson.Visible(w.schema)},
 		Findings: append(findings, notes...), Indexes: served, Readable: readable,
 		Fingerprint:    inspect.Fingerprint(fmt.Sprint(c.definition, fields)),
 		KeyMayBeAbsent: c.kind != plainCollection || !slices.Equal(keyNames(w.schema), []string{"_id"}), Next: w.look,

@@ -25,6 +25,7 @@ import (
 // store runs queries on the collection as one look has found it.
 type store struct {
 	collection collection
+	batch      int
 	indexes    []index
 	// schema is the caller's, but hides no field that a relation's scope tests.
 	schema *ir.Schema
@@ -89,6 +90,7 @@ func (s *store) sendWhole(ctx context.Context, send sender, q *ir.Query, each fu
 	if err != nil {
 		return err
 	}
+	r.batch = s.batch
 	if s.needsPageBound(q, r) {
 		return sendBounded(ctx, send, r, each)
 	}

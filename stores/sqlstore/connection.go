@@ -4,16 +4,9 @@ import (
 	"cmp"
 	"context"
 	dbsql "database/sql"
-	"database/sql/driver"
 	"errors"
-	"fmt"
-	"io"
-	"net"
 	"slices"
-	"strings"
 	"sync"
-
-	"github.com/polyfilter/polyfilter/stores"
 )
 
 // connection runs statements on a DB for any number of goroutines.
@@ -88,30 +81,6 @@ func (c *connection) send(ctx context.Context, statement string, args []any) (*r
 		r.targets[i] = &r.cells[i]
 	}
 	return r, nil
-}
-
-// classify marks a driver's error if the connection, and not the statement, is at fault.
-func (c *connection) classify(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if c.isLost(ctx, err) {
-		return fmt.Errorf("%w: %w", stores.ErrUnavailable, err)
-	}
-	return err
-}
-
-func (c *connection) isLost(ctx context.Context, err error) bool {
-	var coded interface{ SQLState() string }
-	if errors.As(err, &coded) { // the classes of a lost connection, and of a server that is stopping or starting
-		return strings.HasPrefix(coded.SQLState(), "08") || strings.HasPrefix(coded.SQLState(), "57P")
-	}
-	var network net.Error
-	if errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, &network) {
-		return true
-	}
-	pool, isPool := c.db.(*dbsql.DB)
-	return isPool && pool.PingContext(ctx) != nil
 }
 
 var errNoMoreRows = errors.New("no more rows")

@@ -34,6 +34,8 @@ type engine interface {
 	isDenied(ctx context.Context, db *connection, table, column string) bool
 	// tables lists the names of the tables and views.
 	tables(ctx context.Context, db *connection) ([]string, error)
+	// run is connection.query for a caller's statement, which stops when its context ends.
+	run(ctx context.Context, db *connection, statement sql.Fragment, isPage bool, each func(cells []any) error) error
 	// explain adds the engine's plan for a statement. IsPlainPage says that it is a page of rows that no filter picks.
 	explain(ctx context.Context, db *connection, statement sql.Fragment, isPlainPage bool, plan *indexing.Plan) error
 	// indexPart returns the part of CREATE INDEX that serves a need, and what
@@ -50,8 +52,8 @@ type traits struct {
 	// columnHolding is set if a column takes any value, whatever its declared type.
 	// It returns what such a column would be if it held only one kind of value.
 	columnHolding func(stored *column, cell any) column
-	// settings starts each statement of a store.
-	settings string
+	// keepsPlans means that a prepared statement may keep the plan that suited its first values.
+	keepsPlans bool
 	// fileQuery gives the path of the database's file, if it has one.
 	fileQuery string
 	// indexPlacesNulls means that an index has nulls where the default order wants them.

@@ -20,8 +20,7 @@ type mysql struct{}
 const mariaDBSettings = "/*M! SET STATEMENT group_concat_max_len = 1073741824, expensive_subquery_limit = 1000000000000 FOR */ "
 
 var mysqlTraits = traits{
-	settings: mariaDBSettings,
-	types:    coltype.MySQL, comparesAnyNumbers: true, wallClock: true,
+	types: coltype.MySQL, comparesAnyNumbers: true, wallClock: true,
 	plainNames: []string{"tinyint", "smallint", "mediumint", "int", "int unsigned", "bigint", "double"},
 }
 

@@ -15,7 +15,7 @@ import (
 type postgres struct{}
 
 var postgresTraits = traits{
-	types: coltype.Postgres, indexPlacesNulls: true,
+	types: coltype.Postgres, indexPlacesNulls: true, keepsPlans: true,
 	castServes: castServes, hasArrays: true, hasUUID: true, namesCountCase: true,
 	plainNames: []string{"text", "bigint", "numeric", "timestamptz", "uuid"}, holdDecimals: []ir.Type{ir.Int},
 }

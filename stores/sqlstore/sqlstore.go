@@ -13,6 +13,7 @@ import (
 	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
+	"github.com/polyfilter/polyfilter/stores/internal/inspect"
 	"github.com/polyfilter/polyfilter/stores/internal/live"
 	"github.com/polyfilter/polyfilter/stores/internal/recordjson"
 	"github.com/polyfilter/polyfilter/stores/internal/seek"
@@ -62,7 +63,7 @@ func (s *store) Scan(ctx context.Context, q *ir.Query, each func(cursor.Record) 
 	record := make([]byte, 0, 256)
 	values := &row{decoder: &d, layout: layout}
 	err = s.eachStatement(s.adopt(q), layout, func(statement sql.Fragment) (found int, err error) {
-		err = s.db.query(ctx, s.finished(statement.SQL), statement.Args, func(cells []any) error {
+		err = s.run(ctx, q, statement, func(cells []any) error {
 			record = d.appendRecord(record[:0], layout, cells)
 			if d.err != nil {
 				return d.err
@@ -139,7 +140,7 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 		return ir.Counts{}, nil, err
 	}
 	d := newDecoder(s.engine)
-	err = s.db.query(ctx, s.finished(statement.SQL), statement.Args, func(cells []any) error {
+	err = s.run(ctx, q, sql.Fragment{SQL: statement.SQL, Args: statement.Args}, func(cells []any) error {
 		n := d.value(&ir.Field{Type: ir.Int}, cells[len(cells)-1]).Int()
 		if q.Count.Kind == ir.CountValues {
 			counts.Values = append(counts.Values, ir.ValueCount{Value: d.counted(q.Count.Path, cells[0]), Records: n})
@@ -154,6 +155,10 @@ func (s *store) Count(ctx context.Context, q *ir.Query) (counts ir.Counts, _ []*
 	return counts, statement.Warnings, nil
 }
 
-func (s *store) finished(statement string) string {
-	return s.engine.traits().settings + statement + s.comment
+func (s *store) run(ctx context.Context, q *ir.Query, statement sql.Fragment, each func(cells []any) error) error {
+	statement.SQL += s.comment
+	if q.Scope != nil && s.engine.traits().keepsPlans { // with a text of its own, each tenant has a plan of its own
+		statement.SQL += " /* " + inspect.Fingerprint(q.Scope.String()) + " */"
+	}
+	return s.engine.run(ctx, s.db, statement, q.Limit > 0 && q.Count == nil, each)
 }

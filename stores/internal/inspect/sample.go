@@ -61,6 +61,8 @@ type Sample struct {
 	Kinds Kind
 	// Count is the number of values that are not null.
 	Count int
+	// Bytes is the size of all the documents, as JSON.
+	Bytes int
 	// Longest is the most characters in a string.
 	Longest int
 	// Keys lists an object's keys in the order in which they were first seen.
@@ -80,7 +82,16 @@ const (
 const maxFields = 100_000
 
 // Add takes in one value. KindOf tells the kind of each.
-func (s *Sample) Add(n jsonx.Node, kindOf func(jsonx.Node) Kind) { s.add(n, kindOf, 0) }
+func (s *Sample) Add(n jsonx.Node, kindOf func(jsonx.Node) Kind) {
+	s.Bytes += len(n.Raw())
+	s.add(n, kindOf, 0)
+}
+
+// Batch returns how many documents like these an engine should send at once, so that they take about a megabyte.
+func (s *Sample) Batch() int {
+	const bytes, least, greatest = 1 << 20, 4, 10_000
+	return max(least, min(greatest, bytes*max(1, s.Count)/max(1, s.Bytes)))
+}
 
 func (s *Sample) add(n jsonx.Node, kindOf func(jsonx.Node) Kind, level int) {
 	if !n.Given() {
