@@ -4,6 +4,7 @@ package database
 import (
 	"cmp"
 	"context"
+	dbsql "database/sql"
 	"errors"
 	"fmt"
 	"net/url"
@@ -26,16 +27,21 @@ type Source struct {
 	// Ping fails while the source cannot be reached.
 	Ping  func(context.Context) error
 	Close func() error
+	// Pool is nil for an engine without SQL.
+	Pool func() dbsql.DBStats
 }
 
 // Options bounds what is asked of the engine.
 type Options struct {
 	Connections int
-	// QueryTime is 0 for no limit. It is for the engine that a context cannot stop.
+	// QueryTime is 0 for no limit. It bounds the wait for a lock, which a context cannot stop.
 	QueryTime time.Duration
 }
 
 const connectTime = 5 * time.Second
+
+// connectionLife lets the connections follow a host name that a failover has moved.
+const connectionLife = 5 * time.Minute
 
 type connector struct {
 	engine string

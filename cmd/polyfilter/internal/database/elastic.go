@@ -12,6 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/polyfilter/polyfilter/internal/message"
@@ -25,6 +26,8 @@ type searchServer struct {
 	*http.Transport
 	base   *url.URL
 	apiKey string
+	// renewed is when the idle connections were last closed, in nanoseconds since 1970.
+	renewed *atomic.Int64
 }
 
 func (s searchServer) Perform(request *http.Request) (*http.Response, error) {
@@ -33,6 +36,10 @@ func (s searchServer) Perform(request *http.Request) (*http.Response, error) {
 		return nil, errAddress
 	}
 	request.URL = target
+	last, now := s.renewed.Load(), time.Now().UnixNano()
+	if now-last > int64(connectionLife) && s.renewed.CompareAndSwap(last, now) {
+		s.CloseIdleConnections()
+	}
 	secret := password(s.base, "ELASTIC_PASSWORD", "OPENSEARCH_PASSWORD")
 	if secret != "" && s.base.User != nil {
 		request.SetBasicAuth(s.base.User.Username(), secret)
@@ -85,7 +92,7 @@ func (s *searchServer) applyOptions() error {
 }
 
 func elastic(_ context.Context, u *url.URL, options Options) (Source, error) {
-	s := searchServer{base: u, Transport: &http.Transport{
+	s := searchServer{base: u, renewed: new(atomic.Int64), Transport: &http.Transport{
 		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: connectTime}).DialContext, TLSHandshakeTimeout: connectTime,
 		MaxConnsPerHost: options.Connections, MaxIdleConnsPerHost: options.Connections, IdleConnTimeout: time.Minute,
 	}}

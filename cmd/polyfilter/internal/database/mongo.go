@@ -22,7 +22,8 @@ func mongoDB(_ context.Context, u *url.URL, limits Options) (Source, error) {
 	if secret := password(u, "MONGODB_PASSWORD"); u.User != nil && secret != "" {
 		u.User = url.UserPassword(u.User.Username(), secret)
 	}
-	settings := options.Client().SetServerSelectionTimeout(connectTime / 2).SetMaxPoolSize(uint64(limits.Connections)).ApplyURI(u.String())
+	settings := options.Client().SetServerSelectionTimeout(connectTime / 2).SetMaxPoolSize(uint64(limits.Connections))
+	settings.SetMaxConnIdleTime(time.Minute).ApplyURI(u.String())
 	client, err := mongodriver.Connect(settings)
 	if err != nil {
 		return Source{}, invalidOption(u, func(address string) error { return options.Client().ApplyURI(address).Validate() })

@@ -27,6 +27,7 @@ func sqlSource(db *dbsql.DB, dialect sql.Dialect, options Options) Source {
 	db.SetMaxOpenConns(options.Connections)
 	db.SetMaxIdleConns(options.Connections)
 	db.SetConnMaxIdleTime(time.Minute)
+	db.SetConnMaxLifetime(connectionLife)
 	return Source{
 		Describe: func(ctx context.Context, table string) (stores.Description, error) {
 			return sqlstore.Describe(ctx, db, dialect, table)
@@ -40,7 +41,7 @@ func sqlSource(db *dbsql.DB, dialect sql.Dialect, options Options) Source {
 		Open: func(ctx context.Context, schema *ir.Schema) (stores.Store, error) {
 			return sqlstore.Open(ctx, db, dialect, schema)
 		},
-		Ping: db.PingContext, Close: db.Close,
+		Ping: db.PingContext, Close: db.Close, Pool: db.Stats,
 	}
 }
 
@@ -53,11 +54,12 @@ func postgres(_ context.Context, u *url.URL, options Options) (Source, error) {
 			return err
 		})
 	}
+	config.StatementCacheCapacity = min(config.StatementCacheCapacity, cachedStatements)
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTime)
-	return sqlSource(stdlib.OpenDB(*config), sql.Postgres, options), nil
+	return sqlSource(dbsql.OpenDB(postgresConnector{stdlib.GetConnector(*config)}), sql.Postgres, options), nil
 }
 
-func mySQL(ctx context.Context, u *url.URL, options Options) (Source, error) {
+func mySQL(_ context.Context, u *url.URL, options Options) (Source, error) {
 	settings := u.Query()
 	authorities := settings.Get("ca_file")
 	settings.Del("ca_file")
@@ -78,11 +80,6 @@ func mySQL(ctx context.Context, u *url.URL, options Options) (Source, error) {
 	config.Passwd = password(u, "MYSQL_PWD")
 	config.Logger = &mysql.NopLogger{}
 	config.Timeout = cmp.Or(config.Timeout, connectTime)
-	if options.QueryTime > 0 {
-		if err := limitTime(ctx, config, options.QueryTime); err != nil {
-			return Source{}, err
-		}
-	}
 	connector, err := mysql.NewConnector(config)
 	if err != nil {
 		return Source{}, err
@@ -91,29 +88,6 @@ func mySQL(ctx context.Context, u *url.URL, options Options) (Source, error) {
 }
 
 var errNoDatabase = errors.New("the address names no database; end it with /NAME")
-
-// limitTime makes the server end a query, which it would run on after the driver has hung up.
-// The limit is a little later than the context's, so that the error is always the context's.
-func limitTime(ctx context.Context, config *mysql.Config, limit time.Duration) error {
-	connector, err := mysql.NewConnector(config)
-	if err != nil {
-		return err
-	}
-	db, version := dbsql.OpenDB(connector), ""
-	if err := errors.Join(db.QueryRowContext(ctx, "SELECT VERSION()").Scan(&version), db.Close()); err != nil {
-		return err
-	}
-	limit += 100 * time.Millisecond
-	if config.Params == nil {
-		config.Params = map[string]string{}
-	}
-	if strings.Contains(version, "MariaDB") {
-		config.Params["max_statement_time"] = fmt.Sprint(limit.Seconds())
-	} else {
-		config.Params["max_execution_time"] = fmt.Sprint(limit.Milliseconds())
-	}
-	return nil
-}
 
 func isSQLite(path string) bool {
 	const magic = "SQLite format 3\x00"
@@ -129,7 +103,11 @@ func isSQLite(path string) bool {
 }
 
 func sqliteFile(path string, options Options) (Source, error) {
-	db, err := dbsql.Open("sqlite", "file:"+url.PathEscape(path)+"?mode=ro&_pragma=busy_timeout(5000)")
+	wait := 5 * time.Second // for a lock, which nothing can interrupt
+	if options.QueryTime > 0 {
+		wait = min(time.Second, options.QueryTime/2)
+	}
+	db, err := dbsql.Open("sqlite", fmt.Sprintf("file:%s?mode=ro&_pragma=busy_timeout(%d)", url.PathEscape(path), wait.Milliseconds()))
 	if err != nil {
 		return Source{}, err
 	}
