@@ -66,9 +66,9 @@ func TestAPI(t *testing.T) {
 			}
 		}
 	}
-	for _, command := range []string{"convert", "match", "check", "schema", "serve"} {
+	for _, command := range []string{"convert", "match", "check", "explain", "schema", "serve"} {
 		help := goTool(t, "run", "./cmd/polyfilter", command, "--help")
-		for _, flag := range regexp.MustCompile(`(?m)^  (?:-\w,|   ) --\w+`).FindAllString(help, -1) {
+		for _, flag := range regexp.MustCompile(`(?m)^  (?:-\w,|   ) --[\w-]+`).FindAllString(help, -1) {
 			lines = append(lines, "command: "+command+" "+strings.TrimSpace(flag))
 		}
 	}
