@@ -33,6 +33,8 @@ type Endpoint struct {
 	// HostParameters names the query parameters that are your own. Any other
 	// that the vendor lacks is an error.
 	HostParameters []string
+	// BaseURL, unless "", is what links start with, before the request's path. It is for a server behind a proxy.
+	BaseURL string
 }
 
 // Read returns the query in a request, with a limit unless it is a count. Add your own
@@ -49,7 +51,14 @@ func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
 	if d.HTTP == nil {
 		return e.readPlain(r)
 	}
-	input, cursor, err := e.target(r.URL, !d.HTTP.OwnCursor)
+	u, err := e.unpacked(r.URL)
+	if err != nil {
+		return nil, err
+	}
+	if d.HTTP.Prepare != nil {
+		u.RawQuery, _ = d.HTTP.Prepare(r, e.Translator.Limits().PageSize)
+	}
+	input, cursor, err := e.target(&u, !d.HTTP.OwnCursor)
 	if err != nil {
 		return nil, err
 	}
@@ -76,6 +85,22 @@ func (e Endpoint) spec() (*dialect.Spec, error) {
 		return nil, errors.New("gateway: an endpoint needs a translator and one of its dialects other than IR")
 	}
 	return dialect.Of(e.Translator.Frontend(e.Dialect)), nil
+}
+
+// unpacked returns a URL with the query string that a link has packed into one parameter.
+func (e Endpoint) unpacked(u *url.URL) (url.URL, error) {
+	whole := *u
+	for part := range strings.SplitSeq(u.RawQuery, "&") {
+		packed, isPacked := strings.CutPrefix(part, dialect.PackedParameter+"=")
+		if !isPacked || slices.Contains(e.HostParameters, dialect.PackedParameter) {
+			continue
+		}
+		var ok bool
+		if whole.RawQuery, ok = dialect.Unpack(packed, e.Translator.Limits().InputBytes); !ok || part != u.RawQuery {
+			return whole, &ir.Error{Code: ir.CodeBadCursor, Message: "the link was changed", Hint: "follow it as it is"}
+		}
+	}
+	return whole, nil
 }
 
 type cursorParameter struct {

@@ -99,6 +99,12 @@ func TestALinkKeepsWhatARouterCutOff(t *testing.T) {
 	assert.Equal(t, `<http%3A%2F%2Fexample.com%2Fv1%2Fthngs%3FperPage%3D1%26cursor%3DC>; rel="next"`, anyCursor.ReplaceAllString(link, "${1}C"))
 }
 
+func TestALinkStartsWithTheBaseURL(t *testing.T) {
+	h, _ := pumps(t, polyfilter.Siemens)
+	h.BaseURL = "https://api.example/plant/"
+	assert.Contains(t, ask(t, h, "/assets?size=1", "").Body.String(), `"next":{"href":"https://api.example/plant/assets?size=1&page=1"}`)
+}
+
 func TestALinkKeepsEscapesAndNamesThePageOnce(t *testing.T) {
 	h, _ := pumps(t, polyfilter.Siemens)
 	body := ask(t, h, "/a%2Fb/assets?p%61ge=1&size=1", "").Body.String()

@@ -79,11 +79,11 @@ func (e Endpoint) plainParameters(u *url.URL) (url.Values, error) {
 	return parameters, nil
 }
 
-var plainHTTP = &dialect.HTTP{Answer: func(a dialect.Answer) (body jsonx.Raw, link string) {
+var plainHTTP = &dialect.HTTP{Answer: func(a dialect.Answer) jsonx.Raw {
 	if a.Query.Count != nil {
-		return jsonx.Wrap("count", jsonx.Int(a.Counts.Number)), ""
+		return jsonx.Wrap("count", jsonx.Int(a.Counts.Number))
 	}
-	return jsonx.ObjectOf(jsonx.M("items", a.Records), a.NextCursor()), ""
+	return jsonx.ObjectOf(jsonx.M("items", a.Records), a.NextCursor())
 }}
 
 func overHTTP(d *dialect.Spec) *dialect.HTTP { return cmp.Or(d.HTTP, plainHTTP) }

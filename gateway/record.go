@@ -33,15 +33,14 @@ type member struct {
 	isTime bool
 	wrap   string
 	// inner is also set for a relation.
-	inner  []member
-	always bool
+	inner []member
+	// absent is written where the record lacks the value. With "", the key is left out.
+	absent string
 }
 
-func (s recordEncoder) members(schema *ir.Schema) []member {
-	shown := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool {
-		return path.Root.Hidden || len(path.Keys) > 0 && path.Field.Names[s.naming] == ""
-	})
-	return s.membersOf(irtree.Select(shown, func(path ir.Path) []string { return strings.Split(path.NameIn(s.naming), ".") }))
+// members takes the paths that a query selects, or nil for all.
+func (s recordEncoder) members(schema *ir.Schema, selected []ir.Path) []member {
+	return s.membersOf(dialect.Shown(schema, s.naming, selected))
 }
 
 func (s recordEncoder) membersOf(selection []irtree.Selection) []member {
@@ -56,9 +55,15 @@ func (s recordEncoder) membersOf(selection []irtree.Selection) []member {
 		}
 		f := selected.Path.Field
 		m.from = append(strings.Split(selected.Path.Root.Name, "."), selected.Path.Keys...)
+		if s.Nulls {
+			m.absent = "null"
+		}
+		if s.Nulls && (f.Shape == ir.List || f.Shape == ir.ObjectList) {
+			m.absent = "[]"
+		}
 		m.isTime = s.Millis && f.Type == ir.Time
 		if f.Element() != nil {
-			m.inner = s.members(f.Element())
+			m.inner = s.members(f.Element(), nil)
 		} else if f.Shape == ir.List {
 			m.wrap = s.Wrapped[m.name]
 		}
@@ -68,30 +73,55 @@ func (s recordEncoder) membersOf(selection []irtree.Selection) []member {
 
 var documents = sync.Pool{New: func() any { return new(jsonx.Document) }}
 
-// list returns the records as a JSON array.
-func (s recordEncoder) list(q *ir.Query, records []json.RawMessage) (jsonx.Raw, error) {
-	members, size := s.members(q.Schema), len("[]")
+// records is a response's records, as the vendor writes them, with a comma between them.
+type records struct {
+	spool
+	members []member
+	inside  string
+	count   int
+	parsed  *jsonx.Document
+	text    []byte
+}
+
+// newRecords must be followed by close.
+func newRecords(d *dialect.Spec, path string, q *ir.Query) *records {
+	s := recordEncoder{naming: d.Naming}
+	if format := overHTTP(d).RecordFormat; format != nil {
+		s.RecordFormat = format(path)
+	}
+	r := &records{members: s.members(q.Schema, q.Select), inside: s.Inside}
 	for _, name := range s.Always {
-		if i := slices.IndexFunc(members, func(m member) bool { return m.name == name }); i >= 0 {
-			members[i].always = true
+		if i := slices.IndexFunc(r.members, func(m member) bool { return m.name == name }); i >= 0 {
+			r.members[i].absent = "null"
 		} else {
-			members = append(members, member{key: string(jsonx.Quote(name)) + ":", always: true})
+			r.members = append(r.members, member{key: string(jsonx.Quote(name)) + ":", absent: "null"})
 		}
 	}
-	for _, record := range records {
-		size += len(record) + 20*len(s.Always) + 1
+	r.parsed, _ = documents.Get().(*jsonx.Document)
+	return r
+}
+
+func (r *records) add(record json.RawMessage) error {
+	parsed, err := eval.Parse(r.parsed, string(record))
+	if err != nil {
+		return errors.New("gateway: reading a record: " + err.Error())
 	}
-	doc, _ := documents.Get().(*jsonx.Document)
-	defer documents.Put(doc)
-	text := append(make([]byte, 0, size), '[')
-	for _, record := range records {
-		parsed, err := eval.Parse(doc, string(record))
-		if err != nil {
-			return "", errors.New("gateway: reading a record: " + err.Error())
-		}
-		text = append(appendObject(text, members, parsed.Node()), ',')
+	r.text = r.text[:0]
+	if r.count > 0 {
+		r.text = append(r.text, ',')
 	}
-	return jsonx.Raw(closed(text, ']')), nil
+	r.count++
+	if r.inside == "" {
+		r.text = appendObject(r.text, r.members, parsed.Node())
+	} else {
+		r.text = append(r.text, jsonx.Wrap(r.inside, jsonx.Raw(appendObject(nil, r.members, parsed.Node())))...)
+	}
+	return r.write(r.text)
+}
+
+func (r *records) close() {
+	r.spool.close()
+	documents.Put(r.parsed)
 }
 
 // closed ends an array or an object that has a comma after each of its items.
@@ -120,8 +150,8 @@ func appendObject(dst []byte, members []member, object jsonx.Node) []byte {
 		switch {
 		case len(dst) > empty:
 			dst = append(dst, ',')
-		case m.always:
-			dst = append(dst, "null,"...)
+		case m.absent != "":
+			dst = append(append(dst, m.absent...), ',')
 		default:
 			dst = dst[:start]
 		}

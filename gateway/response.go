@@ -1,16 +1,19 @@
 package gateway
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
+	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
 )
@@ -36,71 +39,114 @@ func (e Endpoint) Write(w http.ResponseWriter, r *http.Request, q *ir.Query, res
 	if q == nil || q.Schema == nil || q.Limit <= 0 && q.Count == nil {
 		return errors.New("gateway: Write needs the query that Read returned")
 	}
-	vendor := overHTTP(d)
-	if vendor.NeedsTotal && result.Counts.Number < int64(len(result.Records)) {
+	if overHTTP(d).NeedsTotal && result.Counts.Number < int64(len(result.Records)) {
 		return fmt.Errorf("gateway: a page for %s needs the number of all matching records in Counts", e.Dialect)
 	}
-	s := recordEncoder{naming: d.Naming}
-	if vendor.RecordFormat != nil {
-		s.RecordFormat = vendor.RecordFormat(r.URL.Path)
+	found := newRecords(d, r.URL.Path, q)
+	defer found.close()
+	for _, record := range result.Records {
+		if err := found.add(record); err != nil {
+			return err
+		}
 	}
-	records, err := s.list(q, result.Records)
-	if err != nil {
-		return err
-	}
-	body, link := vendor.Answer(dialect.Answer{
-		Path: r.URL.Path, Query: q, Records: records, Length: len(result.Records), More: result.More, Next: result.Next,
-		Total: result.Counts.Number, Counts: result.Counts,
-		PageURL:   func(number int64) string { return movedURL(r, "page", strconv.FormatInt(number, 10)) },
-		CursorURL: func(cursor string) string { return movedURL(r, CursorParameter, cursor) },
-	})
-	if link != "" {
-		w.Header().Set("Link", link)
-	}
-	addWarnings(w.Header(), result.Warnings)
-	send(w, http.StatusOK, "application/json", body)
+	e.writePage(w, r, q, result, found)
 	return nil
 }
 
-func send(w http.ResponseWriter, status int, contentType string, body jsonx.Raw) {
+// recordsMark stands for the records in a body. No JSON holds it.
+const recordsMark = "\x00"
+
+func (e Endpoint) answer(w http.ResponseWriter, r *http.Request, q *ir.Query) dialect.Answer {
+	d, _ := e.spec() // the caller has checked it
+	w.Header().Set("Content-Type", "application/json")
+	maps.Copy(w.Header(), overHTTP(d).Header.Clone())
+	return dialect.Answer{Path: r.URL.Path, Request: r, Header: w.Header(), URL: e.outerURL(r), Query: q, Records: "[" + recordsMark + "]"}
+}
+
+func (e Endpoint) writePage(w http.ResponseWriter, r *http.Request, q *ir.Query, result Result, found *records) {
+	d, _ := e.spec() // the caller has checked it
+	a := e.answer(w, r, q)
+	a.Length, a.More, a.Next = found.count, result.More, result.Next
+	a.Total, a.Counts = result.Counts.Number, result.Counts
+	body := overHTTP(d).Answer(a)
+	addWarnings(w.Header(), result.Warnings)
+	sendWith(w, body, &found.spool, []extent{{0, found.size}})
+}
+
+// extent is some of a spool's bytes.
+type extent struct{ start, end int64 }
+
+// sendWith puts parts of a spool in the place of the body's mark, with commas between them.
+func sendWith(w http.ResponseWriter, body jsonx.Raw, s *spool, parts []extent) {
+	before, after, hasMark := strings.Cut(string(body), recordsMark)
+	contentType := w.Header().Get("Content-Type")
+	if !hasMark {
+		parts = nil
+	}
+	if strings.HasPrefix(contentType, "application/json") {
+		after += "\n"
+	}
+	length := int64(len(before) + len(after) + max(0, len(parts)-1))
+	for _, part := range parts {
+		length += part.end - part.start
+	}
+	writeHeader(w, http.StatusOK, contentType, length)
+	out, _ := writers.Get().(*bufio.Writer)
+	out.Reset(w)
+	_, _ = out.WriteString(before) // a write fails only if the caller has gone
+	for i, part := range parts {
+		if i > 0 {
+			_ = out.WriteByte(',')
+		}
+		if s.copyTo(out, part.start, part.end) != nil { // the length shows the caller that the body is not whole
+			return
+		}
+	}
+	_, _ = out.WriteString(after)
+	_ = out.Flush()
+	out.Reset(nil)
+	writers.Put(out)
+}
+
+var writers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, chunkBytes) }}
+
+func writeHeader(w http.ResponseWriter, status int, contentType string, length int64) {
 	w.Header().Set("Content-Type", contentType)
-	w.Header().Set("Content-Length", strconv.Itoa(len(body)+1))
+	w.Header().Set("Content-Length", strconv.FormatInt(length, 10))
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
-	_, _ = w.Write(append(append(make([]byte, 0, len(body)+1), body...), '\n')) // it fails only if the caller has gone
+}
+
+func send(w http.ResponseWriter, status int, contentType string, body jsonx.Raw) {
+	writeHeader(w, status, contentType, int64(len(body)+1))
+	_, _ = io.WriteString(w, string(body)+"\n") // it fails only if the caller has gone
 }
 
 // Proxies refuse a response with too many bytes of headers.
-const maxWarnings = 5
+const (
+	maxWarnings  = 5
+	maxLinkBytes = 2000
+)
 
 func addWarnings(header http.Header, warnings []*ir.Error) {
 	for _, warning := range warnings[:min(len(warnings), maxWarnings)] {
 		text := string(warning.Code)
-		if warning.Line > 0 { // any other may be about the scope, and name a hidden field
+		if warning.Line > 0 && len(header.Get("Link")) < maxLinkBytes { // any other may be about the scope, and name a hidden field
 			text += "; detail=" + strconv.QuoteToASCII(warning.Message)
 		}
 		header.Add("Polyfilter-Warning", text)
 	}
 }
 
-// movedURL leaves the caller's other parameters as they were sent, so that they mean the same.
-func movedURL(r *http.Request, name, value string) string {
-	moved := url.URL{Scheme: "http", Host: r.Host, Path: r.URL.Path, RawPath: r.URL.RawPath}
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
-		moved.Scheme = "https"
-	}
+// outerURL returns a request's URL as its caller sees it.
+func (e Endpoint) outerURL(r *http.Request) url.URL {
+	outer, _ := e.unpacked(r.URL)                                   // Read has refused a bad one
 	if sent, err := url.ParseRequestURI(r.RequestURI); err == nil { // a router may have cut the path short
-		moved.Path, moved.RawPath = sent.Path, sent.RawPath
+		outer.Path, outer.RawPath = sent.Path, sent.RawPath
 	}
-	for query := r.URL.RawQuery; query != ""; {
-		end := readkit.ParameterEnd(query)
-		other, _, _ := strings.Cut(query[:end], "=")
-		other, _ = url.QueryUnescape(other) // Read has refused a bad escape
-		if other != name && other != CursorParameter && end > 0 {
-			moved.RawQuery += query[:end] + "&"
-		}
-		query = query[min(end+1, len(query)):]
+	base := dialect.BaseURL(r, e.BaseURL)
+	return url.URL{
+		Scheme: base.Scheme, Host: base.Host, RawQuery: outer.RawQuery,
+		Path: base.Path + outer.Path, RawPath: base.EscapedPath() + outer.EscapedPath(),
 	}
-	moved.RawQuery += name + "=" + value
-	return moved.String()
 }

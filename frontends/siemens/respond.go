@@ -10,12 +10,23 @@ import (
 )
 
 var overHTTP = &dialect.HTTP{
-	Routes: []string{"GET /api/assetmanagement/v3/assets", "GET /api/eventmanagement/v3/events"}, NeedsTotal: true, Answer: answer,
-	RecordsKey: "_embedded", Embedded: true, PagingKeys: []string{"_links", "page"},
+	Routes: []dialect.Route{
+		{Pattern: "GET /api/assetmanagement/v3/assets", Resource: "assets", Summary: "Lists records.", Parameters: listParameters},
+		{Pattern: "GET /api/eventmanagement/v3/events", Resource: "events", Summary: "Lists records.", Parameters: listParameters},
+		{Pattern: "GET /api/assetmanagement/v3/assets/{id}", Resource: "assets", Summary: "Returns one record.", ByID: true},
+		{Pattern: "GET /api/eventmanagement/v3/events/{id}", Resource: "events", Summary: "Returns one record.", ByID: true},
+	},
+	NeedsTotal: true, Answer: answer,
+	RecordsKey: "_embedded", Embedded: true, PagingKeys: []string{"_links", "page", "nextCursor"},
 	Failure: func(_ int, code ir.Code, text string) []jsonx.Member {
 		return []jsonx.Member{jsonx.M("errors",
 			jsonx.List(jsonx.ObjectOf(jsonx.M("code", jsonx.Quote(string(code))), jsonx.M("message", jsonx.Quote(text)))))}
 	},
+}
+
+var listParameters = map[string]string{
+	"filter": `A JSON object of fields and their tests, as in {"name":{"startsWith":"Pump"}}. It may use and, or and not.`,
+	"page":   "The page's number, from 0.", "size": "The records on a page.", "sort": "A field and a direction, as in name,desc.",
 }
 
 // listKeys holds the key of the records, by the last part of the path, where that is not "assets".
@@ -23,7 +34,7 @@ var listKeys = map[string]string{"events": "events", "assettypes": "assetTypes",
 
 func resourceAt(urlPath string) string { return cmp.Or(listKeys[path.Base(urlPath)], "assets") }
 
-func answer(a dialect.Answer) (body jsonx.Raw, link string) {
+func answer(a dialect.Answer) jsonx.Raw {
 	number, pages := a.Pages()
 	var links []jsonx.Member
 	add := func(name, url string) { links = append(links, jsonx.M(name, jsonx.Wrap("href", jsonx.Quote(url)))) }
@@ -35,7 +46,7 @@ func answer(a dialect.Answer) (body jsonx.Raw, link string) {
 		add("prev", a.PageURL(number-1))
 	}
 	if a.More && a.Query.After != nil {
-		add("next", a.CursorURL(a.Next))
+		add("next", a.CursorURL())
 	} else if a.More {
 		add("next", a.PageURL(number+1))
 	}
@@ -48,5 +59,5 @@ func answer(a dialect.Answer) (body jsonx.Raw, link string) {
 			jsonx.M("totalPages", jsonx.Int(pages)), jsonx.M("number", jsonx.Int(number)),
 		)),
 		a.NextCursor(),
-	), ""
+	)
 }

@@ -1,94 +1,158 @@
 package server
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
+	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http"
 	"strings"
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/gateway"
-	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/stores"
 )
 
-func (c Config) routes() http.Handler {
-	mux, scope := http.NewServeMux(), c.scope()
-	fixed := func(pattern string, body []byte) {
-		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-			if scope != nil {
-				if _, err := scope(r); err != nil {
-					gateway.WriteError(w, err)
-					return
-				}
-			}
-			sendJSON(w, body)
-		})
+// site serves the resources as their files were at one time.
+type site struct {
+	Config
+	queue     *gateway.Queue
+	resources []*follower
+}
+
+func (c Config) routes(ctx context.Context, resources []Resource, queue *gateway.Queue) *http.ServeMux {
+	s := &site{Config: c, queue: queue}
+	for _, r := range resources {
+		s.resources = append(s.resources, newFollower(ctx, r, c.Logger))
 	}
+	mux := http.NewServeMux()
 	for _, d := range dialects.All.Served() {
-		for _, pattern := range d.HTTP.Routes {
-			mux.Handle(pattern, gateway.Handler{
-				Translator: c.Translator, Dialect: polyfilter.Dialect(d.ID), Store: c.Store, Scope: scope, Logger: c.Logger,
-			})
-		}
-		for pattern, body := range d.HTTP.Greetings {
-			fixed(pattern, []byte(body))
-		}
-		if d.HTTP.OptionsRoute != "" {
-			options, _ := json.Marshal(gateway.FilterOptions(c.Translator.Schema())) // they are strings
-			fixed(d.HTTP.OptionsRoute, options)
-		}
+		s.addDialect(mux, d)
 	}
-	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, r *http.Request) {
-		err := c.Ping(r.Context())
-		if err == nil {
-			_, err = look(r.Context(), c.Store)
+	mux.HandleFunc("GET /openapi.json", s.signedIn(nil, func(w http.ResponseWriter, r *http.Request) {
+		body, _ := json.Marshal(s.openAPI(r)) // it is plain data
+		sendJSON(w, body)
+	}))
+	mux.HandleFunc("GET /healthz", s.health)
+	if !c.NeedsToken {
+		playground := func(w http.ResponseWriter, r *http.Request) {
+			s.resources[0].current(r.Context()).playground.ServeHTTP(w, r)
 		}
-		if err != nil {
-			c.Logger.ErrorContext(r.Context(), "the server is not healthy", "error", err)
-			gateway.WriteError(w, stores.ErrUnavailable)
-			return
-		}
-		sendJSON(w, []byte(`{"status":"ok"}`))
-	})
-	if c.Tokens == nil {
-		c.Playground.addTo(mux)
+		mux.HandleFunc("GET /{$}", playground)
+		mux.HandleFunc("/playground/", playground)
 	}
 	return mux
 }
 
-func sendJSON(w http.ResponseWriter, body []byte) {
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	_, _ = fmt.Fprintf(w, "%s\n", body) // it fails only if the caller has gone
+func (s *site) addDialect(mux *http.ServeMux, d *dialect.Spec) {
+	for _, route := range d.HTTP.Routes {
+		mux.HandleFunc(route.Pattern, func(w http.ResponseWriter, r *http.Request) { s.serveRoute(w, r, d, route) })
+	}
+	for pattern, body := range d.HTTP.Greetings {
+		mux.HandleFunc(pattern, s.signedIn(d, func(w http.ResponseWriter, _ *http.Request) { sendJSON(w, []byte(body)) }))
+	}
+	for pattern, describe := range d.HTTP.Documents {
+		mux.HandleFunc(pattern, s.signedIn(d, func(w http.ResponseWriter, r *http.Request) {
+			contentType, body := describe(dialect.BaseURL(r, s.BaseURL).String(), s.described(r.Context()))
+			maps.Copy(w.Header(), d.HTTP.Header.Clone())
+			send(w, contentType, []byte(body))
+		}))
+	}
+	if d.HTTP.OptionsRoute != "" {
+		mux.HandleFunc(d.HTTP.OptionsRoute, s.signedIn(d, func(w http.ResponseWriter, r *http.Request) {
+			v := s.find(r.Context(), d.HTTP.Routes[0].Resource, false)
+			if v == nil {
+				s.writeError(w, d, gateway.ErrNotFound)
+				return
+			}
+			options, _ := json.Marshal(gateway.FilterOptions(v.Translator.Schema())) // they are strings
+			sendJSON(w, options)
+		}))
+	}
 }
 
-// scope compares digests, and all of them, so that its time tells nothing of any token.
-func (c Config) scope() func(*http.Request) (ir.Restriction, error) {
-	if c.Tokens == nil {
+func (s *site) serveRoute(w http.ResponseWriter, r *http.Request, d *dialect.Spec, route dialect.Route) {
+	name, _, _ := strings.Cut(cmp.Or(route.Resource, r.PathValue("resource")), "(") // a key may follow
+	v := s.find(r.Context(), name, route.OwnName)
+	if v == nil {
+		s.signedIn(d, func(w http.ResponseWriter, _ *http.Request) { s.writeError(w, d, gateway.ErrNotFound) })(w, r)
+		return
+	}
+	h := gateway.Handler{
+		Translator: v.Translator, Store: v.Store, Dialect: polyfilter.Dialect(d.ID),
+		Scope: s.scopeIn(v), Queue: s.queue, BaseURL: s.BaseURL, Logger: s.Logger,
+	}
+	if route.ByID {
+		h.ByID().ServeHTTP(w, r)
+	} else {
+		h.ServeHTTP(w, r)
+	}
+}
+
+// find returns the resource that answers to a name, or nil.
+func (s *site) find(ctx context.Context, name string, ownNameOnly bool) *version {
+	for _, f := range s.resources {
+		if f.name == name || f.name == "" && (!ownNameOnly || f.latest.Load().ownName() == name) {
+			return f.current(ctx)
+		}
+	}
+	return nil
+}
+
+func (r Resource) ownName() string {
+	table := r.Translator.Schema().Table()
+	return cmp.Or(r.Name, dialect.Identifier(table[strings.LastIndexByte(table, '.')+1:]))
+}
+
+func (s *site) described(ctx context.Context) (resources []dialect.Resource) {
+	for _, f := range s.resources {
+		v := f.current(ctx)
+		resources = append(resources, dialect.Resource{Name: v.ownName(), Schema: v.Translator.Schema()})
+	}
+	return resources
+}
+
+// writeError takes the dialect whose clients ask, or nil.
+func (s *site) writeError(w http.ResponseWriter, d *dialect.Spec, err error) {
+	if d == nil {
+		gateway.WriteError(w, err)
+		return
+	}
+	gateway.Endpoint{Translator: s.resources[0].latest.Load().Translator, Dialect: polyfilter.Dialect(d.ID)}.WriteError(w, err)
+}
+
+func (s *site) health(w http.ResponseWriter, r *http.Request) {
+	if err := s.check(r.Context()); err != nil {
+		s.Logger.ErrorContext(r.Context(), "the server is not healthy", "error", err)
+		gateway.WriteError(w, stores.ErrUnavailable)
+		return
+	}
+	sendJSON(w, []byte(`{"status":"ok"}`))
+}
+
+// check does not wait for a connection: a server that uses them all is busy, and not broken.
+func (s *site) check(ctx context.Context) error {
+	if running, _ := s.queue.Load(); running >= s.Connections {
 		return nil
 	}
-	var digests [][sha256.Size]byte
-	var scopes []ir.Restriction
-	for token, scope := range c.Tokens {
-		digests = append(digests, sha256.Sum256([]byte(token)))
-		scopes = append(scopes, scope)
+	if err := s.Ping(ctx); err != nil {
+		return err
 	}
-	return func(r *http.Request) (ir.Restriction, error) {
-		token := r.Header.Get("Authorization")
-		if scheme, rest, _ := strings.Cut(token, " "); strings.EqualFold(scheme, "Bearer") {
-			token = strings.TrimSpace(rest)
+	for _, f := range s.resources {
+		if _, err := look(ctx, f.current(ctx).Store); err != nil {
+			return err
 		}
-		sent, found := sha256.Sum256([]byte(token)), -1
-		for i := range digests {
-			found = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(sent[:], digests[i][:]), i, found)
-		}
-		if found < 0 {
-			return ir.Restriction{}, gateway.ErrUnauthorized
-		}
-		return scopes[found], nil
 	}
+	return nil
+}
+
+func sendJSON(w http.ResponseWriter, body []byte) { send(w, "application/json", body) }
+
+func send(w http.ResponseWriter, contentType string, body []byte) {
+	w.Header().Set("Content-Type", contentType)
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	_, _ = fmt.Fprintf(w, "%s\n", body) // it fails only if the caller has gone
 }
