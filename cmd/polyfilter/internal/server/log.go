@@ -2,9 +2,13 @@ package server
 
 import (
 	"bufio"
+	"context"
 	"io"
 	"log/slog"
+	"math/rand/v2"
 	"net/http"
+	"regexp"
+	"strconv"
 	"sync"
 	"time"
 )
@@ -54,14 +58,35 @@ func (w *statusWriter) WriteHeader(status int) {
 	w.ResponseWriter.WriteHeader(status)
 }
 
-// logged leaves out the headers and the query string, where tokens travel.
-func (c Config) logged(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		start, written := time.Now(), &statusWriter{w, http.StatusOK}
-		next.ServeHTTP(written, r)
-		line := slog.NewRecord(start, slog.LevelInfo, "request", 0)
-		line.AddAttrs(slog.String("method", r.Method), slog.String("path", r.URL.Path),
-			slog.Int("status", written.status), slog.Duration("took", time.Since(start)))
-		_ = c.Logger.Handler().Handle(r.Context(), line) // as in Flush
-	})
+// logRequest leaves out the headers and the query string, where tokens travel.
+func (c Config) logRequest(r *http.Request, status int, start time.Time, took time.Duration) {
+	line := slog.NewRecord(start, slog.LevelInfo, "request", 0)
+	line.AddAttrs(slog.String("method", r.Method), slog.String("path", r.URL.Path), slog.Int("status", status), slog.Duration("took", took))
+	_ = c.Logger.Handler().Handle(r.Context(), line) // as in Flush
+}
+
+const idHeader = "X-Request-Id"
+
+type idKey struct{}
+
+var plainID = regexp.MustCompile(`^[\w.:-]{1,64}$`)
+
+// requestID keeps the id that a proxy or a caller has given.
+func requestID(r *http.Request) string {
+	if id := r.Header.Get(idHeader); plainID.MatchString(id) {
+		return id
+	}
+	return strconv.FormatUint(rand.Uint64()|1<<63, 16)
+}
+
+// NewLogger returns a logger that ends each line about a request with its id.
+func NewLogger(w io.Writer) *slog.Logger { return slog.New(withID{slog.NewTextHandler(w, nil)}) }
+
+type withID struct{ slog.Handler }
+
+func (h withID) Handle(ctx context.Context, line slog.Record) error {
+	if id, ok := ctx.Value(idKey{}).(string); ok {
+		line.AddAttrs(slog.String("id", id))
+	}
+	return h.Handler.Handle(ctx, line)
 }

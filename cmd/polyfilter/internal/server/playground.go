@@ -101,7 +101,8 @@ func page() (document, policy string) {
 			digest(style) + "; script-src " + digest(script)
 }
 
-func (p Playground) addTo(mux *http.ServeMux) {
+func (p Playground) routes() http.Handler {
+	mux := http.NewServeMux()
 	document, policy := page()
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
@@ -122,4 +123,5 @@ func (p Playground) addTo(mux *http.ServeMux) {
 			body, _ := json.Marshal(p.Explain(r.Context(), string(input), r.URL.Query().Get("from"))) // and so is this, with integers
 			sendJSON(w, body)
 		})))
+	return mux
 }
