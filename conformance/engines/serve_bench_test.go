@@ -11,6 +11,8 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"path"
+	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -28,18 +30,23 @@ const (
 )
 
 // byHand answers one request of EVRYTHNG's with fixed SQL, as a user would write it without polyfilter.
-func byHand(db *dbsql.DB) http.HandlerFunc {
+// With scalarsOnly, it has the four columns that need no decoding.
+func byHand(db *dbsql.DB, scalarsOnly bool) http.HandlerFunc {
+	statement := "SELECT id, name, weight, seen, tags, metadata FROM assets WHERE name = $1 ORDER BY id LIMIT 31"
+	if scalarsOnly {
+		statement = strings.Replace(statement, ", tags, metadata", "", 1)
+	}
 	type asset struct {
 		ID       int64           `json:"id"`
 		Name     string          `json:"name"`
 		Weight   float64         `json:"weight"`
 		Seen     int64           `json:"seen"`
-		Tags     []string        `json:"tags"`
-		Metadata json.RawMessage `json:"metadata"`
+		Tags     []string        `json:"tags,omitzero"`
+		Metadata json.RawMessage `json:"metadata,omitzero"`
 	}
 	typeMaps := sync.Pool{New: func() any { return pgtype.NewMap() }}
 	find := func(ctx context.Context, name string) (assets []asset, err error) {
-		rows, err := db.QueryContext(ctx, "SELECT id, name, weight, seen, tags, metadata FROM assets WHERE name = $1 ORDER BY id LIMIT 31", name)
+		rows, err := db.QueryContext(ctx, statement, name)
 		if err != nil {
 			return nil, err
 		}
@@ -48,7 +55,11 @@ func byHand(db *dbsql.DB) http.HandlerFunc {
 		defer typeMaps.Put(arrays)
 		for err == nil && rows.Next() {
 			var a asset
-			err = rows.Scan(&a.ID, &a.Name, &a.Weight, &a.Seen, arrays.SQLScanner(&a.Tags), &a.Metadata)
+			if scalarsOnly {
+				err = rows.Scan(&a.ID, &a.Name, &a.Weight, &a.Seen)
+			} else {
+				err = rows.Scan(&a.ID, &a.Name, &a.Weight, &a.Seen, arrays.SQLScanner(&a.Tags), &a.Metadata)
+			}
 			assets = append(assets, a)
 		}
 		return assets, err
@@ -83,7 +94,7 @@ func serveByHand(address string) error {
 		return err
 	}
 	fmt.Println("listening on http://" + listener.Addr().String())
-	return http.Serve(listener, byHand(db))
+	return http.Serve(listener, byHand(db, os.Args[1] == "four-scalars"))
 }
 
 const byHandVariable = "POLYFILTER_SERVE_BY_HAND"
@@ -116,9 +127,15 @@ func BenchmarkServe(b *testing.B) {
 	e := plainPostgres(b)
 	fillAssets(b, e, *benchmarkRows)
 	address := postgresURL(b, e)
-	ours := serve(b, "--data", address, "--connections", fmt.Sprint(benchmarkPool),
-		"--schema", fileWith(b, strings.Replace(assetsSchema, "order: [seen]", "", 1)))
-	handWritten := exec.CommandContext(b.Context(), os.Args[0])
+	b.Run("six-columns", func(b *testing.B) { compareServers(b, address, strings.Replace(assetsSchema, "order: [seen]", "", 1)) })
+	b.Run("four-scalars", func(b *testing.B) {
+		compareServers(b, address, regexp.MustCompile(`order: \[seen\]|(?m)^ *(tags|metadata):.*`).ReplaceAllString(assetsSchema, ""))
+	})
+}
+
+func compareServers(b *testing.B, address, schema string) {
+	ours := serve(b, "--data", address, "--connections", fmt.Sprint(benchmarkPool), "--schema", fileWith(b, schema))
+	handWritten := exec.CommandContext(b.Context(), os.Args[0], path.Base(b.Name()))
 	handWritten.Env = append(os.Environ(), byHandVariable+"="+address)
 	theirs := started(b, handWritten)
 	_, want := theirs.send(b, "/thngs?filter=name%3DSensor%207", "")

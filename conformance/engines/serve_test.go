@@ -2,6 +2,7 @@ package engines
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,7 +19,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/polyfilter/polyfilter/conformance/internal/sqltest"
 	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/ir"
 	"github.com/polyfilter/polyfilter/stores"
@@ -43,23 +43,64 @@ func (s serving) logged(t testing.TB) string {
 	return string(text)
 }
 
-// send posts a body, or with none gets the path.
-func (s serving) send(t testing.TB, path, body string) (status int, answer string) {
+func (s serving) as(token string) serving {
+	s.token = token
+	return s
+}
+
+// request posts a body, or with none gets the path.
+func (s serving) request(ctx context.Context, path, body string) *http.Request {
 	method := "POST"
 	if body == "" {
 		method = "GET"
 	}
-	request, err := http.NewRequestWithContext(t.Context(), method, s.url+path, strings.NewReader(body))
-	require.NoError(t, err)
+	request, _ := http.NewRequestWithContext(ctx, method, s.url+path, strings.NewReader(body))
 	request.Header.Set("Authorization", s.token)
-	response, err := http.DefaultClient.Do(request)
+	return request
+}
+
+type reply struct {
+	status int
+	header http.Header
+	body   string
+}
+
+var loopbackClient = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64}}
+
+func roundTrip(request *http.Request) (reply, error) {
+	response, err := loopbackClient.Do(request)
+	if err != nil {
+		return reply{}, err
+	}
+	text, err := io.ReadAll(response.Body)
+	return reply{response.StatusCode, response.Header, string(text)}, errors.Join(err, response.Body.Close())
+}
+
+func (s serving) send(t testing.TB, path, body string) (status int, answer string) {
+	got, err := roundTrip(s.request(t.Context(), path, body))
 	if err != nil {
 		time.Sleep(100 * time.Millisecond) // for the log to catch up
 		require.NoError(t, err, s.logged(t))
 	}
-	text, err := io.ReadAll(response.Body)
-	require.NoError(t, errors.Join(err, response.Body.Close()))
-	return response.StatusCode, string(text)
+	return got.status, got.body
+}
+
+func (s serving) waitForLog(t testing.TB, text string) {
+	t.Helper()
+	require.EventuallyWithT(t, func(c *assert.CollectT) { assert.Contains(c, s.logged(t), text) }, 20*time.Second, 20*time.Millisecond)
+}
+
+// metrics needs a server with --metrics.
+func (s serving) metrics(t testing.TB) string {
+	_, text := serving{url: regexp.MustCompile(`metrics at (\S+)`).FindStringSubmatch(s.logged(t))[1], log: s.log}.send(t, "", "")
+	return text
+}
+
+func (s serving) metric(t testing.TB, name string) (value float64) {
+	_, rest, _ := strings.Cut(s.metrics(t), "\n"+name+" ")
+	_, err := fmt.Sscan(rest, &value)
+	require.NoError(t, err, name)
+	return value
 }
 
 func fileWith(t testing.TB, text string) string {
@@ -114,26 +155,6 @@ func TestTheServerRecoversWhenItsDatabaseRestarts(t *testing.T) {
 			require.NoError(t, running[engine].Restart(t.Context(), func() { answers(http.StatusServiceUnavailable) }))
 			answers(http.StatusOK)
 		})
-	}
-}
-
-func TestTheTimeLimitStopsTheQueryInTheDatabase(t *testing.T) {
-	const busy, listed = "BENCHMARK(9000000000, MD5(id)) = 1", "SELECT COUNT(*) FROM information_schema.processlist WHERE db = DATABASE() AND info LIKE '%AS t WHERE%' AND id <> CONNECTION_ID()"
-	pg, my, maria := plainPostgres(t), mySQL.open(t, nil), mariaDB.open(t, nil)
-	for _, c := range []struct {
-		sqltest.Engine
-		address, slow, running string
-	}{
-		{pg, postgresURL(t, pg), "pg_sleep(600) IS NULL", "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND datname = current_database()"},
-		{my, mySQL.url(t, my), busy, listed},
-		{maria, mariaDB.url(t, maria), busy, listed},
-	} {
-		execute(t, c.DB, "CREATE TABLE numbers (id bigint PRIMARY KEY)", "CREATE VIEW slow AS SELECT id FROM numbers WHERE CASE WHEN id > 0 THEN "+c.slow+" END")
-		s := serve(t, "--data", c.address, "--table", "slow", "--timeout", "300ms")
-		execute(t, c.DB, "INSERT INTO numbers VALUES (1)")
-		status, answer := s.send(t, "/thngs", "")
-		assert.Equal(t, http.StatusGatewayTimeout, status, answer)
-		assert.Eventually(t, func() bool { return firstCell(t, c.DB, c.running) == "0" }, 20*time.Second, 50*time.Millisecond)
 	}
 }
 

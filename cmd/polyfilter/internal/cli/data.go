@@ -25,9 +25,13 @@ import (
 )
 
 func (a *app) dataFlags(command *cobra.Command, usage string) {
+	a.sourceFlags(command, usage)
+	command.Flags().StringVar(&a.table, "table", "", "the table, view, collection or index, unless the schema has its `name`")
+}
+
+func (a *app) sourceFlags(command *cobra.Command, usage string) {
 	command.Flags().StringVar(&a.data, "data", "",
 		usage+" this `source`: a file of SQLite, JSON or CSV, or a postgres://, mysql://, mongodb:// or Elasticsearch URL")
-	command.Flags().StringVar(&a.table, "table", "", "the table, view, collection or index, unless the schema has its `name`")
 	choiceFlag(command, &a.dates, "dates", "the `order` of a CSV file's dates such as 03/04/2025", dateOrders)
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if a.dates != "" {

@@ -31,7 +31,8 @@ func badToken(at *token.Token, text string) error {
 }
 
 // parseTokens reads a tokens file. Its errors give a line, and never repeat a token.
-func parseTokens(schema *ir.Schema, text string) (map[string]ir.Restriction, error) {
+// It passes over the fields that are for other resources.
+func parseTokens(schema *ir.Schema, text string, isForOthers func(field string) bool) (map[string]ir.Restriction, error) {
 	file, err := parser.ParseBytes([]byte(text), 0)
 	if mistake, ok := errors.AsType[yaml.Error](err); ok {
 		return nil, badToken(mistake.GetToken(), "this is malformed YAML, or a token that is listed twice")
@@ -51,7 +52,7 @@ func parseTokens(schema *ir.Schema, text string) (map[string]ir.Restriction, err
 		if !isText || twice || secret == "" || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {
 			return nil, badToken(key, "a token must be listed once, and be printable ASCII with no space")
 		}
-		if tokens[secret], err = tokenScope(schema, entry.Value); err != nil {
+		if tokens[secret], err = tokenScope(schema, entry.Value, isForOthers); err != nil {
 			return nil, badToken(key, err.Error())
 		}
 	}
@@ -63,7 +64,7 @@ func scalar(n ast.Node) (string, bool) {
 	return n.GetToken().Value, slices.Contains([]ast.NodeType{ast.StringType, ast.IntegerType, ast.FloatType, ast.BoolType}, n.Type())
 }
 
-func tokenScope(schema *ir.Schema, n ast.Node) (ir.Restriction, error) {
+func tokenScope(schema *ir.Schema, n ast.Node, isForOthers func(string) bool) (ir.Restriction, error) {
 	fields, isMapping := n.(*ast.MappingNode)
 	if !isMapping {
 		return ir.Restriction{}, errors.New("this token has no values")
@@ -71,6 +72,9 @@ func tokenScope(schema *ir.Schema, n ast.Node) (ir.Restriction, error) {
 	values := map[string][]string{}
 	for _, entry := range fields.Values {
 		field := entry.Key.GetToken().Value
+		if isForOthers(field) {
+			continue
+		}
 		items := []ast.Node{entry.Value}
 		if list, ok := entry.Value.(*ast.SequenceNode); ok {
 			items = list.Values

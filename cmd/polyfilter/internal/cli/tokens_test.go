@@ -14,7 +14,7 @@ func TestAStoredTokensFileOpens(t *testing.T) {
 	require.NoError(t, a.loadSchema())
 	file, err := a.readTokens("../../../../testdata/v2/tokens.yaml")
 	require.NoError(t, err)
-	tokens, err := parseTokens(a.given.Schema(), file.text)
+	tokens, err := parseTokens(a.given.Schema(), file.text, func(string) bool { return false })
 	require.NoError(t, err)
 	scopes := map[string]string{}
 	for token, scope := range tokens {
