@@ -1,13 +1,9 @@
 // @ts-check
 // Pages through the server at the given loopback URL with the vendors' own clients, and prints the ids.
 import { CogniteClient } from "@cognite/sdk";
-import { AssetManagementClient } from "@mindconnect/mindconnect-nodejs";
-import { MindConnectBase } from "@mindconnect/mindconnect-nodejs/dist/src/api/mindconnect-base.js";
-import evrythng from "evrythng";
+import { baseUrl, evrythngClient, siemensClient } from "./connect.js";
 
-const baseUrl = process.argv[2];
 const token = "north-secret";
-if (new URL(baseUrl).hostname !== "127.0.0.1") throw new Error("the server must be on loopback");
 
 /** @type {(records: {id?: unknown}[]) => unknown[]} */
 const ids = (records) => records.map((record) => record.id);
@@ -19,20 +15,9 @@ const cognite = async (filter) => {
   return ids(await client.assets.list({ ...filter, limit: 4 }).autoPagingToArray({ limit: Infinity }));
 };
 
-class FixedToken extends MindConnectBase {
-  /** @type {() => Promise<boolean>} */
-  RenewToken = async () => true;
-  /** @type {() => Promise<string>} */
-  GetToken = async () => token;
-  /** @type {() => string} */
-  GetGateway = () => baseUrl;
-  /** @type {() => string} */
-  GetTenant = () => "plant";
-}
-
 /** @type {(filter?: object) => Promise<unknown[]>} */
 const siemens = async (filter) => {
-  const client = new AssetManagementClient(new FixedToken());
+  const client = siemensClient(token);
   const found = [];
   for (let page = 0, pages = 1; page < pages; page++) {
     const answer = await client.GetAssets({ page, size: 4, filter: filter && JSON.stringify(filter) });
@@ -44,9 +29,7 @@ const siemens = async (filter) => {
 
 /** @type {(params: object) => Promise<unknown[]>} */
 const thngs = async (params) => {
-  evrythng.setup({ apiUrl: baseUrl });
-  const operator = new evrythng.Operator(token);
-  await operator.init();
+  const operator = await evrythngClient(token);
   await operator.thng().read({ params }); // pages() does not throw on an error
   const found = [];
   for await (const page of operator.thng().pages({ params: { ...params, perPage: 2 } })) found.push(...ids(page));

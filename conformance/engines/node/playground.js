@@ -1,13 +1,10 @@
 // @ts-check
 // Uses the playground at the given loopback URL in Chromium, and saves pictures of it in the given folder.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { chromium } from "playwright-core";
+import { baseUrl as url, launchBrowser } from "./connect.js";
 
-const [url, folder] = process.argv.slice(2);
-if (new URL(url).hostname !== "127.0.0.1") throw new Error("the server must be on loopback");
-
-const browser = await chromium.launch({ executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(), args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] });
+const folder = process.argv[3];
+const browser = await launchBrowser();
 const context = await browser.newContext({ viewport: { width: 1280, height: 860 }, permissions: ["clipboard-read", "clipboard-write"] });
 const page = await context.newPage();
 /** @type {string[]} */
@@ -26,11 +23,11 @@ const input = page.getByLabel("Filter", { exact: true }).and(page.locator("texta
 
 try {
   await page.goto(url);
-  await shows("#verdict", "Read as EVRYTHNG");
+  await shows("#verdict", "Read as Cognite");
   assert.equal(await page.locator("article").count(), 10);
   await picture("playground");
 
-  for (const dialect of ["Siemens", "Cognite", "Akenza", "MongoDB", "SQL"]) {
+  for (const dialect of ["Siemens Insights Hub", "EVRYTHNG", "Akenza", "MongoDB", "SQL"]) {
     await page.getByRole("button", { name: dialect, exact: true }).click();
     await shows("#verdict", `Read as ${dialect}`);
     assert.ok((await page.locator("tbody tr").count()) > 0, dialect);
@@ -66,7 +63,7 @@ try {
 
   await page.setViewportSize({ width: 360, height: 780 });
   await page.getByRole("button", { name: "Dark" }).click();
-  await page.getByRole("button", { name: "Siemens", exact: true }).click();
+  await page.getByRole("button", { name: "Siemens Insights Hub", exact: true }).click();
   await shows("#verdict", "Read as Siemens");
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   await picture("phone");
