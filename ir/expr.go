@@ -36,8 +36,8 @@ type Connective interface {
 }
 
 // Leaf is a test on a path: [*Exists], [*In], [*ContainsAll], [*Range], [*Match],
-// [*Partition] or [*Some], or else [*Search] or [*Lookup], which [Query.Plan]
-// replaces before a backend sees them.
+// [*Pattern], [*Size], [*FieldComparison], [*Partition] or [*Some], or else [*Search]
+// or [*Lookup], which [Query.Plan] replaces before a backend sees them.
 type Leaf interface {
 	Expr
 	path() *Path
@@ -171,6 +171,36 @@ type Match struct {
 	IgnoreCase bool
 }
 
+// Pattern holds if the path's value is a string of which the whole matches Runes.
+type Pattern struct {
+	Span
+	Path Path
+	// Runes holds at most 256 literal characters, [AnyCharacter] and [AnyRun].
+	Runes []rune
+	// IgnoreCase compares strings as strings.EqualFold does.
+	IgnoreCase bool
+}
+
+// Size holds if the list at the path has from Min to Max elements. Of an ObjectList
+// it counts the objects, or the related rows. A Max of math.MaxInt is no bound.
+type Size struct {
+	Span
+	Path     Path
+	Min, Max int
+	// Filter, unless nil, is what an object must pass to be counted, as in a [Some].
+	Filter Expr
+}
+
+// FieldComparison holds if the single values at two paths stand in the order given.
+// Neither path leads through a relation. If one field is a float, both are compared
+// as floats, and false comes before true.
+type FieldComparison struct {
+	Span
+	Path       Path
+	Comparison Comparison
+	Other      Path
+}
+
 // Partition holds for one of Count disjoint parts of all records, chosen by
 // the key at Path. Index counts from 0.
 type Partition struct {
@@ -230,31 +260,37 @@ type Lookup struct {
 	Meaning     Expr
 }
 
-func (*Const) sealed()       {}
-func (*And) sealed()         {}
-func (*Or) sealed()          {}
-func (*Not) sealed()         {}
-func (*Exists) sealed()      {}
-func (*In) sealed()          {}
-func (*ContainsAll) sealed() {}
-func (*Range) sealed()       {}
-func (*Match) sealed()       {}
-func (*Partition) sealed()   {}
-func (*Some) sealed()        {}
-func (*Search) sealed()      {}
-func (*Lookup) sealed()      {}
+func (*Const) sealed()           {}
+func (*And) sealed()             {}
+func (*Or) sealed()              {}
+func (*Not) sealed()             {}
+func (*Exists) sealed()          {}
+func (*In) sealed()              {}
+func (*ContainsAll) sealed()     {}
+func (*Range) sealed()           {}
+func (*Match) sealed()           {}
+func (*Pattern) sealed()         {}
+func (*Size) sealed()            {}
+func (*FieldComparison) sealed() {}
+func (*Partition) sealed()       {}
+func (*Some) sealed()            {}
+func (*Search) sealed()          {}
+func (*Lookup) sealed()          {}
 
 func (*Const) connective() {}
 func (*And) connective()   {}
 func (*Or) connective()    {}
 func (*Not) connective()   {}
 
-func (e *Exists) path() *Path      { return &e.Path }
-func (e *In) path() *Path          { return &e.Path }
-func (e *ContainsAll) path() *Path { return &e.Path }
-func (e *Range) path() *Path       { return &e.Path }
-func (e *Match) path() *Path       { return &e.Path }
-func (e *Partition) path() *Path   { return &e.Path }
-func (e *Some) path() *Path        { return &e.Path }
-func (e *Search) path() *Path      { return &e.Path }
-func (e *Lookup) path() *Path      { return &e.Path }
+func (e *Exists) path() *Path          { return &e.Path }
+func (e *In) path() *Path              { return &e.Path }
+func (e *ContainsAll) path() *Path     { return &e.Path }
+func (e *Range) path() *Path           { return &e.Path }
+func (e *Match) path() *Path           { return &e.Path }
+func (e *Pattern) path() *Path         { return &e.Path }
+func (e *Size) path() *Path            { return &e.Path }
+func (e *FieldComparison) path() *Path { return &e.Path }
+func (e *Partition) path() *Path       { return &e.Path }
+func (e *Some) path() *Path            { return &e.Path }
+func (e *Search) path() *Path          { return &e.Path }
+func (e *Lookup) path() *Path          { return &e.Path }

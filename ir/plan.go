@@ -2,6 +2,7 @@ package ir
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 )
@@ -127,6 +128,14 @@ func (p *planner) leaf(leaf Expr) Expr {
 			return &Const{e.Span, true}
 		}
 		return e
+	case *Size:
+		return p.size(*e)
+	case *FieldComparison:
+		return e
+	case *Pattern:
+		if path.Field.Members == nil && path.Field.Form == AnyText {
+			return e.withPrefix()
+		}
 	case Connective, Leaf:
 	}
 	field := path.Field
@@ -140,6 +149,23 @@ func (p *planner) leaf(leaf Expr) Expr {
 		return roundTimes(leaf, p.precision)
 	}
 	return leaf
+}
+
+// size counts related rows only where their number matters.
+func (p *planner) size(e Size) Expr {
+	inTable := e.Path.Root.Table != ""
+	switch {
+	case inTable && e.Min == 0 && e.Max == math.MaxInt:
+		return &Const{e.Span, true}
+	case inTable && e.Min == 0: // a child table with no rows is an empty list
+		e.Min, e.Max = e.Max+1, math.MaxInt
+		return &Not{e.Span, p.size(e)}
+	case e.Path.Shape() == ObjectList && e.Min == 1 && e.Max == math.MaxInt:
+		return p.leaf(&Some{e.Span, e.Path, allOf(e.Filter)})
+	case e.Filter != nil:
+		e.Filter = p.condition(e.Filter)
+	}
+	return &e
 }
 
 // stepInto turns a test on a path through a relation into a Some.

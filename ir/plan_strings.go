@@ -40,6 +40,8 @@ func passes(leaf Expr, text string) bool {
 		return e.Contains(ValueOf(text))
 	case *Partition:
 		return e.Contains(ValueOf(text))
+	case *Pattern:
+		return e.Matches(text)
 	case *Match:
 		part := e.Text
 		if e.IgnoreCase {
@@ -51,7 +53,7 @@ func passes(leaf Expr, text string) bool {
 			Suffix:    strings.HasSuffix,
 			Substring: strings.Contains,
 		}[e.Placement](text, part)
-	case Connective, *Exists, *ContainsAll, *Some, *Search, *Lookup:
+	case Connective, *Exists, *ContainsAll, *Size, *FieldComparison, *Some, *Search, *Lookup:
 	}
 	return false
 }
@@ -140,6 +142,12 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 			return onIdentifiers(&Range{Span: e.Span, Path: path, Lower: first, Upper: beyond}, path)
 		}
 		return &Match{Span: e.Span, Path: path, Placement: e.Placement, Text: strings.ToLower(e.Text)}
+	case *Pattern:
+		lowered := slices.Clone(e.Runes)
+		for i, r := range lowered {
+			lowered[i] = unicode.ToLower(r) // a wildcard stays as it is
+		}
+		return &Pattern{Span: e.Span, Path: path, Runes: lowered}
 	case *Range:
 		lower := form.bound(e.Lower, true)
 		upper := form.bound(e.Upper, false)
@@ -150,7 +158,7 @@ func onIdentifiers(leaf Expr, path Path) Expr {
 			lower = Bound{ValueOf(form.least(0)), true}
 		}
 		return &Range{Span: e.Span, Path: path, Lower: lower, Upper: upper, Collated: e.Collated}
-	case Connective, *Exists, *Partition, *Some, *Search, *Lookup:
+	case Connective, *Exists, *Size, *FieldComparison, *Partition, *Some, *Search, *Lookup:
 	}
 	return leaf
 }

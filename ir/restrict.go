@@ -75,7 +75,7 @@ func placed(field string, placement Placement, text string) Restriction {
 	})
 }
 
-// IgnoringCase makes each equality and each test on a part of a string in the restriction ignore case.
+// IgnoringCase makes each equality with a value, each pattern and each test on a part of a string in the restriction ignore case.
 func IgnoringCase(restriction Restriction) Restriction {
 	var fold func(Expr) Expr
 	fold = func(leaf Expr) Expr {
@@ -84,9 +84,11 @@ func IgnoringCase(restriction Restriction) Restriction {
 			e.IgnoreCase = e.Values[0].typ == String
 		case *Match:
 			e.IgnoreCase = true
+		case *Pattern:
+			e.IgnoreCase = true
 		case *Some:
 			MapLeaves(e.Filter, fold)
-		case Connective, *Exists, *ContainsAll, *Range, *Partition, *Search, *Lookup:
+		case Connective, *Exists, *ContainsAll, *Range, *Size, *FieldComparison, *Partition, *Search, *Lookup:
 		}
 		return leaf
 	}
@@ -103,20 +105,44 @@ type Comparison string
 const (
 	Less           Comparison = "<"
 	LessOrEqual    Comparison = "<="
+	EqualTo        Comparison = "="
 	Greater        Comparison = ">"
 	GreaterOrEqual Comparison = ">="
 )
 
-// Compare holds if the field is less or greater than the value.
+// Compare holds if the field stands to the value in the order given.
 func Compare[T Literal](field string, comparison Comparison, value T) Restriction {
 	return test(field, []T{value}, func(path Path, values []Value) Expr {
 		switch comparison {
 		case Less, LessOrEqual:
 			return &Range{Path: path, Upper: Bound{values[0], comparison == LessOrEqual}}
+		case EqualTo:
+			return &In{Path: path, Values: values, IgnoreCase: path.Field.IgnoreCase}
 		case Greater, GreaterOrEqual:
 			return &Range{Path: path, Lower: Bound{values[0], comparison == GreaterOrEqual}}
 		}
 		return &Range{Path: path} // which is malformed
+	})
+}
+
+// CompareFields holds if two single fields stand in the order given.
+func CompareFields(field string, comparison Comparison, other string) Restriction {
+	return Restriction{func(s *Schema) (Expr, error) {
+		second, found := s.Path(other)
+		if !found {
+			return nil, fmt.Errorf("the schema has no field %q", other)
+		}
+		return test(field, []bool{}, func(path Path, _ []Value) Expr {
+			return &FieldComparison{Path: path, Comparison: comparison, Other: second}
+		}).bind(s)
+	}}
+}
+
+// SizeBetween holds if a list has from least to most elements, or a relation so many rows.
+func SizeBetween(field string, least, most int) Restriction {
+	return test(field, []bool{}, func(path Path, _ []Value) Expr {
+		path.Reach = Whole
+		return &Size{Path: path, Min: least, Max: most}
 	})
 }
 

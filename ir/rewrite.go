@@ -98,6 +98,10 @@ func roundTimes(leaf Expr, unit time.Duration) Expr {
 	switch e := leaf.(type) {
 	case *Some:
 		return &Some{e.Span, e.Path, RoundTimes(e.Filter, unit)}
+	case *Size:
+		if e.Filter != nil {
+			return &Size{e.Span, e.Path, e.Min, e.Max, RoundTimes(e.Filter, unit)}
+		}
 	case *In:
 		if slices.ContainsFunc(e.Values, tooFine) {
 			values := slices.DeleteFunc(slices.Clone(e.Values), tooFine)
@@ -122,7 +126,7 @@ func roundTimes(leaf Expr, unit time.Duration) Expr {
 			rounded.Upper = Bound{ValueOf(e.Upper.Value.Time().Truncate(unit)), true}
 		}
 		return &rounded
-	case Connective, *Exists, *Match, *Partition, *Search, *Lookup:
+	case Connective, *Exists, *Match, *Pattern, *FieldComparison, *Partition, *Search, *Lookup:
 	}
 	return leaf
 }

@@ -10,7 +10,7 @@ import (
 func relationProblem(f *Field) string {
 	isObject := f.Shape == Object || f.Shape == ObjectList
 	switch {
-	case isObject && len(f.Fields) == 0:
+	case isObject && len(f.Fields) == 0 && !f.isOpen():
 		return "is " + f.TypeName() + ", so it needs fields"
 	case !isObject && f.Fields != nil:
 		return "has fields, which only an object or a list<object> can"
@@ -34,14 +34,20 @@ func relationProblem(f *Field) string {
 	return ""
 }
 
+// isOpen marks a list of objects that only a filter has shown to be one, so that its fields may be any.
+func (f *Field) isOpen() bool { return f.Fields == nil && f.Names["assumed"] != "" }
+
 // relate gives each relation a schema, and its fields their dotted names.
 func (s *Schema) relate() error {
 	for _, path := range s.fields {
 		relation := path.Field
-		if relation.Fields == nil {
+		if !relation.Shape.holdsObjects() {
 			continue
 		}
 		spec := SchemaSpec{Table: relation.Table, KeywordSubfields: s.spec.KeywordSubfields, Fields: relation.Fields}
+		if relation.isOpen() {
+			spec.UnknownFields = Allow
+		}
 		element, err := newSchema(spec, relation.fullName+".")
 		if mistake, ok := errors.AsType[*Error](err); ok {
 			outer, _ := errors.AsType[*Error](schemaError([]string{"fields", relation.Name}, "in %q, %s", relation.Name, mistake.Message))

@@ -55,13 +55,23 @@ func depends(e Expr, field Path, negated bool) bool {
 	}
 	path := *PathOf(e)
 	path.Reach = Whole
-	return !path.IsZero() && path.Equal(field) && !admitsEveryString(e)
+	return !path.IsZero() && path.Equal(field) && namesValues(e) && !admitsEveryString(e)
+}
+
+// namesValues reports whether a test can say whose a record is, as a size or another field cannot.
+func namesValues(leaf Expr) bool {
+	_, isSize := leaf.(*Size)
+	_, isComparison := leaf.(*FieldComparison)
+	return !isSize && !isComparison
 }
 
 // admitsEveryString finds the tests that a missing claim makes, such as "starts with nothing".
 func admitsEveryString(leaf Expr) bool {
 	if match, ok := leaf.(*Match); ok {
 		return match.Text == ""
+	}
+	if pattern, ok := leaf.(*Pattern); ok {
+		return !slices.ContainsFunc(pattern.Runes, func(r rune) bool { return !isWildcard(r) })
 	}
 	if bounds, ok := leaf.(*Range); ok {
 		return bounds.Lower.Value == ValueOf("") && bounds.Upper.Value.IsZero()

@@ -85,7 +85,7 @@ func (p *projection) project(e Expr, prefix string, negated bool) Expr {
 		}
 		path := PathOf(leaf)
 		for _, column := range p.columns {
-			if !path.IsZero() && prefix+path.Root.Name == column.field.Root.Name && slices.Equal(path.Keys, column.field.Keys) {
+			if namesValues(leaf) && !path.IsZero() && prefix+path.Root.Name == column.field.Root.Name && slices.Equal(path.Keys, column.field.Keys) {
 				return p.move(leaf, column.path)
 			}
 		}
@@ -140,6 +140,9 @@ func (scopes relationScopes) restrictRelation(leaf Expr, inner func(Expr) Expr) 
 	inRecord := scopes.of(path.Root).InRecord
 	if some, ok := leaf.(*Some); ok {
 		return &Some{some.Span, some.Path, allOf(inRecord, inner(some.Filter))}
+	}
+	if size, ok := leaf.(*Size); ok && (size.Filter != nil || inRecord != nil) && path.Shape() == ObjectList {
+		return &Size{size.Span, size.Path, size.Min, size.Max, allOf(inRecord, inner(allOf(size.Filter)))}
 	}
 	if path.Root.Shape == Object && inRecord != nil { // a test that it exists
 		return &Some{leaf.Where(), *path, inRecord}

@@ -2,6 +2,7 @@ package ir
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -163,6 +164,33 @@ func (e *Range) String() string {
 func (e *Match) String() string {
 	operator := [...]string{Prefix: " STARTS WITH ", Suffix: " ENDS WITH ", Substring: " CONTAINS "}[e.Placement]
 	return e.Path.String() + operator + strconv.Quote(e.Text) + caseText(e.IgnoreCase)
+}
+
+// String returns the node as readable infix text.
+func (e *Pattern) String() string {
+	return e.Path.String() + " LIKE " + strconv.Quote(e.like()) + caseText(e.IgnoreCase)
+}
+
+// String returns the node as readable infix text.
+func (e *Size) String() string {
+	size := "SIZE(" + e.Path.String() + ")"
+	if e.Filter != nil {
+		size = "SIZE(" + e.Path.String() + " WHERE " + e.Filter.String() + ")"
+	}
+	switch {
+	case e.Min == e.Max:
+		return fmt.Sprintf("%s = %d", size, e.Min)
+	case e.Max == math.MaxInt:
+		return fmt.Sprintf("%s >= %d", size, e.Min)
+	case e.Min == 0:
+		return fmt.Sprintf("%s <= %d", size, e.Max)
+	}
+	return fmt.Sprintf("%d <= %s <= %d", e.Min, size, e.Max)
+}
+
+// String returns the node as readable infix text.
+func (e *FieldComparison) String() string {
+	return e.Path.String() + " " + string(e.Comparison) + " " + e.Other.String()
 }
 
 // String returns the node as readable infix text.

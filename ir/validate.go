@@ -138,7 +138,7 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 		return "a test has no complete path; take one from Schema.Path"
 	case path.Root.Unfilterable:
 		return path.Root.Name + " is not filterable"
-	case element != nil && element.byName[path.Root.Name].Root != cmp.Or(path.Root.original, path.Root):
+	case element != nil && element.spec.UnknownFields != Allow && element.byName[path.Root.Name].Root != cmp.Or(path.Root.original, path.Root):
 		return "inside a Some, " + path.Root.Name + " is not a field of the relation's Element"
 	}
 	ok := path.reachesValues()
@@ -160,6 +160,20 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 			(e.Upper.Value.IsZero() || e.Upper.Value.suits(path.Field.Type) && e.Upper.Value.typ.ComparesWith(e.Type()))
 	case *Match:
 		ok = ok && e.Placement.isValid() && ValueOf(e.Text).suits(path.Field.Type)
+	case *Pattern:
+		ok = ok && e.wellFormed() && ValueOf("").suits(path.Field.Type)
+	case *Size:
+		shape := path.Shape()
+		ok = (shape == List || shape == ObjectList || shape == JSON) && path.Reach == Whole &&
+			e.Min >= 0 && e.Min <= e.Max && (e.Filter == nil || shape == ObjectList)
+		if ok && e.Filter != nil {
+			return groupProblem([]Expr{e.Filter}, path.Root.element, depth)
+		}
+	case *FieldComparison:
+		if problem := leafProblem(&Exists{}, &e.Other, element, depth); problem != "" {
+			return problem
+		}
+		ok = e.wellFormed()
 	case *Partition:
 		ok = isSingle(*path) && !path.InDocument() &&
 			(path.Field.Type == String || path.Field.Type == Int || path.Field.Type == Decimal) && e.Index >= 0 && e.Index < e.Count
@@ -173,6 +187,17 @@ func leafProblem(leaf Expr, path *Path, element *Schema, depth int) string {
 			leaf, path.Root.Name, path.Field.TypeName())
 	}
 	return ""
+}
+
+func (e *FieldComparison) wellFormed() bool {
+	for _, path := range [...]*Path{&e.Path, &e.Other} {
+		if path.Root.via != nil || !path.sortable() || e.Comparison == EqualTo && path.Field.IgnoreCase {
+			return false
+		}
+	}
+	a, b := e.Path.Field, e.Other.Field
+	suit := a.Type == Untyped || b.Type == Untyped || a.Type.ComparesWith(b.Type) && a.Form == b.Form
+	return suit && slices.Contains([]Comparison{Less, LessOrEqual, EqualTo, Greater, GreaterOrEqual}, e.Comparison)
 }
 
 func allSuit(values []Value, path *Path) bool {
