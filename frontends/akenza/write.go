@@ -113,7 +113,7 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 			return writekit.PushNot(&ir.Not{Operand: writekit.Join(false, e.Span, each)})
 		}
 		return writekit.Join(false, e.Span, each)
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil
 }
@@ -160,7 +160,7 @@ func (w writer) predicateFor(leaf ir.Expr) (plain, opposite string) {
 		return w.comparison(e), ""
 	case *ir.Exists:
 		return "IS_NOT_NULL", "IS_NULL"
-	case ir.Connective, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	w.RefuseNode(leaf)
 	return "", ""

@@ -181,7 +181,7 @@ func (w *writer) leaf(e ir.Expr) jsonx.Raw {
 		return write("search", jsonx.M("value", jsonx.Quote(e.Text)))
 	case *ir.Exists:
 		return write("exists")
-	case ir.Connective, *ir.Partition, *ir.Lookup:
+	case ir.Connective, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Lookup:
 	}
 	w.RefuseNode(e)
 	return ""

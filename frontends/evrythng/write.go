@@ -131,7 +131,7 @@ func isList(e ir.Expr) bool {
 		switch item.(type) {
 		case *ir.In, *ir.Match:
 			return !irtree.PathOf(item).Equal(irtree.PathOf(items[0]))
-		case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+		case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		}
 		return true
 	})
@@ -165,7 +165,7 @@ func breakUp(leaf ir.Expr, negated bool) ir.Expr {
 		if !negated && e.Path.Reach == ir.Whole && len(irtree.ValuesOf(e)) == 2 && (!e.Lower.Inclusive || !e.Upper.Inclusive) {
 			return writekit.Sides(e)
 		}
-	case ir.Connective, *ir.Exists, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil
 }

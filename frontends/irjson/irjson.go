@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// latest is written only for a query that version 1 cannot say.
-	latest = 2
+	// latest is written only for a query that no earlier version can say.
+	latest = 3
 	naming = "ir"
 )
 

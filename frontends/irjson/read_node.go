@@ -2,6 +2,7 @@ package irjson
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/polyfilter/polyfilter/internal/irtree"
@@ -20,6 +21,9 @@ var nodeKeys = map[string][]string{
 	"exists": leafKeys(), "in": leafKeys("values", "ignoreCase"), "containsAll": leafKeys("values"),
 	"range":  leafKeys("gt", "gte", "lt", "lte"),
 	"prefix": leafKeys("text", "ignoreCase"), "suffix": leafKeys("text", "ignoreCase"), "substring": leafKeys("text", "ignoreCase"),
+	"pattern":   leafKeys("like", "ignoreCase"),
+	"size":      leafKeys("min", "max", "filter"),
+	"compare":   leafKeys("is", "other"),
 	"some":      leafKeys("filter"),
 	"partition": leafKeys("index", "count"),
 	"search":    leafKeys("text", "meaning"),
@@ -59,6 +63,16 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 	case "range":
 		lower, upper := r.Ends(n, m[0], m[1], m[2], m[3], r.literal)
 		return r.Range(at, r.field(n), lower, upper)
+	case "pattern":
+		like := r.Literal(first())
+		return r.Pattern(at, r.field(n), like, r.Like(like, `\`), r.Flag(m[1], "ignoreCase"))
+	case "size":
+		return r.size(n, first(), m[1], m[2])
+	case "compare":
+		comparisons := []string{"<", "<=", "=", ">=", ">"}
+		other := r.Need(n, m[1], "other")
+		r.Object(other, "other", "path", "type", "stored")
+		return r.CompareFields(at, r.field(n), ir.Comparison(comparisons[r.OneOf(first(), "is", comparisons...)]), r.field(other))
 	case "some":
 		f, _ := r.path(r.Need(n, n.Get("path"), "path"))
 		return r.Some(at, f, func() ir.Expr { return r.node(first()) })
@@ -71,6 +85,18 @@ func (r reader) node(n jsonx.Node) ir.Expr {
 	default:
 		return r.Match(at, r.field(n), ir.Placement(slices.Index(irtree.Placements, op)), r.Literal(first()), r.Flag(m[1], "ignoreCase"))
 	}
+}
+
+func (r reader) size(n, least, most, filter jsonx.Node) ir.Expr {
+	f, upper := r.field(n), math.MaxInt
+	if most.Given() {
+		upper = r.Integer(r.Literal(most), "max", 0, math.MaxInt32)
+	}
+	lower := r.Integer(r.Literal(least), "min", 0, math.MaxInt32)
+	if filter.Given() {
+		return r.SizeWhere(r.At(n), f, lower, upper, func() ir.Expr { return r.node(filter) })
+	}
+	return r.Size(r.At(n), f, lower, upper)
 }
 
 func (r reader) partition(n, index, count jsonx.Node) ir.Expr {

@@ -29,24 +29,33 @@ func write(j *writekit.Job) string {
 
 // versionFor returns the earliest version that can say a query.
 func versionFor(q *ir.Query) int {
-	isNew := func(path ir.Path) bool {
-		return !path.IsZero() &&
-			(path.Field.Type == ir.Decimal || path.Reach == ir.AnyKeyCase || path.Reach == ir.AnyValue && len(path.Keys) > 0)
+	version := 1
+	if q.Count != nil || slices.ContainsFunc(q.Order(), func(key ir.OrderKey) bool { return needsVersion2(key.Path) }) {
+		version = 2
 	}
-	needed := q.Count != nil || slices.ContainsFunc(q.Order(), func(key ir.OrderKey) bool { return isNew(key.Path) })
 	var visit func(ir.Expr)
 	visit = func(leaf ir.Expr) {
-		_, isSome := leaf.(*ir.Some)
-		needed = needed || isSome || isNew(irtree.PathOf(leaf))
-		if irtree.MeaningOf(leaf) != nil {
-			irtree.EachTest(irtree.MeaningOf(leaf), visit)
+		switch leaf.(type) {
+		case *ir.Pattern, *ir.Size, *ir.FieldComparison:
+			version = 3
+		case *ir.Some:
+			version = max(version, 2)
+		case ir.Connective, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Range, *ir.Match, *ir.Partition, *ir.Search, *ir.Lookup:
+		}
+		if needsVersion2(irtree.PathOf(leaf)) {
+			version = max(version, 2)
+		}
+		if meaning := irtree.MeaningOf(leaf); meaning != nil {
+			irtree.EachTest(meaning, visit)
 		}
 	}
 	irtree.EachTest(q.Condition(), visit)
-	if needed {
-		return latest
-	}
-	return 1
+	return version
+}
+
+func needsVersion2(path ir.Path) bool {
+	return !path.IsZero() &&
+		(path.Field.Type == ir.Decimal || path.Reach == ir.AnyKeyCase || path.Reach == ir.AnyValue && len(path.Keys) > 0)
 }
 
 func count(c *ir.Count) jsonx.Raw {

@@ -169,7 +169,7 @@ func functionsOf(e ir.Expr) []jsonx.Member {
 		return one("between", jsonx.Quote(start+timestamp(e.Lower.Value)+", "+timestamp(e.Upper.Value)+end))
 	case *ir.Lookup:
 		values = e.IDs
-	case *ir.Const, *ir.And, *ir.Or, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search:
+	case *ir.Const, *ir.And, *ir.Or, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search:
 	}
 	if len(values) == 1 {
 		return one("eq", literal(values[0]))

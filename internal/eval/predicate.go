@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -33,6 +34,10 @@ func Compile(e ir.Expr) (Condition, error) {
 		return Compile(irtree.Each(e))
 	case *ir.Some:
 		return compileSome(e)
+	case *ir.Size:
+		return compileSize(e)
+	case *ir.FieldComparison:
+		return compileComparison(e), nil
 	case *ir.Exists:
 		keys := Keys(e.Path)
 		if e.Path.Reach == ir.Whole {
@@ -53,6 +58,52 @@ func compileSome(e *ir.Some) (Condition, error) {
 		}
 		return false
 	}, err
+}
+
+func compileSize(e *ir.Size) (Condition, error) {
+	keys, ofObjects := Keys(e.Path), e.Path.Shape() == ir.ObjectList
+	counts, err := Compile(cmp.Or[ir.Expr](e.Filter, &ir.Const{Value: true}))
+	return func(r Datum) bool {
+		list := r.At(keys)
+		size, isList := list.Len()
+		if ofObjects {
+			size = 0
+			for element := range list.Objects(true) {
+				if counts(element) {
+					size++
+				}
+			}
+		}
+		return isList && size >= e.Min && size <= e.Max
+	}, err
+}
+
+func compileComparison(e *ir.FieldComparison) Condition {
+	asFloats := e.Path.Field.Type == ir.Float || e.Other.Field.Type == ir.Float
+	reader := func(path, other ir.Path) func(Datum) ir.Value {
+		typ := cmp.Or(path.Field.Type, other.Field.Type)
+		keys, conversion := Keys(path), ConversionFor(path, typ)
+		return func(r Datum) ir.Value {
+			v := r.At(keys).Value(conversion)
+			if typ != ir.Untyped && !typ.ComparesWith(v.Type()) {
+				return ir.Value{}
+			}
+			if asFloats {
+				return ir.ValueOf(v.Float())
+			}
+			return v
+		}
+	}
+	first, second := reader(e.Path, e.Other), reader(e.Other, e.Path)
+	return func(r Datum) bool {
+		a, b := first(r), second(r)
+		return !a.IsZero() && a.Type().ComparesWith(b.Type()) && Meets(a.Compare(b), e.Comparison)
+	}
+}
+
+// Meets reports whether the result of [ir.Value.Compare] is what a comparison asks for.
+func Meets(order int, comparison ir.Comparison) bool {
+	return strings.IndexByte(string(comparison), "<=>"[order+1]) >= 0
 }
 
 func compileTest(leaf ir.Expr) (Condition, error) {
@@ -166,6 +217,8 @@ func TestOf(leaf ir.Expr) Test {
 		}
 		found := has[e.Placement]
 		return func(v ir.Value) bool { return v.Type() == ir.String && found(v.Text(), e.Text) }
+	case *ir.Pattern:
+		return func(v ir.Value) bool { return v.Type() == ir.String && e.Matches(v.Text()) }
 	case *ir.Partition:
 		return func(v ir.Value) bool {
 			if whole := ir.ValueOf(int64(v.Float())); v.Type() == ir.Float && whole.Compare(v) == 0 {
@@ -173,7 +226,7 @@ func TestOf(leaf ir.Expr) Test {
 			}
 			return v.Type() == e.Path.Field.Type && e.Contains(v)
 		}
-	case ir.Connective, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil
 }

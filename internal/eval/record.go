@@ -86,6 +86,17 @@ func (d Datum) Member(key string) any {
 // Present reports whether the datum is neither missing nor null.
 func (d Datum) Present() bool { return d.node.Given() || plain(d.decoded) != nil }
 
+// Len returns the number of a list's elements.
+func (d Datum) Len() (n int, isList bool) {
+	if elements, ok := plain(d.decoded).([]any); ok {
+		return len(elements), true
+	}
+	if d.node.Kind() == jsonx.Array {
+		return d.node.Len(), true
+	}
+	return 0, false
+}
+
 // Conversion is how a stored value is to be understood.
 type Conversion uint8
 

@@ -1,6 +1,7 @@
 package irtree
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
@@ -56,7 +57,9 @@ func valueJSON(v ir.Value) jsonx.Raw {
 
 // NodeJSON returns a node as IR JSON. A cursor is bound to this text, so it never changes for a released node.
 func NodeJSON(e ir.Expr) jsonx.Raw {
-	_, withType := e.(*ir.Partition)
+	_, isPartition := e.(*ir.Partition)
+	_, isComparison := e.(*ir.FieldComparison)
+	withType := isPartition || isComparison
 	write := func(op string, members ...jsonx.Member) jsonx.Raw {
 		return jsonx.ObjectOf(slices.Concat([]jsonx.Member{jsonx.M("op", jsonx.Quote(op))}, PathMembers(PathOf(e), withType), members)...)
 	}
@@ -79,6 +82,16 @@ func NodeJSON(e ir.Expr) jsonx.Raw {
 		return write("range", Bounds(e, valueJSON)...)
 	case *ir.Match:
 		return write(Placements[e.Placement], jsonx.M("text", jsonx.Quote(e.Text)), Flag("ignoreCase", e.IgnoreCase))
+	case *ir.Pattern:
+		return write("pattern", jsonx.M("like", jsonx.Quote(Like.Spell(e.Runes, false))), Flag("ignoreCase", e.IgnoreCase))
+	case *ir.Size:
+		var most jsonx.Raw
+		if e.Max < math.MaxInt {
+			most = jsonx.Int(e.Max)
+		}
+		return write("size", jsonx.M("min", jsonx.Int(e.Min)), jsonx.M("max", most), jsonx.M("filter", NodeJSON(e.Filter)))
+	case *ir.FieldComparison:
+		return write("compare", jsonx.M("is", jsonx.Quote(string(e.Comparison))), jsonx.M("other", jsonx.ObjectOf(PathMembers(e.Other, true)...)))
 	case *ir.Partition:
 		return write("partition", jsonx.M("index", jsonx.Int(e.Index)), jsonx.M("count", jsonx.Int(e.Count)))
 	case *ir.Some:
@@ -89,7 +102,7 @@ func NodeJSON(e ir.Expr) jsonx.Raw {
 		return write("lookup", jsonx.M("name", jsonx.Quote(e.Name)), jsonx.M("values", jsonx.ArrayOf(e.IDs, valueJSON)),
 			jsonx.M("externalIds", jsonx.ArrayOf(e.ExternalIDs, jsonx.Quote)), jsonx.M("meaning", NodeJSON(e.Meaning)))
 	}
-	return "" // a look-up's missing meaning
+	return "" // a missing meaning or filter
 }
 
 // Bounds returns a range's bounds under the keys gt, gte, lt and lte.

@@ -95,11 +95,11 @@ func TypeOf(leaf ir.Expr) ir.Type {
 		return e.Values[0].Type()
 	case *ir.Range:
 		return e.Type()
-	case *ir.Match:
+	case *ir.Match, *ir.Pattern:
 		return ir.String
 	case *ir.Partition:
 		return e.Path.Field.Type
-	case ir.Connective, *ir.Exists, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.Size, *ir.FieldComparison, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return ir.Untyped
 }
@@ -115,7 +115,7 @@ func ValuesOf(leaf ir.Expr) []ir.Value {
 		return slices.DeleteFunc([]ir.Value{e.Lower.Value, e.Upper.Value}, ir.Value.IsZero)
 	case *ir.Match:
 		return []ir.Value{ir.ValueOf(e.Text)}
-	case ir.Connective, *ir.Exists, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil
 }
@@ -158,15 +158,38 @@ func PartitionEndings(e *ir.Partition, quote func(rune) string) string {
 	return "[" + listed.String() + "]"
 }
 
-// EachTest visits the leaves of e, and those inside each Some.
+// EachTest visits the leaves of e, and those that it asks of relations.
 func EachTest(e ir.Expr, visit func(leaf ir.Expr)) {
 	ir.MapLeaves(e, func(leaf ir.Expr) ir.Expr {
 		visit(leaf)
-		if some, ok := leaf.(*ir.Some); ok {
-			EachTest(some.Filter, visit)
+		if filter := FilterOf(leaf); filter != nil {
+			EachTest(filter, visit)
 		}
 		return leaf
 	})
+}
+
+// FilterOf returns what a leaf asks of a relation's elements, or nil.
+func FilterOf(leaf ir.Expr) ir.Expr {
+	switch e := leaf.(type) {
+	case *ir.Some:
+		return e.Filter
+	case *ir.Size:
+		return e.Filter
+	case ir.Connective, ir.Leaf:
+	}
+	return nil
+}
+
+// PathsOf returns every path that a node tests by itself.
+func PathsOf(leaf ir.Expr) []ir.Path {
+	if pair, ok := leaf.(*ir.FieldComparison); ok {
+		return []ir.Path{pair.Path, pair.Other}
+	}
+	if path := PathOf(leaf); !path.IsZero() {
+		return []ir.Path{path}
+	}
+	return nil
 }
 
 // IsRelation reports whether a path names an object or a list of objects.

@@ -48,7 +48,7 @@ func classify(e ir.Expr, all bool) (class, *ir.Path) {
 		if all && !e.Path.Repeats() {
 			return classOf(intoRange, &e.Path, e.Type(), false)
 		}
-	case *ir.Const, *ir.And, *ir.Or, *ir.Exists, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case *ir.Const, *ir.And, *ir.Or, *ir.Exists, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return class{}, nil
 }

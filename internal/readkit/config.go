@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/polyfilter/polyfilter/ir"
 )
@@ -19,6 +20,8 @@ type Config struct {
 	Resolvers map[string]Resolver
 	// Resume applies a cursor to a query.
 	Resume func(q *ir.Query, cursor string) *ir.Error
+	// Clock gives the time that relative ones count from.
+	Clock func() time.Time
 	// Endpoint is the schema's Dialect.
 	Endpoint string
 
@@ -32,7 +35,7 @@ func NewConfig(schema *ir.Schema) *Config {
 	spec := schema.Spec()
 	c := &Config{
 		Schema: schema, Limits: ir.Limits{}.WithDefaults(), Endpoint: spec.Dialect, Resolvers: map[string]Resolver{},
-		unknown: spec.UnknownFields, ignoredIn: spec.IgnoreUnknownIn, hierarchies: map[string]hierarchy{},
+		Clock: time.Now, unknown: spec.UnknownFields, ignoredIn: spec.IgnoreUnknownIn, hierarchies: map[string]hierarchy{},
 	}
 	for name, h := range spec.Hierarchies {
 		children := map[string][]string{}
@@ -46,7 +49,11 @@ func NewConfig(schema *ir.Schema) *Config {
 
 // Inside returns the configuration for the fields of a relation.
 func (c *Config) Inside(relation ir.Path) *Config {
-	return &Config{Schema: relation.Root.Element(), Limits: c.Limits, Strict: c.Strict}
+	inside := &Config{Schema: relation.Root.Element(), Limits: c.Limits, Strict: c.Strict, Clock: c.Clock}
+	if relation.Root.Fields == nil {
+		inside.unknown = ir.Allow
+	}
+	return inside
 }
 
 // Assumed is a key of Names on each field that no user declared: without a

@@ -139,6 +139,12 @@ func suggestIn(schema *ir.Schema, naming, name string) string {
 	return "the fields are " + strings.Join(names, ", ")
 }
 
+// IsDeclared reports whether the schema has the field, or the one that it lies in.
+func (p *Parser) IsDeclared(f Field) bool {
+	_, declared := p.Schema.Path(f.Path.Root.Name)
+	return declared
+}
+
 // Name returns the field as the input's dialect calls it, quoted for a message.
 func (p *Parser) Name(f Field) string { return message.Quote(f.Path.NameIn(p.naming)) }
 

@@ -66,11 +66,13 @@ func (p *Parser) Range(at ir.Span, f Field, lower, upper End) ir.Expr {
 	return p.rangeOf(at, &f, lower, upper, false)
 }
 
-// Compare is a Range with one end.
+// Compare is a Range with one end, or an In of one value.
 func (p *Parser) Compare(at ir.Span, f Field, comparison ir.Comparison, l Literal) ir.Expr {
 	switch comparison {
 	case ir.Less, ir.LessOrEqual:
 		return p.Range(at, f, End{}, End{l, comparison == ir.LessOrEqual})
+	case ir.EqualTo:
+		return p.In(at, f, false, l)
 	case ir.Greater, ir.GreaterOrEqual:
 		return p.Range(at, f, End{l, comparison == ir.GreaterOrEqual}, End{})
 	}
@@ -143,20 +145,26 @@ func (p *Parser) AsTime(f Field, l Literal) Literal {
 
 // Match tests that the field has the literal's text at some place.
 func (p *Parser) Match(at ir.Span, f Field, placement ir.Placement, l Literal, ignoreCase bool) ir.Expr {
-	p.Count(at)
-	path := p.tested(&f)
-	if typ := path.Field.Type; typ != ir.String && typ != ir.Untyped {
-		p.Unsuited(f, "", "a string")
-	}
-	if l.Kind != Quoted && l.Kind != Word {
-		p.FailHint(ir.CodeWrongType, l.Span, "put the value in quotes", "this operator needs a string to look for")
-	}
+	path := p.testedText(at, &f, l)
 	l.Kind = Quoted
 	v, _ := p.value(&f, l)
 	if f.Ignored {
 		return nil
 	}
 	return p.Tree.Match(at, path, placement, v.Text(), ignoreCase || path.Field.IgnoreCase)
+}
+
+// testedText is tested for an operator that looks for a text in a string.
+func (p *Parser) testedText(at ir.Span, f *Field, l Literal) ir.Path {
+	p.Count(at)
+	path := p.tested(f)
+	if typ := path.Field.Type; typ != ir.String && typ != ir.Untyped {
+		p.Unsuited(*f, "", "a string")
+	}
+	if l.Kind != Quoted && l.Kind != Word {
+		p.FailHint(ir.CodeWrongType, l.Span, "put the value in quotes", "this operator needs a string to look for")
+	}
+	return path
 }
 
 // Exists tests that the field has a value.

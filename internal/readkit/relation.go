@@ -26,6 +26,14 @@ func (p *Parser) use(at ir.Span, path ir.Path) {
 // Some tests that one element of a relation passes what read returns. While it
 // runs, names are those of the relation's own fields.
 func (p *Parser) Some(at ir.Span, f Field, read func() ir.Expr) ir.Expr {
+	relation, filter := p.inside(at, f, read)
+	return p.Tree.Some(at, relation, filter)
+}
+
+func (p *Parser) inside(at ir.Span, f Field, read func() ir.Expr) (relation ir.Path, filter ir.Expr) {
+	if !irtree.IsRelation(f.Path) && !p.IsDeclared(f) {
+		f.Path = asObjects(f.Path)
+	}
 	if !irtree.IsRelation(f.Path) {
 		p.FailHint(ir.CodeNeedsLookup, f.At, "declare it as an object or a list<object> in the schema",
 			"%s is no relation whose fields are known", p.Name(f))
@@ -35,5 +43,19 @@ func (p *Parser) Some(at ir.Span, f Field, read func() ir.Expr) ir.Expr {
 	p.Config = outer.Inside(f.Path)
 	p.Add(read())
 	p.Config = outer
-	return p.Tree.Some(at, f.Path, p.Close(group, true))
+	return f.Path, p.Close(group, true)
+}
+
+// asObjects returns an undeclared field as a list of objects with any fields, or else as it is.
+func asObjects(path ir.Path) ir.Path {
+	if len(path.Keys) > 0 {
+		return path
+	}
+	name := path.Root.Name
+	list := ir.Field{Name: name, Shape: ir.ObjectList, Path: path.Root.Path, Names: map[string]string{Assumed: name}}
+	schema, err := ir.NewSchema(ir.SchemaSpec{Fields: []ir.Field{list}})
+	if err != nil {
+		return path
+	}
+	return schema.Fields()[0]
 }

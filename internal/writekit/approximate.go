@@ -2,6 +2,7 @@ package writekit
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
@@ -92,12 +93,14 @@ func (l *approximator) substitutes(leaf ir.Expr) []substitute {
 			near = []substitute{{&ir.In{Span: at, Path: path, Values: e.Values}, path.Field.IgnoreCase, true}}
 			expand()
 		}
+	case *ir.Pattern:
+		near = l.literalParts(e)
 	case *ir.Match:
 		near = l.nearMatches(e)
 		if e.IgnoreCase {
 			expand()
 		}
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search:
 	}
 	whole := path
 	whole.Reach = ir.Whole
@@ -123,6 +126,27 @@ func (l *approximator) nearMatches(e *ir.Match) (near []substitute) {
 			near = append(near, substitute{l.tree.Match(e.Span, e.Path, ir.Prefix, e.Text, e.Path.Field.IgnoreCase), false, true})
 		}
 		near = append(near, substitute{l.tree.Equal(e.Span, e.Path, ir.ValueOf(e.Text), e.Path.Field.IgnoreCase), false, true})
+	}
+	return near
+}
+
+// literalParts returns a wider test for each text between a pattern's wildcards, the prefix first.
+func (l *approximator) literalParts(e *ir.Pattern) (near []substitute) {
+	for start := 0; start < len(e.Runes); start++ {
+		end := start
+		for end < len(e.Runes) && utf8.ValidRune(e.Runes[end]) {
+			end++
+		}
+		placement := ir.Substring
+		if start == 0 {
+			placement = ir.Prefix
+		} else if end == len(e.Runes) {
+			placement = ir.Suffix
+		}
+		if end > start {
+			near = append(near, substitute{l.tree.Match(e.Span, e.Path, placement, string(e.Runes[start:end]), e.IgnoreCase), true, false})
+		}
+		start = end
 	}
 	return near
 }

@@ -177,7 +177,7 @@ func rangesOf(leaf ir.Expr) (ranges []ir.Range, ordered bool) {
 			ranges = append(ranges, ir.Range{Lower: point, Upper: point})
 		}
 		return ranges, !e.IgnoreCase
-	case ir.Connective, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.ContainsAll, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return nil, false
 }

@@ -106,6 +106,12 @@ func (j *Job) rewriteLeaf(leaf ir.Expr) ir.Expr {
 		return j.refuseMissing(e, "partitions here")
 	case *ir.Some:
 		return j.refuseMissing(e, "filter on one element of a relation")
+	case *ir.Pattern:
+		return j.keep(e, "such pattern")
+	case *ir.Size:
+		return j.keep(e, "such test on the size of a list")
+	case *ir.FieldComparison:
+		return j.keep(e, "comparison of two fields")
 	case *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Range, *ir.Match: // every vendor has some form of these
 	case ir.Connective:
 		j.RefuseNode(leaf)
@@ -147,7 +153,15 @@ func (j *Job) rewriteLeaf(leaf ir.Expr) ir.Expr {
 		return j.rewriteMatch(e)
 	case *ir.Range:
 		return j.rewriteRange(e)
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	}
+	return leaf
+}
+
+// keep returns a leaf that only some targets have, or refuses it by name.
+func (j *Job) keep(leaf ir.Expr, what string) ir.Expr {
+	if j.Target.Has == nil || !j.Target.Has(j, leaf) {
+		return j.refuseMissing(leaf, what)
 	}
 	return leaf
 }
@@ -163,7 +177,7 @@ func ignoresCase(leaf ir.Expr) bool {
 		return e.IgnoreCase || !slices.ContainsFunc(e.Values, func(v ir.Value) bool { return casefold.Matters(v.Text()) })
 	case *ir.Match:
 		return e.IgnoreCase || !casefold.Matters(e.Text)
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return true // a range never ignores the case of values
 }
@@ -292,7 +306,7 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 			return nil
 		}
 		lower, upper = irtree.PrefixBounds(e.Text)
-	case ir.Connective, *ir.Exists, *ir.In, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.In, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		return j.Tree.Not(at, leaf)
 	}
 	if path.Shape() == ir.JSON {

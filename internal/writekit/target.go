@@ -53,6 +53,9 @@ type Target struct {
 	// anywhere in a filter. It may be nil.
 	Keeps func(j *Job, leaf ir.Expr) bool
 
+	// Has reports whether a Pattern, a Size or a FieldComparison can be written. It may be nil.
+	Has func(j *Job, leaf ir.Expr) bool
+
 	Paging Paging
 	// Options names the request options that the dialect has.
 	Options []string

@@ -36,7 +36,7 @@ func simplify(b *irtree.Builder, e ir.Expr) ir.Expr {
 		return b.Group(all, e.Where(), mapEach(irtree.Children(e), func(o ir.Expr) ir.Expr { return simplify(b, o) }))
 	case *ir.Range:
 		return b.Range(e.Span, e.Path, e.Lower, e.Upper)
-	case *ir.Const, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case *ir.Const, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return e
 }

@@ -36,7 +36,7 @@ func canMatch(e ir.Expr) bool {
 		return !slices.ContainsFunc(e.Operands, func(operand ir.Expr) bool {
 			return !canMatch(operand) || contradicted(operand, e.Operands)
 		})
-	case *ir.Not, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Match, *ir.Partition, *ir.Search, *ir.Lookup:
+	case *ir.Not, *ir.Exists, *ir.ContainsAll, *ir.Range, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Search, *ir.Lookup:
 	}
 	return true
 }

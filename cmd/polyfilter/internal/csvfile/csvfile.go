@@ -153,7 +153,7 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 	var used []ir.Path
 	if q != nil {
 		irtree.EachTest(q.Condition(), func(leaf ir.Expr) {
-			if path := irtree.PathOf(leaf); !path.IsZero() {
+			for _, path := range irtree.PathsOf(leaf) {
 				used = append(used, path)
 			}
 		})
