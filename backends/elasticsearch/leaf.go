@@ -213,9 +213,11 @@ func (w *writer) test(leaf ir.Expr, path *ir.Path, field string) {
 		w.put("}},")
 	case *ir.Match:
 		w.match(field, e)
+	case *ir.Pattern:
+		w.regexp(field, w.wildcards(e))
 	case *ir.Partition:
 		w.partition(field, e)
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Some, *ir.Search, *ir.Lookup:
 		w.refuseNode(leaf)
 	default:
 		w.refuseNode(leaf)

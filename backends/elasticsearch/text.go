@@ -1,6 +1,7 @@
 package elasticsearch
 
 import (
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -136,6 +137,25 @@ func (w *writer) pattern(text string, ignoreCase, atStart, atEnd bool) string {
 	return pattern
 }
 
+// Each single wildcard after a run can double the automaton.
+const (
+	maxWildcardsAfterRun = 3
+	maxBytesAfterRun     = 100
+)
+
+func (w *writer) wildcards(e *ir.Pattern) string {
+	pattern := irtree.Wildcards{Character: ".", Run: ".*", Quote: escape}.Spell(e.Runes, e.IgnoreCase)
+	var afterRun []rune
+	if run := slices.Index(e.Runes, ir.AnyRun); run >= 0 {
+		afterRun = e.Runes[run:]
+	}
+	literals := slices.DeleteFunc(slices.Clone(afterRun), func(r rune) bool { return r == ir.AnyCharacter })
+	if len(afterRun)-len(literals) > maxWildcardsAfterRun || len(string(afterRun)) > maxBytesAfterRun || len(pattern) > maxAutomatonBytes {
+		w.refuseHint(ir.CodeTargetLimit, "a store decides in memory", "cannot build the automaton for so intricate a pattern")
+	}
+	return pattern
+}
+
 func (w *writer) regexp(field, pattern string) {
 	w.on("regexp", field)
 	w.quote(pattern)
@@ -161,10 +181,12 @@ func (w *writer) anyValue(leaf ir.Expr, path *ir.Path, fields string) {
 		})
 	case *ir.Match:
 		matching(w.slashed(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix))
+	case *ir.Pattern:
+		matching(strings.ReplaceAll(w.wildcards(e), `\\`, `[\\]`))
 	case *ir.Range:
 		start, end := irtree.Brackets(e, "{", "}")
 		over("query_string", jsonx.Quote(start+w.rangeEnd(path, e.Lower, true)+" TO "+w.rangeEnd(path, e.Upper, false)+end))
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		w.refuseNode(leaf)
 	default:
 		w.refuseNode(leaf)

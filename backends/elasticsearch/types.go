@@ -96,6 +96,9 @@ func (w *writer) checkNative(leaf ir.Expr, path *ir.Path) {
 		(isSet || isMatch) && !slices.ContainsFunc(irtree.ValuesOf(leaf), func(v ir.Value) bool {
 			return casefold.Matters(v.Text())
 		})
+	if pattern, ok := leaf.(*ir.Pattern); ok {
+		ignoresCase = pattern.IgnoreCase || !casefold.Matters(string(pattern.Runes))
+	}
 	switch {
 	case exists && (baseOf(path) != "flattened" || len(path.Keys) == 1 && path.Reach == ir.Whole):
 	case coltype.Elasticsearch.TypeOf(f).Base == "_id" && (!isSet || in.IgnoreCase):

@@ -1,6 +1,7 @@
 package elasticsearch
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -164,6 +165,10 @@ func (w *writer) condition(e ir.Expr) {
 		w.all(irtree.Each(e).Operands)
 	case *ir.Some:
 		w.some(e)
+	case *ir.Size:
+		w.size(e)
+	case *ir.FieldComparison:
+		w.refuseHint(ir.CodeInexpressible, "a store decides in memory", "cannot compare two fields")
 	case ir.Leaf:
 		coerced := w.coerced(e)
 		if path := ir.PathOf(coerced); path != nil {
@@ -172,6 +177,18 @@ func (w *writer) condition(e ir.Expr) {
 			w.condition(coerced)
 		}
 	}
+}
+
+// size can only ask for an element, since an index keeps neither their number nor an empty list.
+func (w *writer) size(e *ir.Size) {
+	if e.Min != 1 || e.Max != math.MaxInt || e.Path.Root.Shape != ir.List || e.Path.Field.Type == ir.Untyped {
+		w.refuseHint(ir.CodeInexpressible, "a store decides in memory", "does not index the size of %s", e.Path)
+		return
+	}
+	if e.Path.Field.Native.Elasticsearch.IgnoreAbove > 0 {
+		w.refuseHint(ir.CodeInexpressible, "a store decides in memory", "does not index the long elements of %s", e.Path)
+	}
+	w.indexed(w.name(&e.Path))
 }
 
 func (w *writer) some(e *ir.Some) {

@@ -1,6 +1,7 @@
 package mongo
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -113,6 +114,10 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		inner := b.expression(e.Filter, current)
 		b.levels -= levelsInElement
 		return anyOf(elements, cond(isOf(current, "object"), inner, false))
+	case *ir.Size:
+		return b.sizeOf(e, object)
+	case *ir.FieldComparison:
+		return b.compareFields(e, object)
 	case *ir.Exists:
 		if path.Reach == ir.AnyKeyCase {
 			return anyOf(b.reached(path, object), hasType(path, path.Field.Type))
@@ -136,6 +141,54 @@ func (b *builder) expression(e ir.Expr, object string) any {
 		return let(b.valueAt(path, object), passes)
 	}
 	return anyOf(b.reached(path, object), passes)
+}
+
+func (b *builder) sizeOf(e *ir.Size, object string) any {
+	var elements any = current
+	if irtree.IsRelation(e.Path) {
+		b.levels += levelsInElement
+		counts := b.expression(cmp.Or[ir.Expr](e.Filter, &ir.Const{Value: true}), current)
+		b.levels -= levelsInElement
+		elements = filtered(current, cond(isOf(current, "object"), counts, false))
+	}
+	within := doc("$and", bson.A{doc("$gte", bson.A{current, int64(e.Min)}), doc("$lte", bson.A{current, int64(e.Max)})})
+	return let(b.valueAt(&e.Path, object), cond(isOf(current, "array"), let(doc("$size", elements), within), false))
+}
+
+var comparisons = map[ir.Comparison]string{
+	ir.Less: "$lt", ir.LessOrEqual: "$lte", ir.EqualTo: "$eq", ir.GreaterOrEqual: "$gte", ir.Greater: "$gt",
+}
+
+// compareFields checks the types first, since an expression orders values of all types.
+func (b *builder) compareFields(e *ir.FieldComparison, object string) any {
+	if (e.Path.Field.Stored == ir.AsSeconds) != (e.Other.Field.Stored == ir.AsSeconds) {
+		b.refuse(ir.CodeInexpressible, "can compare a time in seconds only with another in seconds")
+	}
+	values := bson.D{
+		{Key: "a", Value: b.comparable(&e.Path, &e.Other, object)},
+		{Key: "b", Value: b.comparable(&e.Other, &e.Path, object)},
+	}
+	areNumbers := doc("$and", bson.A{doc("$isNumber", "$$a"), doc("$isNumber", "$$b")})
+	areAlike := doc("$or", bson.A{areNumbers, doc("$eq", bson.A{doc("$type", "$$a"), doc("$type", "$$b")})})
+	holds := doc("$and", bson.A{doc("$ne", bson.A{"$$a", nil}), areAlike, doc(comparisons[e.Comparison], bson.A{"$$a", "$$b"})})
+	return doc("$let", bson.D{{Key: "vars", Value: values}, {Key: "in", Value: holds}})
+}
+
+// comparable returns a path's value in the form that it shares with another's, or null if it has none of its type.
+func (b *builder) comparable(path, other *ir.Path, object string) any {
+	typ := cmp.Or(path.Field.Type, other.Field.Type)
+	var value any = current
+	switch form := storedForm(path); {
+	case typ == ir.Float || other.Field.Type == ir.Float:
+		value = doc("$toDouble", current)
+	case typ == ir.Time && path.Field.Stored != other.Field.Stored:
+		value = doc("$toLong", current)
+	case form == ir.UUID && storedForm(other) != form:
+		b.refuse(ir.CodeInexpressible, "cannot turn a binary UUID into text, which comparing %s needs", *path)
+	case form == ir.Bytes || form == ir.ObjectID:
+		value = textOf(path, current)
+	}
+	return let(b.valueAt(path, object), cond(hasType(path, typ), value, nil))
 }
 
 // anyOperators says, as an expression, that a value meets one of the sets of query operators.

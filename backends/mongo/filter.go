@@ -73,6 +73,15 @@ func (b *builder) condition(e ir.Expr) bson.D {
 	case *ir.Some:
 		b.at = e.Span
 		return b.some(e)
+	case *ir.Size:
+		b.at = e.Span
+		if name, plain := b.dotted(&e.Path); plain && e.Min == e.Max && e.Path.Root.Shape == ir.List {
+			return doc(name, doc("$size", int64(e.Min)))
+		}
+		return b.asExpression(e)
+	case *ir.FieldComparison:
+		b.at = e.Span
+		return b.asExpression(e)
 	case ir.Leaf:
 	}
 	b.at = e.Where()

@@ -25,12 +25,16 @@ func (b *builder) tests(leaf ir.Expr, path *ir.Path) []bson.D {
 			return []bson.D{between(path, lower, upper)}
 		}
 		return []bson.D{b.regex(e.Text, e.IgnoreCase, e.Placement == ir.Prefix, e.Placement == ir.Suffix)}
+	case *ir.Pattern:
+		pattern := `(?s)^` + irtree.Regexp(e, casefold.Regexp) + `\z`
+		b.grow(len(pattern))
+		return []bson.D{doc("$regex", pattern)}
 	case *ir.Partition:
 		if path.Field.Type == ir.Decimal {
 			b.refuse(ir.CodeInexpressible, "cannot partition by a decimal")
 		}
 		return partition(e)
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	b.refuse(ir.CodeInexpressible, "has no form for %s", leaf)
 	return nil

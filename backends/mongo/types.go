@@ -23,11 +23,11 @@ func storedForm(path *ir.Path) ir.Form {
 // needsText reports whether a test looks at the characters of such an identifier.
 func needsText(leaf ir.Expr, path *ir.Path) bool {
 	switch e := leaf.(type) {
-	case *ir.Match, *ir.Partition:
+	case *ir.Match, *ir.Pattern, *ir.Partition:
 		return storedForm(path) != ir.AnyText
 	case *ir.Range: // the server orders bytes by their number first
 		return storedForm(path) == ir.Bytes && !e.Collated
-	case ir.Connective, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.In, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return false
 }

@@ -15,8 +15,10 @@ import (
 // coerced returns an equal leaf from the frame's column, on only the values that
 // the column can hold. A value may change, so a leaf is coerced only once.
 func (w *writer) coerced(leaf ir.Expr) ir.Expr {
-	if _, isSome := leaf.(*ir.Some); isSome {
+	switch leaf.(type) {
+	case *ir.Some, *ir.Size, *ir.FieldComparison: // they have no values
 		return leaf
+	case ir.Connective, ir.Leaf:
 	}
 	path := ir.PathOf(leaf)
 	if path.Root.Table != "" { // it is coerced inside its subquery
@@ -52,7 +54,7 @@ func (w *writer) coerceValues(leaf ir.Expr, path *ir.Path) ir.Expr {
 	}
 	typ := irtree.TypeOf(leaf)
 	w.at = leaf.Where()
-	if w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL) {
+	if w.isUnreachable(*path) {
 		return &ir.Const{}
 	}
 	if w.lacksNUL && typ == ir.String {
@@ -74,6 +76,11 @@ func (w *writer) coerceValues(leaf ir.Expr, path *ir.Path) ir.Expr {
 		leaf = coerce.Values(leaf, coerce.Integer(64))
 	}
 	return w.coerce(leaf, path.Field, native)
+}
+
+// isUnreachable reports whether no stored JSON can have a path's keys.
+func (w *writer) isUnreachable(path ir.Path) bool {
+	return w.lacksNUL && slices.ContainsFunc(path.Keys, irtree.HasNUL)
 }
 
 func (w *writer) precisionAt(path *ir.Path) time.Duration {
@@ -101,6 +108,10 @@ func withoutNUL(leaf ir.Expr) ir.Expr {
 		if slices.ContainsFunc(e.Values, hasNUL) {
 			return new(irtree.Builder).In(e.Span, e.Path, slices.DeleteFunc(slices.Clone(e.Values), hasNUL), e.IgnoreCase)
 		}
+	case *ir.Pattern:
+		if slices.Contains(e.Runes, 0) {
+			return &ir.Const{}
+		}
 	case *ir.Range:
 		if !hasNUL(e.Lower.Value) && !hasNUL(e.Upper.Value) {
 			break
@@ -114,7 +125,7 @@ func withoutNUL(leaf ir.Expr) ir.Expr {
 			cut.Upper = ir.Bound{Value: ir.ValueOf(before), Inclusive: true}
 		}
 		return &cut
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		if slices.ContainsFunc(irtree.ValuesOf(e), hasNUL) {
 			return &ir.Const{}
 		}

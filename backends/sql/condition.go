@@ -130,6 +130,12 @@ func (w *writer) coercedLeaf(e ir.Expr) {
 	case *ir.Some:
 		w.within(e.Path, e.Filter)
 		return
+	case *ir.Size:
+		w.size(e)
+		return
+	case *ir.FieldComparison:
+		w.compareFields(e)
+		return
 	case *ir.And, *ir.Or, *ir.Not, ir.Leaf:
 	}
 	if path.Root.Table == "" && w.nativeTest(w, e, path) {
@@ -217,6 +223,8 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 		} else {
 			w.textMatch(w, o, e)
 		}
+	case *ir.Pattern:
+		w.pattern(w, o, e)
 	case *ir.Partition:
 		o.wide = true
 		if !o.path.Required() { // PostgreSQL's least passes over a null
@@ -235,7 +243,7 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 		w.putInt(e.Count)
 		w.put(") = ")
 		w.putInt(e.Index)
-	case ir.Connective, *ir.ContainsAll, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Some, *ir.Search, *ir.Lookup:
 		w.refuseNode(leaf)
 	default:
 		w.refuseNode(leaf)

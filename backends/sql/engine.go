@@ -99,6 +99,13 @@ type syntax interface {
 	textMatch(w *writer, o operand, e *ir.Match)
 	foldedIn(w *writer, o operand, e *ir.In)
 	foldedMatch(w *writer, o operand, e *ir.Match)
+	pattern(w *writer, o operand, e *ir.Pattern)
+	// length writes the number of elements at a path, or NULL where it has no list.
+	length(w *writer, path *ir.Path)
+	// beside writes an operand so that it compares exactly with another field's.
+	beside(w *writer, o, other operand)
+	// compareUndeclared compares two columns whose types are not known.
+	compareUndeclared(w *writer, a string, comparison ir.Comparison, b string)
 	// lastCharacter writes a string's bucket, as ir.Partition defines it.
 	lastCharacter(w *writer, o operand)
 	// sortTerms returns what writes each of the terms that order an operand.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -90,12 +91,7 @@ func (mysql) regexp(w *writer, o operand, text string, atStart, atEnd bool) {
 	if utf8.RuneCountInString(text) > maxFoldedLetters {
 		w.refuse(ir.CodeTargetLimit, "cannot ignore case in more than %d characters", maxFoldedLetters)
 	}
-	pattern := casefold.Pattern(text, func(r rune) string {
-		if strings.ContainsRune(".*+?(){}|$", r) {
-			return "[" + string(r) + "]" // needs no backslash
-		}
-		return casefold.Regexp(r)
-	})
+	pattern := casefold.Pattern(text, quoteForRegexp)
 	if atStart {
 		pattern = "^" + pattern
 	}
@@ -133,4 +129,24 @@ func (m mysql) foldedMatch(w *writer, o operand, e *ir.Match) {
 		m.prefilterFolded(w, o, []ir.Value{ir.ValueOf(e.Text)}, false)
 	}
 	m.regexp(w, o, e.Text, e.Placement == ir.Prefix, e.Placement == ir.Suffix)
+}
+
+func quoteForRegexp(r rune) string {
+	if strings.ContainsRune(".*+?(){}|$", r) {
+		return "[" + string(r) + "]" // needs no backslash
+	}
+	return casefold.Regexp(r)
+}
+
+func (mysql) pattern(w *writer, o operand, e *ir.Pattern) {
+	w.put("CONVERT(")
+	w.operand(o)
+	w.put(" USING utf8mb4)")
+	if e.IgnoreCase {
+		w.put(" REGEXP ")
+		w.bindText("(?s-i)^" + irtree.Regexp(e, quoteForRegexp) + "(?!.)")
+		return
+	}
+	w.put(" COLLATE utf8mb4_bin") // in which LIKE takes a code point for a character, and counts trailing spaces
+	w.likePattern(e.Runes)
 }

@@ -161,3 +161,11 @@ func (mysql) prefilterMembers(w *writer, e *ir.In) {
 	})
 	w.put(" AND ")
 }
+
+func (m mysql) length(w *writer, path *ir.Path) {
+	w.put("CASE WHEN JSON_TYPE(")
+	m.document(w, path)
+	w.put(") = 'ARRAY' THEN JSON_LENGTH(")
+	m.document(w, path)
+	w.put(") END")
+}

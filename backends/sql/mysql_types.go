@@ -234,3 +234,36 @@ func nearestYear(v ir.Value) (ir.Value, int) {
 }
 
 var mysqlTime = regexp.MustCompile(`^-?(\d\d|[1-7]\d\d|8[0-2]\d|83[0-8]):[0-5]\d:[0-5]\d(\.\d{1,6})?$`)
+
+func (m mysql) beside(w *writer, o, other operand) {
+	base := w.types.TypeOf(o.path.Root).Base
+	switch {
+	case o.typ == ir.String:
+		m.bytes(w, o)
+	case o.isColumn() && w.isStoredLike(o, other):
+		w.operand(o)
+	case o.isColumn() && base == "float":
+		w.refuse(ir.CodeInexpressible, "can compare %s, a 4-byte float, only with another", *o.path)
+	case o.typ == ir.Float || other.typ == ir.Float:
+		o.wide = false
+		w.wrapped("CAST(", o, " AS DOUBLE)")
+	case o.path.Field.Stored == ir.AsMillis:
+		w.wrapped("CAST(", o, " AS DECIMAL(30)) * 1000")
+	case o.typ != ir.Time:
+		w.wrapped("(", o, ")")
+	case !o.isColumn():
+		w.wrapped(microsecondsSince1970+"REPLACE(LEFT(", o, ", 23), 'T', ' '))")
+	case base == "timestamp":
+		w.wrapped("", o, " * 1000000")
+	default:
+		w.wrapped(microsecondsSince1970, o, ")")
+	}
+}
+
+const microsecondsSince1970 = "TIMESTAMPDIFF(MICROSECOND, '1970-01-01', "
+
+func (mysql) compareUndeclared(w *writer, a string, comparison ir.Comparison, b string) {
+	operator := " " + string(comparison) + " "
+	asBytes := "CAST(" + a + " AS BINARY)" + operator + "CAST(" + b + " AS BINARY)"
+	w.put("CASE WHEN CHARSET(" + a + ") <> 'binary' THEN " + asBytes + " ELSE " + a + operator + b + " END")
+}

@@ -18,7 +18,8 @@ func (w *writer) not(e ir.Expr) {
 	}
 	path := irtree.PathOf(e)
 	// Planners turn NOT EXISTS into an anti-join, which they do not for IS NOT TRUE.
-	neverNull := !path.IsZero() && (path.Root.Table != "" || path.Required() && path.Shape() == ir.Single && path.Reach == ir.Whole)
+	isRequired := len(irtree.PathsOf(e)) == 1 && path.Required() && path.Shape() == ir.Single && path.Reach == ir.Whole
+	neverNull := isRequired || !path.IsZero() && path.Root.Table != ""
 	w.putIf(neverNull, "NOT ")
 	w.open(e.Where())
 	w.coercedLeaf(e)
@@ -59,7 +60,7 @@ func (w *writer) opposite(e ir.Expr) bool {
 			w.putIf(!e.Lower.Value.IsZero() && !e.Upper.Value.IsZero(), " OR ")
 			w.compare(o, " >", ir.Bound{Value: e.Upper.Value, Inclusive: !e.Upper.Inclusive})
 		}
-	case ir.Connective, *ir.ContainsAll, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.ContainsAll, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		return false
 	}
 	_, single := e.(*ir.In)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/backends/internal/coerce"
+	"github.com/polyfilter/polyfilter/internal/casefold"
 	"github.com/polyfilter/polyfilter/internal/coltype"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/isotime"
@@ -300,4 +301,29 @@ func (postgres) canCompare(f *ir.Field, text string) bool {
 		return reads(text)
 	}
 	return !irtree.HasNUL(text)
+}
+
+func (p postgres) length(w *writer, path *ir.Path) {
+	if !isJSON(w, path) {
+		w.put("cardinality(" + w.columnName(path) + ")")
+		return
+	}
+	p.when(w, operand{path: path}, "array")
+	w.put("jsonb_array_length(")
+	p.document(w, path)
+	w.put(") END")
+}
+
+// pattern relies on LIKE, which gives up at once on the runs before one that has failed.
+func (p postgres) pattern(w *writer, o operand, e *ir.Pattern) {
+	runes := slices.Clone(e.Runes)
+	if e.IgnoreCase {
+		p.folded(w, o, string(runes))
+		for i, r := range runes {
+			runes[i] = casefold.Canonical(r)
+		}
+	} else {
+		p.asText(w, o)
+	}
+	w.likePattern(runes)
 }

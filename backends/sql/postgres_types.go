@@ -218,3 +218,33 @@ func (p postgres) indexes(w *writer, path *ir.Path, _ bool) []index {
 	}
 	return []index{{"", "(" + name + ")"}}
 }
+
+func (p postgres) beside(w *writer, o, other operand) {
+	switch {
+	case o.typ == ir.String:
+		p.asText(w, o)
+		w.put(` COLLATE "C"`)
+	case o.isColumn() && w.isStoredLike(o, other):
+		w.operand(o)
+	case o.isColumn() && w.types.TypeOf(o.path.Root).Base == "real": // the shortest decimal that prints it
+		w.wrapped("", o, "::text::float8")
+	case o.typ == ir.Float || other.typ == ir.Float:
+		w.wrapped("(", o, ")::float8")
+	case o.typ == ir.Time && o.isColumn(): // a plain comparison would use the session's time zone
+		w.wrapped("extract(epoch FROM ", o, ") * 1000")
+	case o.typ == ir.Time:
+		w.wrapped("extract(epoch FROM (", o, ")::timestamptz) * 1000")
+	default:
+		w.operand(o)
+	}
+}
+
+func (postgres) compareUndeclared(w *writer, a string, comparison ir.Comparison, b string) {
+	plain := a + " " + string(comparison) + " " + b
+	if comparison == ir.EqualTo {
+		w.put(plain)
+		return
+	}
+	asText := a + `::text COLLATE "C" ` + string(comparison) + " " + b + "::text"
+	w.put("CASE WHEN pg_typeof(" + a + ") IN ('text', 'varchar') THEN " + asText + " ELSE " + plain + " END")
+}

@@ -130,18 +130,27 @@ const levelsInSubquery = 3
 // within writes the test that one row of a relation passes. It is never NULL
 // for a subquery, whatever the join's columns hold.
 func (w *writer) within(relation ir.Path, filter ir.Expr) {
+	start := anyRow
+	if relation.Root.Table == "" {
+		start = w.anyElement
+	}
+	w.overRows(start, relation, filter)
+}
+
+// overRows writes a subquery, from its start, over the rows of a relation that pass a filter.
+func (w *writer) overRows(start string, relation ir.Path, filter ir.Expr) {
 	s, level := w.stepInto(relation), w.level
 	w.deepen(levelsInSubquery)
 	switch {
 	case s.alias == "":
 		w.put("(")
 	case relation.Root.Table != "":
-		w.put(anyRow)
+		w.put(start)
 		w.from(s)
 		w.put(" WHERE ")
 	default:
 		list := w.asDocument(relation)
-		w.put(w.anyElement)
+		w.put(start)
 		w.from(s)
 		w.whereCorrelated(&list)
 	}

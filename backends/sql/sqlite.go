@@ -218,12 +218,7 @@ func (s sqlite) prefilterFolded(w *writer, o operand, texts []ir.Value) {
 const maxGlobBytes = 50_000
 
 func (sqlite) glob(w *writer, o operand, text string, wrap func(string) string) {
-	pattern := wrap(casefold.Pattern(text, func(r rune) string {
-		if strings.ContainsRune("*?[", r) {
-			return "[" + string(r) + "]"
-		}
-		return string(r)
-	}))
+	pattern := wrap(casefold.Pattern(text, quoteForGlob))
 	if irtree.HasNUL(text) {
 		w.refuse(ir.CodeInexpressible, "cannot ignore case in a text that holds U+0000")
 	} else if len(pattern) > maxGlobBytes {
@@ -270,3 +265,25 @@ func (s sqlite) collated(w *writer, f *ir.Field) {
 }
 
 func (sqlite) canCompare(*ir.Field, string) bool { return true }
+
+func (s sqlite) length(w *writer, path *ir.Path) {
+	w.put("json_array_length(")
+	s.at(w, path, func(p place) string { return only(p, "= 'array'") })
+	w.put(")")
+}
+
+func (sqlite) pattern(w *writer, o operand, e *ir.Pattern) {
+	if slices.Contains(e.Runes, 0) {
+		w.refuse(ir.CodeInexpressible, "cannot match a pattern that holds U+0000")
+	}
+	w.operand(o)
+	w.put(" GLOB ")
+	w.bindText(irtree.Wildcards{Character: "?", Run: "*", Quote: quoteForGlob}.Spell(e.Runes, e.IgnoreCase))
+}
+
+func quoteForGlob(r rune) string {
+	if strings.ContainsRune("*?[", r) {
+		return "[" + string(r) + "]"
+	}
+	return string(r)
+}

@@ -115,3 +115,29 @@ func (sqlite) indexes(w *writer, path *ir.Path, _ bool) []index {
 		return []index{{"", "(" + name + ")"}}
 	}
 }
+
+func (sqlite) beside(w *writer, o, other operand) {
+	switch {
+	case o.typ == ir.String:
+		w.wrapped("", o, " COLLATE BINARY")
+	case o.typ == ir.Float || other.typ == ir.Float:
+		w.wrapped("CAST(", o, " AS REAL)")
+	case !o.isTime() || w.isStoredLike(o, other):
+		w.operand(o)
+	case o.path.Field.Stored == ir.AsMillis:
+		w.wrapped("strftime('%Y-%m-%dT%H:%M:%f000000Z', ", o, " / 1000.0, 'unixepoch')")
+	case w.types.TypeOf(o.path.Root).Base == "seconds":
+		w.wrapped("strftime('%Y-%m-%dT%H:%M:%S.000000000Z', ", o, ", 'unixepoch')")
+	default:
+		for i, part := range strings.Split(anyTime, "@") {
+			if i > 0 {
+				w.operand(o)
+			}
+			w.put(part)
+		}
+	}
+}
+
+func (sqlite) compareUndeclared(w *writer, a string, comparison ir.Comparison, b string) {
+	w.put(a + " COLLATE BINARY " + string(comparison) + " " + b)
+}

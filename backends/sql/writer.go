@@ -278,6 +278,14 @@ func (w *writer) like(placement ir.Placement, text string) {
 	w.putIf(escaped, " ESCAPE '!'")
 }
 
+var likeWildcards = irtree.Wildcards{Character: "_", Run: "%", Quote: irtree.Escaping("!", "!%_")}
+
+func (w *writer) likePattern(runes []rune) {
+	w.put(" LIKE ")
+	w.bindText(likeWildcards.Spell(runes, false))
+	w.put(" ESCAPE '!'")
+}
+
 // around puts a wildcard where a placement lets other text stand.
 func around(placement ir.Placement, text, wildcard string) string {
 	switch placement {

@@ -26,6 +26,9 @@ func (s *store) loosen(q *ir.Query) (loosened, unordered bool) {
 		})
 	}
 	q.Filter, q.Scope = looser(q.Filter), looser(q.Scope)
+	if loosened && q.Filter != nil { // memory decides in any case, so it may as well be exact
+		q.Filter = irtree.Loosen(q.Filter, missesShapes)
+	}
 	if q.Count != nil {
 		unordered = !q.Count.Path.IsZero() && !s.canSort(q.Count.Path)
 		if unordered {
@@ -59,13 +62,28 @@ func (s *store) canSort(path ir.Path) bool {
 }
 
 func (s *store) needsMemory(leaf ir.Expr) bool {
-	if !isPartlySearched(irtree.PathOf(leaf)) {
+	path := irtree.PathOf(leaf)
+	switch leaf.(type) {
+	case *ir.Size, *ir.FieldComparison, *ir.Pattern:
+		request, err := elasticsearch.Search(&ir.Query{Schema: noFields, Filter: leaf})
+		return err != nil || slices.ContainsFunc(request.Warnings, isAboutShapes) || s.lossy[dottedName("", path)] != loss{}
+	case ir.Connective, ir.Leaf:
+	}
+	if !isPartlySearched(path) {
 		return false
 	}
 	_, err := elasticsearch.Search(&ir.Query{Schema: noFields, Filter: leaf})
 	refusal, refused := errors.AsType[*ir.Error](err)
 	return refused && refusal.Code == ir.CodeInexpressible
 }
+
+// missesShapes reports whether the index would answer a test otherwise than memory does.
+func missesShapes(leaf ir.Expr) bool {
+	request, _ := elasticsearch.Search(&ir.Query{Schema: noFields, Filter: leaf}) // the whole search reports an error
+	return slices.ContainsFunc(request.Warnings, isAboutShapes)
+}
+
+func isAboutShapes(w *ir.Error) bool { return w.Code == ir.CodeEmptyList || w.Code == ir.CodeFlattened }
 
 // noFields is the schema of a condition that brings its own.
 var noFields, _ = ir.NewSchema(ir.SchemaSpec{})

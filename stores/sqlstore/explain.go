@@ -1,6 +1,7 @@
 package sqlstore
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -75,10 +76,7 @@ func (s *store) advise(advice *indexing.Advice, t *table, condition ir.Expr, ord
 			continue
 		}
 		relation := path.Root
-		filter := ir.OnPath(e, columnPath(elementOf(relation)))
-		if some, ok := e.(*ir.Some); ok {
-			filter = some.Filter
-		}
+		filter := cmp.Or(irtree.FilterOf(e), ir.OnPath(e, columnPath(elementOf(relation))))
 		s.advise(advice, s.tables[relation.Table], filter, nil)
 		for column := range relation.Join {
 			s.adviseOnColumn(advice, t, column)

@@ -47,7 +47,7 @@ func Values(leaf ir.Expr, nearest Nearest) ir.Expr {
 		}
 	case *ir.Range:
 		return &ir.Range{Span: e.Span, Path: e.Path, Lower: bound(e.Lower, 1), Upper: bound(e.Upper, -1)}
-	case ir.Connective, *ir.Exists, *ir.Match, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.Match, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		return leaf
 	}
 	return &ir.Const{Span: leaf.Where()}

@@ -94,7 +94,7 @@ func useOnColumn(leaf ir.Expr) Use {
 			return choose(e.IgnoreCase, FoldedPrefixes, Prefixes)
 		}
 		return choose(e.IgnoreCase, FoldedSubstrings, Substrings)
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Pattern, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 	}
 	return 0
 }

@@ -171,7 +171,9 @@ func Query(schema *ir.Schema, q *ir.Query) (err error) {
 		}
 	}
 	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
-		check(leaf.Where(), irtree.PathOf(leaf))
+		for _, path := range irtree.PathsOf(leaf) {
+			check(leaf.Where(), path)
+		}
 		return leaf
 	})
 	for _, key := range q.Sort {

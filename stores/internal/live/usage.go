@@ -74,12 +74,11 @@ func (u *usage) addCondition(e ir.Expr, prefix string) {
 		return
 	}
 	ir.MapLeaves(e, func(leaf ir.Expr) ir.Expr {
-		path := irtree.PathOf(leaf)
-		u.addTested(path, prefix)
-		u.addCondition(irtree.MeaningOf(leaf), prefix)
-		if some, ok := leaf.(*ir.Some); ok {
-			u.addCondition(some.Filter, prefix+path.Root.Name+".")
+		for _, path := range irtree.PathsOf(leaf) {
+			u.addTested(path, prefix)
+			u.addCondition(irtree.FilterOf(leaf), prefix+path.Root.Name+".")
 		}
+		u.addCondition(irtree.MeaningOf(leaf), prefix)
 		return leaf
 	})
 }
