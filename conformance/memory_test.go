@@ -47,8 +47,9 @@ func TestDecodedRecordsMatchAsTheirTextDoes(t *testing.T) {
 		}
 		allocates := false
 		irtree.EachTest(q.Filter, func(leaf ir.Expr) {
-			path := irtree.PathOf(leaf)
-			allocates = allocates || !path.IsZero() && (path.Field.Type == ir.Decimal || path.Field.Stored == ir.AsSeconds || irtree.IsRelated(path) || irtree.IsRelation(path))
+			for _, path := range irtree.PathsOf(leaf) {
+				allocates = allocates || path.Field.Type == ir.Decimal || path.Field.Stored == ir.AsSeconds || irtree.IsRelated(path) || irtree.IsRelation(path)
+			}
 		})
 		if allocates {
 			return

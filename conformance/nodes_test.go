@@ -31,19 +31,22 @@ var nodesRecords = []json.RawMessage{
 
 // nodes holds, for each type of node, one in IR JSON and the records that it selects.
 var nodes = map[string]struct{ filter, ids string }{
-	"Const":       {`{"op":"true"}`, "1 2 3"},
-	"And":         {`{"op":"and","operands":[{"op":"exists","path":["name"]},{"op":"range","path":["id"],"gt":1}]}`, "2"},
-	"Or":          {`{"op":"or","operands":[{"op":"in","path":["name"],"values":["saw"]},{"op":"range","path":["id"],"gt":2}]}`, "1 3"},
-	"Not":         {`{"op":"not","operand":{"op":"in","path":["name"],"values":["saw"]}}`, "2 3"},
-	"Exists":      {`{"op":"exists","path":["name"]}`, "1 2"},
-	"In":          {`{"op":"in","path":["name"],"values":["saw"]}`, "1"},
-	"ContainsAll": {`{"op":"containsAll","path":["tags"],"values":["a","b"]}`, "1"},
-	"Range":       {`{"op":"range","path":["level"],"lt":2}`, "2"},
-	"Match":       {`{"op":"prefix","path":["name"],"text":"dr"}`, "2"},
-	"Partition":   {`{"op":"partition","path":["id"],"index":1,"count":2}`, "1 3"},
-	"Some":        {`{"op":"some","path":["parts"],"filter":{"op":"in","path":["kind"],"values":["bit"]}}`, "2"},
-	"Search":      {`{"op":"search","text":"RILL"}`, "2"},
-	"Lookup":      {`{"op":"lookup","name":"hasType","values":["tool"]}`, "1"},
+	"Const":           {`{"op":"true"}`, "1 2 3"},
+	"And":             {`{"op":"and","operands":[{"op":"exists","path":["name"]},{"op":"range","path":["id"],"gt":1}]}`, "2"},
+	"Or":              {`{"op":"or","operands":[{"op":"in","path":["name"],"values":["saw"]},{"op":"range","path":["id"],"gt":2}]}`, "1 3"},
+	"Not":             {`{"op":"not","operand":{"op":"in","path":["name"],"values":["saw"]}}`, "2 3"},
+	"Exists":          {`{"op":"exists","path":["name"]}`, "1 2"},
+	"In":              {`{"op":"in","path":["name"],"values":["saw"]}`, "1"},
+	"ContainsAll":     {`{"op":"containsAll","path":["tags"],"values":["a","b"]}`, "1"},
+	"Range":           {`{"op":"range","path":["level"],"lt":2}`, "2"},
+	"Match":           {`{"op":"prefix","path":["name"],"text":"dr"}`, "2"},
+	"Pattern":         {`{"op":"pattern","path":["name"],"like":"%r_l%l"}`, "2"},
+	"Size":            {`{"op":"size","path":["tags"],"min":2}`, "1"},
+	"FieldComparison": {`{"op":"compare","path":["level"],"is":">","other":{"path":["id"]}}`, "1"},
+	"Partition":       {`{"op":"partition","path":["id"],"index":1,"count":2}`, "1 3"},
+	"Some":            {`{"op":"some","path":["parts"],"filter":{"op":"in","path":["kind"],"values":["bit"]}}`, "2"},
+	"Search":          {`{"op":"search","text":"RILL"}`, "2"},
+	"Lookup":          {`{"op":"lookup","name":"hasType","values":["tool"]}`, "1"},
 }
 
 func TestEveryNodeIsListed(t *testing.T) {

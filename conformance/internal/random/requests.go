@@ -44,7 +44,7 @@ type subject struct {
 // Request draws a filter that may have a sort and a page, or a count, as IR JSON.
 func (s Storage) Request(t *rapid.T) []byte {
 	paths := subjects(cmp.Or(s.schema, Schema()))
-	request := object{"version": 2, "filter": s.node(t, paths, 3)}
+	request := object{"version": 3, "filter": s.node(t, paths, 3)}
 	if s.Counts && chance(t, 8) {
 		request["count"] = s.count(t, paths)
 	}
@@ -100,7 +100,7 @@ func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
 	if i >= 0 && chance(t, 6) {
 		path = paths[i]
 	}
-	segments := slices.Concat([]string{path.Root.Name}, path.Keys)
+	segments := segmentsOf(path)
 	reach := ""
 	f := *path.Field
 	shape := path.Shape()
@@ -135,7 +135,12 @@ func (s Storage) subject(t *rapid.T, paths []ir.Path) subject {
 
 func (s Storage) leaf(t *rapid.T, paths []ir.Path, depth int) object {
 	path := pick(t, paths)
+	shape := path.Shape()
 	switch {
+	case (shape == ir.List || shape == ir.ObjectList || shape == ir.JSON) && chance(t, 4):
+		return s.size(t, path, depth)
+	case shape == ir.Single && !irtree.IsRelated(path) && chance(t, 10):
+		return comparison(t, path, paths)
 	case irtree.IsRelation(path) && depth > 0:
 		return object{"op": "some", "path": []string{path.Root.Name}, "filter": s.node(t, subjects(path.Root.Element()), depth-1)}
 	case chance(t, 10) && path.Root.Shape == ir.Single && !path.Repeats() && (path.Root.Type == ir.Int || path.Root.Type == ir.String):
@@ -143,6 +148,46 @@ func (s Storage) leaf(t *rapid.T, paths []ir.Path, depth int) object {
 		return object{"op": "partition", "path": []string{path.Root.Name}, "count": count, "index": below(t, count)}
 	}
 	return s.test(t, s.subject(t, paths))
+}
+
+func segmentsOf(path ir.Path) []string { return slices.Concat([]string{path.Root.Name}, path.Keys) }
+
+func (s Storage) size(t *rapid.T, path ir.Path, depth int) object {
+	least := below(t, 3)
+	leaf := object{"op": "size", "path": segmentsOf(path), "min": least}
+	if path.Shape() == ir.JSON {
+		leaf["path"] = append(segmentsOf(path), pick(t, []string{"list", s.key(t)}))
+	}
+	if !chance(t, 3) {
+		leaf["max"] = least + below(t, 2)
+	}
+	if irtree.IsRelation(path) && depth > 0 && chance(t, 3) {
+		leaf["filter"] = s.node(t, subjects(path.Root.Element()), depth-1)
+	}
+	return leaf
+}
+
+func comparison(t *rapid.T, path ir.Path, paths []ir.Path) object {
+	other := pick(t, slices.DeleteFunc(slices.Clone(paths), func(other ir.Path) bool {
+		suits := other.Field.Type.ComparesWith(path.Field.Type) && other.Field.Form == path.Field.Form
+		return !suits || other.Shape() != ir.Single || irtree.IsRelated(other)
+	}))
+	comparisons := []string{"<", "<=", ">=", ">"}
+	if !path.Field.IgnoreCase && !other.Field.IgnoreCase {
+		comparisons = append(comparisons, "=")
+	}
+	return object{"op": "compare", "path": segmentsOf(path), "is": pick(t, comparisons), "other": object{"path": segmentsOf(other)}}
+}
+
+// like returns a pattern that a text matches, or nearly does.
+func like(t *rapid.T, text []rune) string {
+	text = text[:min(len(text), 40)]
+	for range 1 + below(t, 3) {
+		start := below(t, len(text)+1)
+		end := min(len(text), start+below(t, 3))
+		text = slices.Replace(text, start, end, pick(t, []rune{ir.AnyCharacter, ir.AnyRun}))
+	}
+	return irtree.Like.Spell(text, false)
 }
 
 func (s Storage) test(t *rapid.T, on subject) object {
@@ -155,7 +200,7 @@ func (s Storage) test(t *rapid.T, on subject) object {
 		ops = append(ops, "range", "range")
 	}
 	if f.Type == ir.String {
-		ops = append(ops, "prefix", "suffix", "substring")
+		ops = append(ops, "prefix", "suffix", "substring", "pattern")
 	}
 	if leaf["reach"] == "element" {
 		ops = append(ops, "containsAll")
@@ -169,6 +214,8 @@ func (s Storage) test(t *rapid.T, on subject) object {
 	case "exists":
 	case "in", "containsAll":
 		leaf["values"] = append(several(t, func() any { return s.literal(t, f) }), s.literal(t, f))
+	case "pattern":
+		leaf["like"] = like(t, []rune(fmt.Sprint(s.literal(t, f))))
 	case "range":
 		for _, side := range pick(t, [][]string{{"gt"}, {"lt"}, {"gt", "lt"}}) {
 			leaf[side+pick(t, []string{"", "e"})] = s.literal(t, f)
@@ -177,7 +224,7 @@ func (s Storage) test(t *rapid.T, on subject) object {
 		text := []rune(fmt.Sprint(s.literal(t, f)))
 		leaf["text"] = string([][]rune{text, text, text[:len(text)/2], text[len(text)/2:]}[below(t, 4)])
 	}
-	if f.Type == ir.String && (op == "in" || leaf["text"] != nil) {
+	if f.Type == ir.String && (op == "in" || op == "pattern" || leaf["text"] != nil) {
 		leaf["ignoreCase"] = chance(t, 3)
 	}
 	return leaf

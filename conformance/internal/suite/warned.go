@@ -54,13 +54,13 @@ func onEachElement(e ir.Expr) ir.Expr {
 			return &ir.Some{Path: e.Path, Filter: onEachElement(e.Filter)}
 		case *ir.ContainsAll:
 			return onEachElement(irtree.Each(e))
-		case *ir.In, *ir.Range, *ir.Match:
+		case *ir.In, *ir.Range, *ir.Match, *ir.Pattern:
 			whole, element := irtree.PathOf(e), irtree.PathOf(e)
 			if whole.Shape() == ir.JSON {
 				whole.Reach, element.Reach = ir.Whole, ir.AnyElement
 				return &ir.Or{Operands: []ir.Expr{ir.OnPath(e, whole), ir.OnPath(e, element)}}
 			}
-		case ir.Connective, *ir.Exists, *ir.Partition, *ir.Search, *ir.Lookup:
+		case ir.Connective, *ir.Exists, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Search, *ir.Lookup:
 		}
 		return leaf
 	})
