@@ -47,7 +47,7 @@ func (s *store) usualHits(ctx context.Context, q *ir.Query, p prepared, enough i
 	}
 	body := []byte(jsonx.Wrap("query", query))
 	if enough > 0 {
-		body = replacing(p.Body, jsonx.M("query", query))
+		body = replacing(p.Body, jsonx.M("query", query), jsonx.M("_source", "true")) // the scope may test a hidden field
 	}
 	filter, err := memory.Compile(p.residual(q))
 	if err != nil {
