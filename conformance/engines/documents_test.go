@@ -66,10 +66,10 @@ func TestTheDriversSettingsAndRetriesApply(t *testing.T) {
 	db := mongoDatabase(t)
 	insert(t, db, "rigs", bson.M{"_id": 1})
 	s := serve(t, "--data", mongoURL(t, db)+"?readConcernLevel=majority&appName="+db.Name(), "--table", "rigs")
-	const notPrimary = 10107
+	const passingFault = 262
 	fail := bson.D{
 		{Key: "configureFailPoint", Value: "failCommand"}, {Key: "mode", Value: bson.M{"times": 1}},
-		{Key: "data", Value: bson.M{"failCommands": bson.A{"find"}, "errorCode": notPrimary, "appName": db.Name()}},
+		{Key: "data", Value: bson.M{"failCommands": bson.A{"find"}, "errorCode": passingFault, "appName": db.Name()}},
 	}
 	if err := db.Client().Database("admin").RunCommand(t.Context(), fail).Err(); !isUsers("mongod") {
 		require.NoError(t, err)

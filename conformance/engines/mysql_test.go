@@ -69,7 +69,7 @@ func (s mysqlServer) existing(t testing.TB, columns []nativeColumn, rows int) ex
 var (
 	createdIndex = regexp.MustCompile("^CREATE INDEX (`[^`]+`) ON (`[^`]+`)")
 	createdKey   = regexp.MustCompile("(?s)^CREATE TABLE (`[^`]+`).*PRIMARY KEY")
-	readTable    = regexp.MustCompile("FROM (`\\w+`)( AS \\w+)?")
+	readTable    = regexp.MustCompile("FROM (`\\w+`)( AS `?\\w+`?)?")
 )
 
 // forced makes the server use an index wherever it can, or gives it none.
