@@ -1,12 +1,15 @@
 package polyfilter
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/polyfilter/polyfilter/internal/cursor"
 	"github.com/polyfilter/polyfilter/internal/eval"
+	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -72,6 +75,9 @@ func (t *Translator) resume(q *ir.Query, text string) *ir.Error {
 	if maximum := t.config.Limits.InputBytes; len(text) > maximum {
 		return readkit.LimitError(ir.Span{}, "InputBytes", "the cursor has more than %d bytes", maximum)
 	}
+	if then, found := cursor.NowIn(text); found && !q.Now.IsZero() && !then.Equal(q.Now) {
+		t.rewind(q, then)
+	}
 	values, err := cursor.Decode(t.cursorKey, q, text)
 	if err != nil && cursor.IsCollated(q) { // the walk may have begun before the field was collated
 		q.ByCodePoint = true
@@ -81,4 +87,24 @@ func (t *Translator) resume(q *ir.Query, text string) *ir.Error {
 		q.After, q.Offset = values, 0
 	}
 	return err
+}
+
+// rewind reads a query's filter again as of an earlier page. It leaves alone a filter
+// that the program has changed since it was read, and the cursor then does not fit.
+func (t *Translator) rewind(q *ir.Query, then time.Time) {
+	d := t.spec(Dialect(q.Dialect))
+	if d == nil {
+		return
+	}
+	filterAt := func(now time.Time) ir.Expr {
+		again, err := t.config.StoppedAt(now).Run(context.Background(), d.Naming, []byte(q.Source), d.Parse)
+		if err != nil || again.After != nil {
+			return nil
+		}
+		return again.Filter
+	}
+	asRead, earlier := filterAt(q.Now), filterAt(then)
+	if asRead != nil && earlier != nil && irtree.NodeJSON(asRead) == irtree.NodeJSON(q.Filter) {
+		q.Filter, q.Now = earlier, then
+	}
 }

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/polyfilter/polyfilter/frontends"
 	"github.com/polyfilter/polyfilter/internal/dialect"
@@ -74,6 +75,18 @@ func WithStrict() Option {
 	}
 }
 
+// WithClock sets the clock that relative times, such as SQL's now(), count from. It is
+// read at most once for a request, and a cursor keeps that instant for the later pages.
+func WithClock(now func() time.Time) Option {
+	return func(t *Translator) error {
+		if now == nil {
+			return errors.New("the clock is nil")
+		}
+		t.config.Clock = now
+		return nil
+	}
+}
+
 const minCursorKeyBytes = 16
 
 // WithCursorKey signs cursors with a secret of at least 16 bytes. Without one a
@@ -123,5 +136,9 @@ func (t *Translator) Parse(ctx context.Context, dialect Dialect, input []byte) (
 	if t.endpoint != nil && t.endpoint.General == d.ID {
 		d = t.endpoint
 	}
-	return t.config.Run(ctx, d.Naming, input, d.Parse)
+	q, err := t.config.Run(ctx, d.Naming, input, d.Parse)
+	if err == nil {
+		q.Dialect = string(dialect)
+	}
+	return q, err
 }

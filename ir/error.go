@@ -61,6 +61,7 @@ const (
 	CodeApproximated  Code = "approximated"   // a clause was replaced by the nearest one
 	CodeFlattened     Code = "flattened"      // a list on the way to a value counts as each of its elements
 	CodeStoredValue   Code = "stored-value"   // the result is exact unless a record holds a value that the warning names
+	CodeFixedTime     Code = "fixed-time"     // a relative time was written as the instant that it had then
 )
 
 // Error is an error or a warning, with its place in the input. Where several
@@ -84,7 +85,7 @@ func (e *Error) Unsupported() bool { return slices.Contains(unsupported, e.Code)
 
 var unsupported = []Code{
 	CodeUnsupportedOperator, CodeNeedsLookup, CodeInexpressible, CodeTargetLimit,
-	CodeFuzzySearch, CodeEmptyList, CodeIgnoredOption, CodeApproximated, CodeFlattened, CodeStoredValue,
+	CodeFuzzySearch, CodeEmptyList, CodeIgnoredOption, CodeApproximated, CodeFlattened, CodeStoredValue, CodeFixedTime,
 }
 
 // Error returns the position, the message and the hint on one line.

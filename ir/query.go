@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Query is a whole request: which records, in what order, how many, and which
@@ -39,8 +40,11 @@ type Query struct {
 	Warnings []*Error
 	// Strict makes the translation fail rather than warn.
 	Strict bool
-	// Source is the input, which every Span points into.
-	Source string
+	// Source is the input, which every Span points into, and Dialect what it was read as.
+	Source  string
+	Dialect string
+	// Now is the instant that the input's relative times were counted from, or zero if it has none.
+	Now time.Time
 }
 
 // SortKey is one step of an order.

@@ -24,7 +24,9 @@ import (
 
 const (
 	version = 1
-	tagSize = 16
+	// versionWithNow has, before the values, the instant that relative times count from.
+	versionWithNow = 2
+	tagSize        = 16
 )
 
 var encoding = base64.RawURLEncoding.Strict()
@@ -63,6 +65,10 @@ func tag(key []byte, q *ir.Query, payload []byte) []byte {
 // Encode returns the cursor for the place after the given values.
 func Encode(key []byte, q *ir.Query, values []ir.Value) string {
 	payload := []byte{version}
+	if !q.Now.IsZero() {
+		payload = []byte{versionWithNow}
+		values = append([]ir.Value{ir.ValueOf(q.Now)}, values...)
+	}
 	for _, v := range values {
 		payload = append(payload, byte(v.Type()))
 		switch v.Type() {
@@ -108,7 +114,7 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 		return nil, bad("this is not a cursor that polyfilter made")
 	}
 	payload, order := raw[:len(raw)-tagSize], Order(q)
-	if payload[0] != version {
+	if payload[0] != version && payload[0] != versionWithNow {
 		return nil, bad("this is a vendor's own cursor, or one from a later polyfilter")
 	}
 	if len(order) == 0 || !hmac.Equal(raw[len(payload):], tag(key, q, payload)) {
@@ -116,6 +122,9 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 	}
 	// With no key anyone can make a tag, so the values are still a caller's input.
 	r := reader{rest: payload[1:]}
+	if payload[0] == versionWithNow {
+		r.value()
+	}
 	values := make([]ir.Value, len(order))
 	for i := range values {
 		values[i] = r.value()
@@ -127,6 +136,17 @@ func Decode(key []byte, q *ir.Query, cursor string) ([]ir.Value, *ir.Error) {
 		return nil, bad("the cursor holds too many values")
 	}
 	return values, nil
+}
+
+// NowIn returns the instant that a cursor keeps, if it keeps one. Only Decode proves that it is unchanged.
+func NowIn(cursor string) (now time.Time, found bool) {
+	raw, err := encoding.DecodeString(cursor)
+	if err != nil || len(raw) <= tagSize || raw[0] != versionWithNow {
+		return time.Time{}, false
+	}
+	r := reader{rest: raw[1:]}
+	v := r.value()
+	return v.Time(), !r.failed && v.Type() == ir.Time && isotime.InRange(v.Time())
 }
 
 // suits reports whether a stored record can have a value for a key.

@@ -35,7 +35,7 @@ func NewConfig(schema *ir.Schema) *Config {
 	spec := schema.Spec()
 	c := &Config{
 		Schema: schema, Limits: ir.Limits{}.WithDefaults(), Endpoint: spec.Dialect, Resolvers: map[string]Resolver{},
-		Clock: time.Now, unknown: spec.UnknownFields, ignoredIn: spec.IgnoreUnknownIn, hierarchies: map[string]hierarchy{},
+		Clock: systemClock, unknown: spec.UnknownFields, ignoredIn: spec.IgnoreUnknownIn, hierarchies: map[string]hierarchy{},
 	}
 	for name, h := range spec.Hierarchies {
 		children := map[string][]string{}
@@ -59,3 +59,13 @@ func (c *Config) Inside(relation ir.Path) *Config {
 // Assumed is a key of Names on each field that no user declared: without a
 // schema, the command line takes it from a vendor's preset.
 const Assumed = "assumed"
+
+// systemClock is no finer than the coarsest store's times.
+func systemClock() time.Time { return time.Now().Truncate(time.Millisecond) }
+
+// StoppedAt returns the configuration with a clock that always shows one time.
+func (c *Config) StoppedAt(now time.Time) *Config {
+	stopped := *c
+	stopped.Clock = func() time.Time { return now }
+	return &stopped
+}

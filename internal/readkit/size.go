@@ -40,10 +40,10 @@ func (p *Parser) SizeWhere(at ir.Span, f Field, least, most int, read func() ir.
 	return counted
 }
 
-// Sizes returns the least and the greatest size that stands to a number in the order given.
-func (p *Parser) Sizes(comparison ir.Comparison, l Literal) (least, most int) {
+// Integers returns the least and the greatest size or year that stands to a number in the order given.
+func (p *Parser) Integers(comparison ir.Comparison, l Literal) (least, most int) {
 	if !l.isNumber() {
-		p.Fail(ir.CodeWrongType, l.Span, "a size can only be compared with a number")
+		p.Fail(ir.CodeWrongType, l.Span, "this value must be a number")
 	}
 	floor, rounding := floorOf(l.Text)
 	below := int(max(-1, min(floor, math.MaxInt32-1))) // no list is longer
