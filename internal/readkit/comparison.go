@@ -29,6 +29,13 @@ func (p *Parser) CompareFields(at ir.Span, a Field, comparison ir.Comparison, b 
 	return &ir.FieldComparison{Span: at, Path: a.Path, Comparison: comparison, Other: b.Path}
 }
 
+// FieldsDiffer tests that two single fields have values, and unequal ones.
+func (p *Parser) FieldsDiffer(at ir.Span, a, b Field) ir.Expr {
+	p.checkComparable(a, ir.EqualTo)
+	p.checkComparable(b, ir.EqualTo)
+	return p.Tree.Or(at, p.CompareFields(at, a, ir.Less, b), p.CompareFields(at, a, ir.Greater, b))
+}
+
 func (p *Parser) checkComparable(f Field, comparison ir.Comparison) {
 	switch {
 	case p.tested(&f).Reach != ir.Whole:

@@ -1,6 +1,9 @@
 package readkit
 
 import (
+	"math"
+	"slices"
+
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -48,4 +51,45 @@ func (p *Parser) Pattern(at ir.Span, f Field, l Literal, runes []rune, ignoreCas
 		return nil
 	}
 	return p.Tree.Pattern(at, path, runes, ignoreCase || path.Field.IgnoreCase)
+}
+
+// ToEnd is the length of a part that runs to the end of its text.
+const ToEnd = math.MaxInt
+
+// PartEquals tests the characters of a field that follow the first few. Length must be above 0.
+func (p *Parser) PartEquals(at ir.Span, f Field, skipped, length int, l Literal, ignoreCase bool) ir.Expr {
+	p.testedText(at, &f, l)
+	text := []rune(l.Text)
+	switch {
+	case len(text) > length:
+		return &ir.Const{Span: at}
+	case len(text) == 0:
+		return p.Length(at, f, 0, skipped)
+	case len(text) == length:
+		text = append(text, ir.AnyRun)
+	}
+	return p.Pattern(at, f, l, append(p.anyCharacters(at, skipped), text...), ignoreCase)
+}
+
+// Length tests that a string has from least to most characters.
+func (p *Parser) Length(at ir.Span, f Field, least, most int) ir.Expr {
+	l := Literal{Span: at, Kind: Quoted}
+	atLeast := func(n int) ir.Expr { return p.Pattern(at, f, l, append(p.anyCharacters(at, n), ir.AnyRun), false) }
+	least = max(least, 0)
+	switch {
+	case least > most:
+		return &ir.Const{Span: at}
+	case least == most:
+		return p.Pattern(at, f, l, p.anyCharacters(at, least), false)
+	case most == math.MaxInt:
+		return atLeast(least)
+	}
+	return p.Tree.And(at, atLeast(least), p.Tree.Not(at, atLeast(most+1)))
+}
+
+func (p *Parser) anyCharacters(at ir.Span, n int) []rune {
+	if n >= maxPatternRunes {
+		p.Fail(ir.CodeUnsupportedOperator, at, "counting more than %d characters is not supported", maxPatternRunes-1)
+	}
+	return slices.Repeat([]rune{ir.AnyCharacter}, n)
 }
