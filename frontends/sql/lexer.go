@@ -1,110 +1,123 @@
 package sql
 
 import (
-	"errors"
-	"io"
-	"regexp"
-	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/alecthomas/participle/v2/lexer"
 
-	"github.com/polyfilter/polyfilter/ir"
+	"github.com/polyfilter/polyfilter/frontends/internal/syntax"
 )
 
-const (
-	tokenKeyword lexer.TokenType = iota + 1
-	tokenWord
-	tokenQuotedName
-	tokenString
-	tokenNumber
-	tokenSymbol
-	// tokenSpace is white space or a comment, and tokenUnclosed the start of a quote or a comment that has no end.
-	tokenSpace
-	tokenUnclosed
-)
-
-var keywords = strings.Fields(
-	"SELECT FROM WHERE AS AND OR NOT IS ISNULL NOTNULL NULL TRUE FALSE DISTINCT IN BETWEEN " +
-		"SYMMETRIC LIKE ILIKE ESCAPE ANY SOME ALL ARRAY ORDER ASC DESC LIMIT OFFSET COLLATE")
-
-// definition gives participle the kinds of token. The reader makes the tokens, since it looks through them first.
-type definition struct{}
-
-func (definition) Symbols() map[string]lexer.TokenType {
-	return map[string]lexer.TokenType{
-		"EOF": lexer.EOF, "Keyword": tokenKeyword, "Word": tokenWord, "QuotedName": tokenQuotedName,
-		"String": tokenString, "Number": tokenNumber, "Symbol": tokenSymbol,
+var keywords = func() map[string]string {
+	words := map[string]string{}
+	for word := range strings.FieldsSeq("SELECT FROM WHERE AS AND OR NOT IS ISNULL NOTNULL NULL TRUE FALSE DISTINCT IN BETWEEN " +
+		"SYMMETRIC LIKE ILIKE ESCAPE ANY SOME ALL ARRAY ORDER ASC DESC LIMIT OFFSET FETCH COLLATE") {
+		words[word] = word
 	}
+	return words
+}()
+
+// symbols lists those of several characters, each before any that it starts with.
+var symbols = strings.Fields("<=> <= >= <> != == => =< ->> -> #>> #> @> <@ && || :: !~~* !~~ !~* !~ ~~* ~~ ~* ?| ?&")
+
+// scan returns a keyword in upper case.
+func scan(rest string, previous *lexer.Token) (lexer.TokenType, string) {
+	kind, size := measure(rest)
+	if kind == syntax.Word && previous.Value != "." {
+		if keyword := keywordFor(rest[:size]); keyword != "" {
+			return syntax.Keyword, keyword
+		}
+	}
+	return kind, rest[:size]
 }
 
-func (definition) Lex(string, io.Reader) (lexer.Lexer, error) { return nil, errors.ErrUnsupported }
-
-// tokenList ends with an EOF, which it gives for ever.
-type tokenList []lexer.Token
-
-func (l *tokenList) Next() (lexer.Token, error) {
-	next := (*l)[0]
-	if len(*l) > 1 {
-		*l = (*l)[1:]
+func keywordFor(word string) string {
+	var upper [len("SYMMETRIC")]byte
+	if len(word) > len(upper) {
+		return ""
 	}
-	return next, nil
+	for i := range len(word) {
+		upper[i] = word[i] &^ ('a' - 'A')
+	}
+	return keywords[string(upper[:len(word)])]
 }
 
-var (
-	wordPattern = regexp.MustCompile(
-		`^(?:(?i:timestamp\s+with(?:out)?\s+time\s+zone\b|double\s+precision\b|character\s+varying\b)|[A-Za-z_\x{80}-\x{10FFFF}][\w$\x{80}-\x{10FFFF}]*)`)
-	numberPattern = regexp.MustCompile(`^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`)
-	symbolPattern = regexp.MustCompile(`^(?:->>?|#>>?|[<>!=]=|<>|=[<>]|@>|<@|&&|\|\||::|!?~~?\*?|\?[|&]?|\$\d+|:\w+|(?s:.))`)
-)
-
-// scan returns the kind and the size of the token at the start of rest. After an operand, a sign is an operator.
-func scan(rest string, afterOperand bool) (lexer.TokenType, int) {
+// measure returns the kind and the size of the token at the start of rest.
+func measure(rest string) (lexer.TokenType, int) {
 	c := rest[0]
 	switch {
 	case c == ' ' || c >= '\t' && c <= '\r':
-		return tokenSpace, 1
+		return syntax.Space, 1
+	case c == '\'':
+		return scanQuoted(rest, 0, syntax.String)
+	case (c == 'e' || c == 'E') && strings.HasPrefix(rest[1:], "'"):
+		return scanQuoted(rest, 1, syntax.String)
+	case c == '"' || c == '`':
+		return scanQuoted(rest, 0, syntax.QuotedName)
+	case isLetter(c):
+		return syntax.Word, wordEnd(rest, 1)
+	case numberSize(rest) > 0:
+		return syntax.Number, numberSize(rest)
 	case strings.HasPrefix(rest, "--"):
 		if end := strings.IndexAny(rest, "\r\n"); end >= 0 {
-			return tokenSpace, end
+			return syntax.Space, end
 		}
-		return tokenSpace, len(rest)
+		return syntax.Space, len(rest)
 	case strings.HasPrefix(rest, "/*"):
 		return scanComment(rest)
-	case c == '\'':
-		return scanQuoted(rest, 0, tokenString)
-	case c|0x20 == 'e' && strings.HasPrefix(rest[1:], "'"):
-		return scanQuoted(rest, 1, tokenString)
-	case c == '"' || c == '`':
-		return scanQuoted(rest, 0, tokenQuotedName)
-	case c == ',' || c == '(' || c == ')':
-		return tokenSymbol, 1
 	}
-	// The patterns see only as much as can matter, or a long input would take quadratic time.
-	if end := strings.IndexAny(rest, ",()'="); end >= 0 {
-		rest = rest[:min(end+2, len(rest))]
+	for _, symbol := range symbols {
+		if c == symbol[0] && strings.HasPrefix(rest, symbol) {
+			return syntax.Symbol, len(symbol)
+		}
 	}
-	number := numberPattern.FindString(rest)
-	if number != "" && (!afterOperand || rest[0]-'0' <= 9) {
-		return tokenNumber, len(number)
+	if c == '$' || c == ':' { // a parameter
+		return syntax.Symbol, wordEnd(rest, 1)
 	}
-	word := wordPattern.FindString(rest)
-	switch {
-	case word == "":
-		return tokenSymbol, len(symbolPattern.FindString(rest))
-	case slices.Contains(keywords, upperASCII(word)):
-		return tokenKeyword, len(word)
-	}
-	return tokenWord, len(word)
+	return syntax.Symbol, 1
 }
 
-func upperASCII(word string) string {
-	return strings.Map(func(r rune) rune {
-		if r >= 'a' && r <= 'z' {
-			return r - 'a' + 'A'
-		}
-		return r
-	}, word)
+func isLetter(c byte) bool {
+	return c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' || c == '_' || c >= utf8.RuneSelf
+}
+
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+func wordEnd(text string, i int) int {
+	for i < len(text) && (isLetter(text[i]) || isDigit(text[i]) || text[i] == '$') {
+		i++
+	}
+	return i
+}
+
+func digitsEnd(text string, i int) int {
+	for i < len(text) && isDigit(text[i]) {
+		i++
+	}
+	return i
+}
+
+// numberSize measures the number at the start of a text, which has no sign.
+func numberSize(text string) int {
+	end := digitsEnd(text, 0)
+	if strings.HasPrefix(text[end:], ".") {
+		end = digitsEnd(text, end+1)
+	}
+	if text[:end] == "" || text[:end] == "." {
+		return 0
+	}
+	if end == len(text) || text[end] != 'e' && text[end] != 'E' {
+		return end
+	}
+	exponent := end + 1
+	if exponent < len(text) && (text[exponent] == '-' || text[exponent] == '+') {
+		exponent++
+	}
+	if digitsEnd(text, exponent) == exponent {
+		return end
+	}
+	return digitsEnd(text, exponent)
 }
 
 // scanComment counts depth, since comments nest in PostgreSQL.
@@ -116,11 +129,11 @@ func scanComment(rest string) (lexer.TokenType, int) {
 		case "*/":
 			depth, i = depth-1, i+1
 			if depth == 0 {
-				return tokenSpace, i + 1
+				return syntax.Space, i + 1
 			}
 		}
 	}
-	return tokenUnclosed, len("/*")
+	return syntax.Unclosed, len("/*")
 }
 
 // scanQuoted reads from the quote at start. After an E, a backslash escapes.
@@ -133,7 +146,7 @@ func scanQuoted(rest string, start int, kind lexer.TokenType) (lexer.TokenType, 
 			return kind, i + 1
 		}
 	}
-	return tokenUnclosed, start + 1
+	return syntax.Unclosed, start + 1
 }
 
 func isQuoted(token string) bool { return token != "" && strings.IndexByte("'\"`", token[0]) >= 0 }
@@ -143,31 +156,4 @@ func unquote(token string) string {
 		return token
 	}
 	return strings.ReplaceAll(token[1:len(token)-1], token[:1]+token[:1], token[:1])
-}
-
-func endsOperand(t lexer.Token) bool {
-	isAtom := t.Type == tokenWord || t.Type == tokenQuotedName || t.Type == tokenString || t.Type == tokenNumber
-	return isAtom || t.Value == ")" || t.Value == "]"
-}
-
-func (r *reader) spanOf(t lexer.Token) ir.Span {
-	return r.text.Span(t.Pos.Offset, t.Pos.Offset+len(t.Value))
-}
-
-func (r *reader) tokens() (tokens tokenList) {
-	var previous lexer.Token
-	for offset := 0; offset < len(r.text.S); {
-		kind, size := scan(r.text.S[offset:], endsOperand(previous))
-		token := lexer.Token{Type: kind, Value: r.text.S[offset : offset+size], Pos: lexer.Position{Offset: offset}}
-		offset += size
-		if kind == tokenUnclosed {
-			r.FailHint(ir.CodeSyntax, r.spanOf(token), "inside quotes, write a quote twice", "this %s is never closed", token.Value)
-		} else if kind == tokenKeyword && previous.Value == "." {
-			token.Type = tokenWord
-		}
-		if kind != tokenSpace {
-			tokens, previous = append(tokens, token), token
-		}
-	}
-	return append(tokens, lexer.EOFToken(lexer.Position{Offset: len(r.text.S)}))
 }

@@ -8,8 +8,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/alecthomas/participle/v2/lexer"
-
+	"github.com/polyfilter/polyfilter/frontends/internal/syntax"
 	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -18,22 +17,53 @@ import (
 
 var simpleEscapes = map[byte]string{'b': "\b", 'f': "\f", 'n': "\n", 'r': "\r", 't': "\t"}
 
-func (r *reader) constant(t lexer.Token) value {
-	v := value{at: r.spanOf(t), kind: constant}
-	v.literal = readkit.Literal{Span: v.at, Kind: readkit.Quoted, Text: unquote(t.Value), Verbatim: true}
+func (r *reader) constant(n *node) value {
+	v := textAt(r.Span(n), unquote(n.Text))
 	switch {
-	case t.Type == tokenNumber:
+	case n.Type == syntax.Number:
 		v.literal.Kind = readkit.Number
-		v.literal.Text = plainNumber(t.Value)
-	case strings.EqualFold(t.Value, "NULL"):
+		v.literal.Text = plainNumber(n.Text)
+		v.typ = ir.Decimal
+		if _, err := strconv.ParseInt(n.Text, 10, 64); err == nil {
+			v.typ = ir.Int
+		}
+	case n.Text == "NULL":
 		v.kind = null
-	case t.Type == tokenKeyword:
+	case n.Type == syntax.Keyword:
 		v.literal.Kind = readkit.Boolean
-		v.literal.Text = strings.ToLower(t.Value)
-	case !isQuoted(t.Value):
-		v.literal.Text = r.unescape(t.Value[len("E'"):len(t.Value)-1], v.at)
+		v.literal.Text = strings.ToLower(n.Text)
+	case !isQuoted(n.Text):
+		v.literal.Text = r.unescape(n.Text[len("E'"):len(n.Text)-1], v.at)
 	}
 	return v
+}
+
+// ownType returns the type that a constant shows, or Untyped for plain text.
+func (v *value) ownType() ir.Type {
+	if v.literal.Kind == readkit.Boolean {
+		return ir.Bool
+	}
+	return v.typ
+}
+
+// valueOf reads a constant as a type.
+func (r *reader) valueOf(v value, typ ir.Type) ir.Value {
+	l := r.as(v.literal, typ, "")
+	switch {
+	case typ == ir.Time && l.Instant:
+		return ir.ValueOf(r.TimeOf(l))
+	case typ == ir.Bool && l.Kind == readkit.Boolean:
+		return ir.ValueOf(l.Text == "true")
+	case typ == ir.String && l.Kind == readkit.Quoted && !l.Instant:
+		return ir.ValueOf(l.Text)
+	case !typ.IsNumber() || l.Kind != readkit.Number:
+		r.Fail(ir.CodeWrongType, v.at, "%s is no %s", message.Quote(l.Text), typ)
+	}
+	number, err := ir.ParseDecimal(l.Text)
+	if err != nil {
+		r.Fail(ir.CodeBadValue, v.at, "this number has too large an exponent")
+	}
+	return number
 }
 
 func (r *reader) unescape(escaped string, at ir.Span) string {
@@ -50,7 +80,7 @@ func (r *reader) unescape(escaped string, at ir.Span) string {
 		}
 		c, multibyte, rest, err := strconv.UnquoteChar(escaped[i-1:], 0)
 		if err != nil || !multibyte && c >= utf8.RuneSelf {
-			r.unsupported(at, "an escape that is not a whole character at its full length")
+			r.Unsupported(at, "an escape that is not a whole character at its full length")
 		}
 		text.WriteRune(c)
 		i = len(escaped) - len(rest) - 1
@@ -60,6 +90,9 @@ func (r *reader) unescape(escaped string, at ir.Span) string {
 
 // plainNumber writes +1, .5 and 5. as JSON would.
 func plainNumber(text string) string {
+	if readkit.IsPlainDecimal(text) {
+		return text
+	}
 	digits, negative := strings.CutPrefix(strings.TrimPrefix(text, "+"), "-")
 	digits, exponent, _ := strings.Cut(strings.ToLower(digits), "e")
 	whole, fraction, _ := strings.Cut(digits, ".")
@@ -68,52 +101,6 @@ func plainNumber(text string) string {
 		sign = "-"
 	}
 	return sign + cmp.Or(strings.TrimLeft(whole, "0"), "0") + strings.TrimSuffix("."+fraction, ".") + strings.TrimSuffix("e"+exponent, "e")
-}
-
-// types holds what each type that may be cast to is here. JSON and identifiers are text until they meet a column.
-var types = map[string]ir.Type{
-	"text": ir.String, "varchar": ir.String, "character varying": ir.String, "uuid": ir.String, "json": ir.String, "jsonb": ir.String,
-	"smallint": ir.Int, "int": ir.Int, "integer": ir.Int, "bigint": ir.Int, "int2": ir.Int, "int4": ir.Int, "int8": ir.Int,
-	"numeric": ir.Decimal, "decimal": ir.Decimal, "float": ir.Float, "float8": ir.Float,
-	"double precision": ir.Float, "bool": ir.Bool, "boolean": ir.Bool,
-	"date": ir.Time, "timestamp": ir.Time, "timestamp without time zone": ir.Time,
-	"timestamptz": ir.Time, "timestamp with time zone": ir.Time,
-}
-
-func (r *reader) cast(v value, to lexer.Token) value {
-	name := strings.ToLower(strings.Join(strings.Fields(to.Value), " "))
-	typ, known := types[name]
-	switch {
-	case !known:
-		r.unsupported(r.spanOf(to), "the type "+message.Quote(to.Value))
-	case v.kind == column:
-		return r.castColumn(v, name, typ)
-	case v.kind == constant && typ == ir.String && v.literal.Kind != readkit.Quoted, v.kind == array, v.kind == condition:
-		r.unsupported(v.at, "this cast")
-	case v.kind == constant && name == "uuid":
-		v.literal.Text = strings.ToLower(v.literal.Text)
-	case v.kind == constant:
-		v.literal = r.as(v.literal, typ, name)
-		if typ == ir.Int && strings.ContainsAny(v.literal.Text, ".e") {
-			r.unsupported(v.at, "a cast that rounds")
-		}
-	}
-	return v
-}
-
-// castColumn takes only a cast that changes no value, or one that types a path in JSON.
-func (r *reader) castColumn(v value, name string, typ ir.Type) value {
-	own, isPath := v.field.Path.Field.Type, v.asText || v.asJSON
-	switch {
-	case v.isUntypedJSON() && isPath && (typ.IsNumber() || typ == ir.Bool):
-		r.Warn(ir.CodeStoredValue, v.field.At, "declare the path's type in the schema",
-			"a value at %s that is stored as text is not converted to %s", r.Name(v.field), name)
-	case v.field.Path.Shape() != ir.Single || typ == ir.Time || strings.HasPrefix(name, "json") || v.asJSON && typ == ir.String,
-		own != typ && (!own.IsNumber() || typ != ir.Decimal):
-		r.unsupported(v.at, "a cast that changes a column's values")
-	}
-	v.asText, v.asJSON = false, false
-	return v
 }
 
 var booleans = map[string]string{
@@ -133,16 +120,27 @@ func (r *reader) as(l readkit.Literal, typ ir.Type, name string) readkit.Literal
 	case typ == ir.Bool && booleans[strings.ToLower(text)] != "":
 		l.Text = booleans[strings.ToLower(text)]
 		l.Kind = readkit.Boolean
-	case typ.IsNumber() && text != "" && numberPattern.FindString(text) == text:
+	case typ.IsNumber() && isNumber(text):
 		l.Text, l.Kind = plainNumber(text), readkit.Number
 	case typ != ir.String:
 		r.Fail(ir.CodeWrongType, l.Span, "%s is no %s", message.Quote(l.Text), typ)
 	}
-	number, err := strconv.ParseFloat(l.Text, 64)
-	if err == nil && typ == ir.Float && l.Kind == readkit.Number { // it is rounded before it is compared
-		l.Text = strconv.FormatFloat(number, 'e', -1, 64)
+	if typ == ir.Float && l.Kind == readkit.Number && len(l.Text) > floatDigits { // it is rounded before it is compared
+		if number, err := strconv.ParseFloat(l.Text, 64); err == nil {
+			l.Text = strconv.FormatFloat(number, 'e', -1, 64)
+		}
 	}
 	return l
+}
+
+// A float keeps any number with this many digits.
+const floatDigits = 15
+
+func isNumber(text string) bool {
+	if strings.HasPrefix(text, "-") || strings.HasPrefix(text, "+") {
+		text = text[1:]
+	}
+	return text != "" && numberSize(text) == len(text)
 }
 
 var zone = regexp.MustCompile(`\s*([zZ]|[-+]\d\d(:?\d\d)?)$`)
@@ -160,7 +158,7 @@ func (r *reader) timeAs(text, name string, at ir.Span) string {
 		}
 		return r.timeAs(zone.ReplaceAllString(text, "Z"), "", at)
 	case reading.Time.Nanosecond()%1000 != 0:
-		return reading.Time.Round(time.Microsecond).Format(time.RFC3339Nano)
+		r.Warn(ir.CodeStoredValue, at, "", "this time keeps all its decimals, where PostgreSQL would round it to microseconds")
 	}
 	return text
 }
@@ -174,7 +172,7 @@ func (r *reader) asArray(v value) value {
 	}
 	text := strings.TrimSpace(v.literal.Text)
 	if v.kind != constant {
-		r.unsupported(v.at, "anything but ARRAY[…] or '{…}' in this place")
+		r.Unsupported(v.at, "anything but ARRAY[…] or '{…}' in this place")
 	} else if !strings.HasPrefix(text, "{") || !strings.HasSuffix(text, "}") {
 		r.FailHint(ir.CodeWrongType, v.at, "write ARRAY['a', 'b'] or '{a,b}'", "this is not an array")
 	}

@@ -1,10 +1,8 @@
 package sql
 
 import (
-	"slices"
 	"strings"
 
-	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -17,136 +15,135 @@ const (
 	constant
 	null
 	array
+	interval
 	condition
+	// firstPresent is a coalesce of items, of which the first is a column.
+	firstPresent
 )
 
-// value is an operand with its name resolved and its casts applied.
+// value is an operand with its name resolved, its casts applied and its constants folded.
 type value struct {
-	at        ir.Span
-	kind      kind
-	field     readkit.Field
-	literal   readkit.Literal
-	items     []value
-	condition *disjunction
+	at      ir.Span
+	field   readkit.Field
+	literal readkit.Literal
+	items   []value
+	length  length
+	// function is what has been applied to the column, and toCase is lower or upper. Each may be nil.
+	function *function
+	toCase   func(string) string
+
+	kind kind
+	// typ is the type of a constant, unless it is text that takes the type of what it meets.
+	typ    ir.Type
+	isDate bool
 	// asJSON and asText say that the column ends with -> or with ->>.
 	asJSON, asText bool
 }
 
+// varies reports whether the value depends on the row.
+func (v value) varies() bool { return v.kind == column || v.kind == firstPresent }
+
+func (v *value) isPlainColumn() bool { return v.kind == column && v.function == nil && v.toCase == nil }
+
 // isUntypedJSON reports whether the value lies in JSON, where the schema gives it no type.
-func (v value) isUntypedJSON() bool {
+func (v *value) isUntypedJSON() bool {
 	return v.field.Path.Shape() == ir.JSON && len(v.field.Path.Keys) > 0
 }
 
-func (r *reader) operand(o *operand) value {
-	v := value{at: r.span(o.place)}
-	switch {
-	case o.Constant.Value != "":
-		v = r.constant(o.Constant)
-	case o.Inner != nil:
-		t := &o.Inner.Terms[0].Terms[0]
-		if len(o.Inner.Terms) == 1 && len(o.Inner.Terms[0].Terms) == 1 && t.Nots == nil && t.Test == nil && t.Is == nil {
-			v = r.operand(&t.Left)
-		} else {
-			v.kind, v.condition = condition, o.Inner
-		}
-	case o.IsArray:
-		v.kind, v.items = array, r.operands(o.Items)
-	case o.Typed.Value != "":
-		v = r.cast(r.constant(o.Typed), o.Names[len(o.Names)-1].Token)
-	default:
-		v.field = r.column(o.Names, irtree.Cover(r.spanOf(o.Names[0].Token), r.spanOf(o.Names[len(o.Names)-1].Token)))
-	}
-	for _, s := range o.Steps {
-		switch {
-		case s.Arrow != "":
-			v = r.descend(v, s)
-		case s.OfArray:
-			v = r.asArray(v)
-			for i, item := range v.items {
-				v.items[i] = r.cast(item, s.Type)
-			}
-		case s.Collation == nil:
-			v = r.cast(v, s.Type)
-		case unquote(s.Collation.Token.Value) != "C" && unquote(s.Collation.Token.Value) != "POSIX":
-			r.unsupported(r.spanOf(s.Collation.Token), `a collation other than "C"`)
-		}
-	}
-	v.at = r.span(o.place)
+func (r *reader) operand(n *node) value {
+	v := r.evaluate(n)
+	v.at = r.Span(n)
 	return v
 }
 
-func (r *reader) operands(list []operand) []value {
-	values := make([]value, len(list))
-	for i := range list {
-		values[i] = r.operand(&list[i])
+func (r *reader) evaluate(n *node) value {
+	at := r.Span(n)
+	switch {
+	case n.Is(opStar):
+		r.Fail(ir.CodeSyntax, at, "* cannot stand here")
+	case n.Type != 0:
+		return r.constant(n)
+	case isCondition(n):
+		return value{kind: condition}
+	}
+	switch n.Text {
+	case opName:
+		return r.name(n)
+	case opCall:
+		return r.call(at, n.Operands[0], n.Operands[1:])
+	case opInterval:
+		return r.interval(n)
+	case "ARRAY":
+		return value{kind: array, items: r.operands(n.Operands)}
+	}
+	first := r.operand(n.Operands[0])
+	if n.Text == opNegate {
+		return r.negated(at, first)
+	}
+	second := n.Operands[1]
+	switch n.Text {
+	case "->", "->>":
+		return r.descend(first, n.Text, second)
+	case opCast:
+		return r.cast(first, second)
+	case "COLLATE":
+		if name := unquote(second.Text); name != "C" && name != "POSIX" {
+			r.Unsupported(r.Span(second), `a collation other than "C"`)
+		}
+		return first
+	case "AT":
+		if !strings.EqualFold(second.Text, "'UTC'") {
+			r.Unsupported(r.Span(second), "AT TIME ZONE with a zone other than UTC")
+		}
+		return first
+	case "||":
+		return r.concatenate(at, []value{first, r.operand(second)})
+	}
+	return r.calculate(at, first, n.Text[0], r.operand(second))
+}
+
+func (r *reader) operands(nodes []*node) []value {
+	values := make([]value, len(nodes))
+	for i, n := range nodes {
+		values[i] = r.operand(n)
 	}
 	return values
 }
 
-// column finds a field by its name or its column. As in SQL, case does not count in a bare name.
-func (r *reader) column(names []name, at ir.Span) readkit.Field {
-	if len(names) > 1 && slices.ContainsFunc(r.tableNames,
-		func(table string) bool { return strings.EqualFold(table, unquote(names[0].Token.Value)) }) {
-		names = names[1:]
-	}
-	schema, segments := r.Schema, make([]string, len(names))
-	for i, n := range names {
-		segments[i] = unquote(n.Token.Value)
-		if schema != nil {
-			segments[i], schema = fieldCalled(schema, segments[i], !isQuoted(n.Token.Value))
+// leftSide returns the first operand of a test.
+func (r *reader) leftSide(test *node) value {
+	left, right := test.Operands[0], test.Operands[1]
+	if r.mayBeText(left) && right.Is(opName) && !r.mayBeText(right) {
+		if other := r.operand(right); other.kind == column && r.IsDeclared(other.field) {
+			return r.beside(other, left)
 		}
 	}
-	path, found := r.FindSegments("sql", segments)
-	if _, declared := r.FindDeclared("sql", segments); found && !declared && len(segments) > 1 {
-		r.Warn(ir.CodeApproximated, at, "if it is a table, take it away or give the whole SELECT",
-			"%s is read as a field that holds JSON", message.Quote(segments[0]))
-	}
-	return r.Resolved(path, found, strings.Join(segments, "."), at)
+	return r.operand(left)
 }
 
-// fieldCalled returns the field's own name, or else the given one, and its schema if it is a relation.
-func fieldCalled(schema *ir.Schema, given string, anyCase bool) (string, *ir.Schema) {
-	for _, matches := range []func(*ir.Field) bool{
-		func(f *ir.Field) bool { return f.NameIn("sql") == given },
-		func(f *ir.Field) bool { return f.Table == "" && f.Column == given },
-		func(f *ir.Field) bool { return anyCase && f.Table == "" && f.Column == strings.ToLower(given) },
-		func(f *ir.Field) bool {
-			return anyCase && strings.EqualFold(f.Name, given) && f.Names[readkit.Assumed] == ""
-		},
-	} {
-		for _, path := range schema.Fields() {
-			if !path.Root.Hidden && len(path.Keys) == 0 && matches(path.Root) {
-				return path.Root.NameIn("sql"), path.Root.Element()
-			}
-		}
+// mayBeText reports whether a node is a name in double quotes that no visible field has.
+func (r *reader) mayBeText(n *node) bool {
+	if !n.Is(opName) || len(n.Operands) > 1 || n.Operands[0].Text[0] != '"' {
+		return false
 	}
-	return given, nil
+	_, declared := r.FindDeclared("sql", r.segments(n.Operands))
+	return !declared
 }
 
-func (r *reader) descend(v value, s step) value {
-	if s.Key.Type == tokenNumber {
-		r.unsupported(r.spanOf(s.Key), "an element by its position")
-	} else if v.kind != column || v.asText {
-		r.Fail(ir.CodeWrongOperator, v.at, "%s needs a column that holds JSON", s.Arrow)
+// beside returns an operand that is compared with another. MySQL and SQLite have text in double quotes there.
+func (r *reader) beside(other value, n *node) value {
+	if other.kind != column || !r.mayBeText(n) {
+		return r.operand(n)
 	}
-	key := r.constant(s.Key).literal.Text
-	if strings.HasPrefix(key, "$.") || strings.HasPrefix(key, "$[") {
-		r.FailHint(ir.CodeUnsupportedOperator, r.spanOf(s.Key), "name each key, as in a -> 'b' ->> 'c'",
-			"a JSON path of MySQL's or SQLite's is not supported")
+	at, text := r.Span(n), unquote(n.Operands[0].Text)
+	if !r.IsDeclared(other.field) && !other.field.Ignored {
+		r.FailHint(ir.CodeUnsupportedOperator, at, "put text in 'single quotes', and a column after its table's name; or give a schema",
+			"nothing tells whether %s is text or a column", message.Quote(text))
 	}
-	v.field = r.inside(v.field, key, irtree.Cover(v.field.At, r.spanOf(s.Key)))
-	v.asJSON, v.asText = s.Arrow == "->", s.Arrow == "->>"
-	return v
+	r.Warn(ir.CodeApproximated, at, "put text in 'single quotes'", "%s is no field, so it is read as text", message.Quote(text))
+	return textAt(at, text)
 }
 
-func (r *reader) inside(f readkit.Field, key string, at ir.Span) readkit.Field {
-	if f.Ignored {
-		return f
-	}
-	segments := slices.Concat([]string{f.Path.Root.NameIn("sql")}, f.Path.Keys, []string{key})
-	path, found := f.Path.Child(key)
-	if !found {
-		path, found = r.FindSegments("sql", segments)
-	}
-	return r.Resolved(path, found, strings.Join(segments, "."), at)
+func textAt(at ir.Span, text string) value {
+	return value{at: at, kind: constant, literal: readkit.Literal{Text: text, Span: at, Kind: readkit.Quoted, Verbatim: true}}
 }

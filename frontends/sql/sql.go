@@ -3,7 +3,6 @@
 package sql
 
 import (
-	"math"
 	"regexp"
 	"strings"
 
@@ -11,9 +10,6 @@ import (
 	"github.com/polyfilter/polyfilter/frontends/internal/builtin"
 	"github.com/polyfilter/polyfilter/internal/dialect"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
-	"github.com/polyfilter/polyfilter/internal/message"
-	"github.com/polyfilter/polyfilter/internal/readkit"
-	"github.com/polyfilter/polyfilter/ir"
 )
 
 // Dialect returns the dialect "sql", which every translator has.
@@ -48,82 +44,4 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		return dialect.No
 	}
 	return dialect.Likely
-}
-
-type reader struct {
-	*readkit.Parser
-	text readkit.Text
-	// tableNames holds what may qualify a column.
-	tableNames []string
-}
-
-func (r *reader) unsupported(at ir.Span, what string) {
-	r.Fail(ir.CodeUnsupportedOperator, at, "%s is not supported", what)
-}
-
-func read(p *readkit.Parser, text readkit.Text) {
-	r := &reader{Parser: p, text: text}
-	s := r.parse()
-	if s.Select != nil {
-		r.selection(s.Select)
-	}
-	if s.Where != nil {
-		r.Require(r.anyOf(s.Where, true))
-	} else if s.Select == nil && s.Order == nil && s.Page == nil {
-		r.Fail(ir.CodeSyntax, text.Where(), "there is no condition here")
-	}
-	if r.Query.Count != nil && (s.Order != nil || s.Page != nil) {
-		r.unsupported(r.Query.Count.Span, "a count with ORDER BY, LIMIT or OFFSET")
-	}
-	for _, key := range s.Order {
-		f := r.plainColumn(&key.Operand, "ORDER BY")
-		descending := strings.EqualFold(key.Direction, "DESC")
-		r.checkOrdered(f)
-		r.Sort(r.span(key.Operand.place), f, descending, strings.EqualFold(key.Nulls, "FIRST") || key.Nulls == "" && descending)
-	}
-	r.page(s.Page)
-}
-
-func (r *reader) selection(s *selection) {
-	table := unquote(s.Table[len(s.Table)-1].Token.Value)
-	r.tableNames = []string{table, unquote(s.Alias)}
-	own := r.Schema.Table()
-	if own != "" && !strings.EqualFold(own[strings.LastIndexByte(own, '.')+1:], table) {
-		r.Warn(ir.CodeIgnoredOption, r.spanOf(s.Table[len(s.Table)-1].Token), "",
-			"the query runs on the schema's table, not on %s", message.Quote(table))
-	}
-	if s.Count.Value != "" {
-		r.CountOf(r.spanOf(s.Count), ir.CountRecords, readkit.Field{}, 0)
-	}
-	for i := range s.Columns {
-		r.Select(r.plainColumn(&s.Columns[i], "SELECT"))
-	}
-}
-
-func (r *reader) plainColumn(o *operand, clause string) readkit.Field {
-	v := r.operand(o)
-	if v.kind != column || v.isUntypedJSON() && clause != "SELECT" {
-		r.unsupported(v.at, clause+" of anything but a column or a declared path")
-	}
-	return v.field
-}
-
-func (r *reader) page(clauses []pageClause) {
-	for i, c := range clauses {
-		word, at := strings.ToUpper(c.Word), r.spanOf(c.Number)
-		if i > 1 || i == 1 && strings.EqualFold(clauses[0].Word, word) {
-			r.Fail(ir.CodeDuplicateKey, at, "%s is given twice", word)
-		}
-		number := (readkit.Literal{Text: c.Number.Value, Span: at, Kind: readkit.Word})
-		switch {
-		case word == "OFFSET":
-			r.Query.Offset = r.Integer(number, word, 0, math.MaxInt32)
-			r.Query.PageSpan = at
-		case strings.EqualFold(number.Text, "ALL"):
-		case number.Text == "0":
-			r.Require(&ir.Const{Span: at})
-		default:
-			r.Limit(number, word, math.MaxInt32)
-		}
-	}
 }
