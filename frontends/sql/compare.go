@@ -1,9 +1,11 @@
 package sql
 
 import (
-	"strings"
+	"cmp"
+	"slices"
 
 	"github.com/polyfilter/polyfilter/internal/coltype"
+	"github.com/polyfilter/polyfilter/internal/eval"
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -15,42 +17,50 @@ var (
 	opposite = map[string]string{"=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 )
 
-func (r *reader) test(at ir.Span, left value, t *test, want bool) ir.Expr {
+func (r *reader) test(at ir.Span, left value, n *node, want bool) ir.Expr {
 	if left.kind == column && irtree.InList(left.field.Path) {
-		return r.onColumn(at, left, want, func(inner value, want bool) ir.Expr { return r.test(at, inner, t, want) })
+		return r.onColumn(at, left, want, func(inner value, want bool) ir.Expr { return r.test(at, inner, n, want) })
 	}
-	want = want != t.Not
-	switch {
-	case t.In != nil:
-		return r.among(at, left, r.operands(t.In), want)
-	case t.Ends != nil:
-		ends := r.operands(t.Ends)
-		orders := 1
-		if t.Symmetric {
-			orders = 2
+	operator, second := n.Text, n.Operands[1]
+	switch operator {
+	case "IN":
+		items := make([]value, len(second.Operands))
+		for i, item := range second.Operands {
+			items[i] = r.beside(left, item)
 		}
-		return r.join(at, orders, false, want, func(low int) ir.Expr {
-			return r.join(at, 2, true, want, func(i int) ir.Expr {
-				return r.compare(at, left, []string{">=", "<="}[i], ends[(low+i)%2], want)
-			})
-		})
-	case t.Like != "":
-		return r.like(at, left, t, want)
+		return r.among(at, left, items, want)
+	case "BETWEEN", "SYMMETRIC":
+		return r.between(at, left, r.beside(left, second), r.beside(left, n.Operands[2]), operator == "SYMMETRIC", want)
+	case "LIKE", "ILIKE", "NOT LIKE", "NOT ILIKE":
+		return r.like(at, left, n, want)
 	}
-	operator := strings.Replace(t.Operator, "!=", "<>", 1)
-	right := r.operand(&t.Compared.Operand)
-	all := strings.EqualFold(t.Compared.Quantifier, "ALL")
 	switch {
-	case mirrored[operator] == "" && t.Compared.Quantifier != "":
-		r.unsupported(at, operator+" with ANY or ALL")
+	case !second.Is("ANY") && !second.Is("ALL"):
 	case mirrored[operator] == "":
-		return r.containment(at, left, operator, right, want)
-	case all:
-		return r.withAny(at, left, opposite[operator], right, !want)
-	case t.Compared.Quantifier != "":
-		return r.withAny(at, left, operator, right, want)
+		r.Unsupported(at, operator+" with ANY or ALL")
+	case second.Is("ALL"):
+		return r.withAny(at, left, opposite[operator], r.operand(second.Operands[0]), !want)
+	default:
+		return r.withAny(at, left, operator, r.operand(second.Operands[0]), want)
 	}
-	return r.compare(at, left, operator, right, want)
+	switch operator {
+	case opSame:
+		return r.same(at, left, r.beside(left, second), want)
+	case "@>", "<@", "&&":
+		return r.containment(at, left, operator, r.operand(second), want)
+	}
+	return r.compare(at, left, operator, r.beside(left, second), want)
+}
+
+func (r *reader) between(at ir.Span, v, low, high value, inAnyOrder, want bool) ir.Expr {
+	if inAnyOrder {
+		either := [...]ir.Expr{r.between(at, v, low, high, false, want), r.between(at, v, high, low, false, want)}
+		return r.Tree.Group(!want, at, either[:])
+	}
+	both := r.Open(at)
+	r.Add(r.compare(at, v, ">=", low, want))
+	r.Add(r.compare(at, v, "<=", high, want))
+	return r.Close(both, want)
 }
 
 func (r *reader) withAny(at ir.Span, left value, operator string, right value, want bool) ir.Expr {
@@ -66,20 +76,20 @@ func (r *reader) withAny(at ir.Span, left value, operator string, right value, w
 	case operator == "=":
 		return r.among(at, left, right.items, want)
 	}
-	return r.join(at, len(right.items), false, want, func(i int) ir.Expr { return r.compare(at, left, operator, right.items[i], want) })
+	return r.Join(at, len(right.items), false, want, func(i int) ir.Expr { return r.compare(at, left, operator, right.items[i], want) })
 }
 
 func (r *reader) among(at ir.Span, left value, items []value, want bool) ir.Expr {
-	if left.kind != column || len(items) == 0 {
-		return r.join(at, len(items), false, want, func(i int) ir.Expr { return r.compare(at, left, "=", items[i], want) })
+	if !left.isPlainColumn() || len(items) == 0 || slices.ContainsFunc(items, value.varies) {
+		return r.Join(at, len(items), false, want, func(i int) ir.Expr { return r.compare(at, left, "=", items[i], want) })
 	}
 	r.checkSingle(left)
-	var literals []readkit.Literal
+	literals := make([]readkit.Literal, 0, 8)
 	hasNull := false
 	for _, item := range items {
 		hasNull = hasNull || item.kind == null
 		if item.kind != null {
-			literals = append(literals, r.equalTo(left, item)...)
+			literals = r.appendEquals(literals, left, item)
 		}
 	}
 	if hasNull && !want {
@@ -89,16 +99,25 @@ func (r *reader) among(at ir.Span, left value, items []value, want bool) ir.Expr
 }
 
 func (r *reader) compare(at ir.Span, left value, operator string, right value, want bool) ir.Expr {
+	isEquality := operator == "=" || operator == "<>"
 	switch {
-	case left.kind != column && right.kind == column:
-		return r.compare(at, right, mirrored[operator], left, want)
 	case left.kind == null || right.kind == null:
 		return &ir.Const{Span: at}
+	case left.kind == firstPresent:
+		return r.onFirstPresent(at, left.items, func(item value) ir.Expr { return r.compare(at, item, operator, right, want) })
+	case right.kind == firstPresent, left.kind != column && right.kind == column:
+		return r.compare(at, right, mirrored[operator], left, want)
 	case left.kind != column:
 		return &ir.Const{Span: at, Value: r.constantsCompare(at, left, operator, right) == want}
+	case right.kind == column:
+		return r.compareColumns(at, left, operator, right, want)
 	case irtree.InList(left.field.Path):
 		return r.onColumn(at, left, want, func(inner value, want bool) ir.Expr { return r.compare(at, inner, operator, right, want) })
-	case operator == "=" || operator == "<>":
+	case !left.isPlainColumn():
+		return r.compareFunction(at, left, operator, right, want)
+	case isEquality && r.isEmptyList(left, right):
+		return r.ifPresent(at, left, r.Size(at, left.field, 0, 0), want == (operator == "="))
+	case isEquality:
 		return r.among(at, left, []value{right}, want == (operator == "="))
 	}
 	r.checkSingle(left)
@@ -111,21 +130,42 @@ func (r *reader) compare(at ir.Span, left value, operator string, right value, w
 	return r.ifPresent(at, left, r.Compare(at, left.field, ir.Comparison(operator), r.literalFor(left, right)), want)
 }
 
-func (r *reader) constantsCompare(at ir.Span, left value, operator string, right value) bool {
-	if left.kind != constant || right.kind != constant ||
-		left.literal.Kind != right.literal.Kind || left.literal.Instant || right.literal.Instant {
-		r.unsupported(at, "a comparison of conditions, arrays or unlike constants")
+func (r *reader) compareColumns(at ir.Span, a value, operator string, b value, want bool) ir.Expr {
+	inList := irtree.InList(a.field.Path)
+	if !want && !inList {
+		operator, want = opposite[operator], true
 	}
-	order := strings.Compare(left.literal.Text, right.literal.Text)
-	if left.literal.Kind == readkit.Number {
-		a, aErr := ir.ParseDecimal(left.literal.Text)
-		b, bErr := ir.ParseDecimal(right.literal.Text)
-		order = a.Compare(b)
-		if aErr != nil || bErr != nil {
-			r.Fail(ir.CodeBadValue, at, "a number here has too large an exponent")
+	for _, v := range [...]value{a, b} {
+		if !v.isPlainColumn() {
+			r.Unsupported(at, "comparing a function of a column with another column")
+		}
+		r.checkSingle(v)
+		if v.isUntypedJSON() {
+			r.warnOfOtherTypes(v)
+		}
+		if operator != "=" && operator != "<>" {
+			r.checkOrdered(v.field)
 		}
 	}
-	return strings.Contains(operator, []string{"<", "=", ">"}[order+1])
+	if operator == "<>" {
+		return r.Known(at, r.FieldsDiffer(at, a.field, b.field), want)
+	}
+	return r.Known(at, r.CompareFields(at, a.field, ir.Comparison(operator), b.field), want)
+}
+
+func (r *reader) constantsCompare(at ir.Span, left value, operator string, right value) bool {
+	if left.kind != constant || right.kind != constant {
+		r.Unsupported(at, "a comparison of conditions, arrays or intervals")
+	}
+	typ := cmp.Or(left.ownType(), right.ownType(), ir.String)
+	if right.typ == ir.Float && typ.IsNumber() {
+		typ = ir.Float
+	}
+	a, b := r.valueOf(left, typ), r.valueOf(right, typ)
+	if operator == "<>" {
+		return a.Compare(b) != 0
+	}
+	return eval.Meets(a.Compare(b), ir.Comparison(operator))
 }
 
 func (r *reader) checkSingle(v value) {
@@ -141,7 +181,7 @@ func (r *reader) checkSingle(v value) {
 
 func (r *reader) checkOrdered(f readkit.Field) {
 	if f.Path.Field.Members != nil && !coltype.Postgres.TypeOf(f.Path.Field).IsPlain() {
-		r.unsupported(f.At, "the declared order of the enum "+r.Name(f))
+		r.Unsupported(f.At, "the declared order of the enum "+r.Name(f))
 	}
 }
 
@@ -156,11 +196,10 @@ func (r *reader) warnOfOtherTypes(v value) {
 func (r *reader) literalFor(col, v value) readkit.Literal {
 	f := col.field.Path.Field
 	switch {
-	case v.kind == column:
-		r.FailHint(ir.CodeUnsupportedOperator, v.at, "if it is text, put it in 'single quotes'",
-			"comparing one column with another is not supported")
+	case v.varies():
+		r.Unsupported(v.at, "comparing a list's elements with a column")
 	case v.kind != constant:
-		r.unsupported(v.at, "comparing a column with an array or a condition")
+		r.Unsupported(v.at, "comparing a column with an array, an interval or a condition")
 	case col.asJSON:
 		return r.scalarIn(r.jsonIn(v), v.at)
 	case col.asText && v.literal.Kind != readkit.Quoted:
@@ -168,28 +207,32 @@ func (r *reader) literalFor(col, v value) readkit.Literal {
 	case f.Type == ir.Untyped && !col.isUntypedJSON():
 		v.literal.Verbatim = false // with no schema, only the literal can show that the column holds times
 	}
+	if f.Type == ir.Bool && (v.literal.Text == "0" || v.literal.Text == "1") { // as MySQL and SQLite have it
+		v.literal.Kind = readkit.Quoted
+	}
 	return r.as(v.literal, f.Type, coltype.Postgres.TypeOf(f).Base)
 }
 
-// equalTo returns the values that equal a constant. The text from ->> may be that of a number or a boolean.
-func (r *reader) equalTo(col, v value) []readkit.Literal {
+// appendEquals adds the values that equal a constant. The text from ->> may be that of a number or a boolean.
+func (r *reader) appendEquals(literals []readkit.Literal, col, v value) []readkit.Literal {
 	l := r.literalFor(col, v)
+	literals = append(literals, l)
 	if !col.asText || !col.isUntypedJSON() {
-		return []readkit.Literal{l}
+		return literals
 	}
 	switch parsed, _ := new(jsonx.Document).Parse(l.Text, jsonx.Options{MaxDepth: 1000}); parsed.Kind() {
 	case jsonx.True, jsonx.False:
 		if parsed.Raw() == l.Text {
-			return []readkit.Literal{l, r.scalarIn(parsed, v.at)}
+			return append(literals, r.scalarIn(parsed, v.at))
 		}
 	case jsonx.Number:
 		if readkit.IsPlainDecimal(l.Text) {
 			r.Warn(ir.CodeStoredValue, v.at, "", "a stored number matches by its value, so 5.0 equals '5'")
-			return []readkit.Literal{l, r.scalarIn(parsed, v.at)}
+			return append(literals, r.scalarIn(parsed, v.at))
 		}
 	case jsonx.Object, jsonx.Array:
 		r.warnOfOtherTypes(col)
 	case jsonx.Missing, jsonx.String, jsonx.Null:
 	}
-	return []readkit.Literal{l}
+	return literals
 }

@@ -9,34 +9,57 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-func (r *reader) like(at ir.Span, left value, t *test, want bool) ir.Expr {
+func (r *reader) like(at ir.Span, left value, n *node, want bool) ir.Expr {
 	escape := `\`
-	if t.Escape != nil {
-		v := r.operand(t.Escape)
+	if len(n.Operands) > 2 {
+		v := r.operand(n.Operands[2])
 		escape = v.literal.Text
 		if v.literal.Kind != readkit.Quoted || utf8.RuneCountInString(escape) > 1 {
 			r.Fail(ir.CodeBadValue, v.at, "ESCAPE takes one character in quotes")
 		}
 	}
-	patterns := []value{r.operand(&t.Pattern.Operand)}
-	if t.Pattern.Quantifier != "" && patterns[0].kind != null {
-		patterns = r.asArray(patterns[0]).items
+	operator, negated := strings.CutPrefix(n.Text, "NOT ")
+	matches := func(pattern value) ir.Expr {
+		return r.matches(at, left, pattern, escape, operator == "ILIKE", want != negated)
 	}
-	// NOT LIKE ANY negates each pattern, and not the whole.
-	all := strings.EqualFold(t.Pattern.Quantifier, "ALL") != t.Not
-	return r.join(at, len(patterns), all, want, func(i int) ir.Expr {
-		pattern := patterns[i]
-		switch {
-		case left.kind == null || pattern.kind == null:
-			return &ir.Const{Span: at}
-		case left.kind != column || pattern.kind != constant || left.asJSON:
-			r.unsupported(at, "LIKE on anything but a text column and a constant pattern")
+	right := n.Operands[1]
+	if !right.Is("ANY") && !right.Is("ALL") {
+		return matches(r.beside(left, right))
+	}
+	patterns := r.asArray(r.operand(right.Operands[0]))
+	if patterns.kind == null {
+		return &ir.Const{Span: at}
+	}
+	return r.Join(at, len(patterns.items), right.Is("ALL"), want, func(i int) ir.Expr { return matches(patterns.items[i]) })
+}
+
+func (r *reader) matches(at ir.Span, v, pattern value, escape string, ignoreCase, want bool) ir.Expr {
+	switch {
+	case v.kind == null || pattern.kind == null:
+		return &ir.Const{Span: at}
+	case v.kind == firstPresent:
+		return r.onFirstPresent(at, v.items, func(item value) ir.Expr { return r.matches(at, item, pattern, escape, ignoreCase, want) })
+	case pattern.kind != constant || v.asJSON || v.function != nil, v.kind != column && v.literal.Kind != readkit.Quoted:
+		r.Unsupported(at, "LIKE on anything but text and a constant pattern")
+	}
+	runes := r.Like(pattern.literal, escape)
+	if v.kind == constant {
+		holds := (&ir.Pattern{Runes: runes, IgnoreCase: ignoreCase}).Matches(v.literal.Text)
+		return &ir.Const{Span: at, Value: holds == want}
+	}
+	return r.onColumn(at, v, want, func(v value, want bool) ir.Expr {
+		r.checkText(v)
+		if ignoreCase || v.toCase != nil {
+			r.warnOfFolding(pattern.literal)
 		}
-		return r.ifPresent(at, left, r.matches(at, left, patterns[i].literal, escape, strings.EqualFold(t.Like, "ILIKE")), want)
+		if !ignoreCase && !v.canSpell(string(runes)) {
+			return r.ifPresent(at, v, &ir.Const{Span: at}, want)
+		}
+		return r.ifPresent(at, v, r.Pattern(at, v.field, pattern.literal, runes, ignoreCase || v.toCase != nil), want)
 	})
 }
 
-func (r *reader) matches(at ir.Span, v value, pattern readkit.Literal, escape string, ignoreCase bool) ir.Expr {
+func (r *reader) checkText(v value) {
 	if typ := v.field.Path.Field.Type; typ != ir.String && typ != ir.Untyped {
 		r.Unsuited(v.field, "", "a string")
 	}
@@ -44,46 +67,6 @@ func (r *reader) matches(at ir.Span, v value, pattern readkit.Literal, escape st
 	if v.isUntypedJSON() {
 		r.warnOfOtherTypes(v)
 	}
-	var openStart, openEnd bool
-	pattern.Text, openStart, openEnd = r.likeText(pattern, escape)
-	if ignoreCase {
-		r.warnOfFolding(pattern)
-	}
-	switch {
-	case openStart && openEnd:
-		return r.Match(at, v.field, ir.Substring, pattern, ignoreCase)
-	case openStart:
-		return r.Match(at, v.field, ir.Suffix, pattern, ignoreCase)
-	case openEnd:
-		return r.Match(at, v.field, ir.Prefix, pattern, ignoreCase)
-	}
-	return r.In(at, v.field, ignoreCase, pattern)
-}
-
-// likeText returns a pattern's literal text, and whether a % stands at each end.
-func (r *reader) likeText(pattern readkit.Literal, escape string) (_ string, openStart, openEnd bool) {
-	var text strings.Builder
-	escaped := false
-	for _, c := range pattern.Text {
-		switch {
-		case !escaped && string(c) == escape:
-			escaped = true
-		case !escaped && c == '%':
-			openStart = openStart || text.Len() == 0
-			openEnd = text.Len() > 0
-		case !escaped && c == '_':
-			r.FailHint(ir.CodeUnsupportedOperator, pattern.Span, `for the character itself, write \_`, "the wildcard _ is not supported")
-		case openEnd:
-			r.unsupported(pattern.Span, "a % inside a pattern")
-		default:
-			text.WriteRune(c)
-			escaped = false
-		}
-	}
-	if escaped {
-		r.Fail(ir.CodeBadValue, pattern.Span, "this pattern ends with its escape character")
-	}
-	return text.String(), openStart, openEnd
 }
 
 // warnOfFolding names the first letter that has a case beyond A to Z, which are all that the "C" collation knows.
@@ -92,7 +75,7 @@ func (r *reader) warnOfFolding(pattern readkit.Literal) {
 		for other := unicode.SimpleFold(c); other != c; other = unicode.SimpleFold(other) {
 			if max(c, other) >= utf8.RuneSelf {
 				r.Warn(ir.CodeStoredValue, pattern.Span, "",
-					`%q also matches a stored %q (%U), which ILIKE under the "C" collation tells apart`, c, other, other)
+					`%q also matches a stored %q (%U), which the "C" collation tells apart`, c, other, other)
 				return
 			}
 		}

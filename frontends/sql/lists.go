@@ -1,6 +1,8 @@
 package sql
 
 import (
+	"strings"
+
 	"github.com/polyfilter/polyfilter/internal/irtree"
 	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
@@ -9,8 +11,11 @@ import (
 
 // anyElement is "element OPERATOR constant" for one element of a list.
 func (r *reader) anyElement(at ir.Span, list value, operator string, other value, want bool) ir.Expr {
+	if !list.isPlainColumn() {
+		r.Unsupported(list.at, "ANY or ALL of a function")
+	}
 	if other.kind == null {
-		r.unsupported(other.at, "comparing NULL with a list's elements")
+		r.Unsupported(other.at, "comparing NULL with a list's elements")
 	}
 	f, l := r.AsList(list.field), r.literalFor(list, other)
 	var holds ir.Expr
@@ -18,7 +23,7 @@ func (r *reader) anyElement(at ir.Span, list value, operator string, other value
 	case operator == "=":
 		holds = r.In(at, f, false, l)
 	case operator == "<>" && (f.Path.Field.IgnoreCase || l.Kind == readkit.Boolean):
-		r.unsupported(at, "<> with ANY, or = with ALL, on this list")
+		r.Unsupported(at, "<> with ANY, or = with ALL, on this list")
 	case operator == "<>":
 		holds = r.Tree.Or(at, r.Compare(at, f, ir.Less, l), r.Compare(at, f, ir.Greater, l))
 	default:
@@ -35,8 +40,8 @@ func (r *reader) containment(at ir.Span, left value, operator string, right valu
 	switch {
 	case left.kind == null || right.kind == null:
 		return &ir.Const{Span: at}
-	case left.kind != column || right.kind == column || left.asText:
-		r.unsupported(at, "containment other than that of a constant in a column")
+	case !left.isPlainColumn() || right.varies() || left.asText:
+		r.Unsupported(at, "containment other than that of a constant in a column")
 	}
 	return r.onColumn(at, left, want, func(col value, want bool) ir.Expr {
 		if operator != "&&" && isJSONFor(col.field.Path, right) {
@@ -88,14 +93,14 @@ func (r *reader) scalarIn(n jsonx.Node, at ir.Span) readkit.Literal {
 		jsonx.False:  readkit.Boolean,
 	}[n.Kind()]
 	if kind == readkit.None {
-		r.unsupported(at, "JSON with "+n.Kind().String()+" in this place")
+		r.Unsupported(at, "JSON with "+n.Kind().String()+" in this place")
 	}
 	return readkit.Literal{Text: n.Text(), Span: at, Kind: kind, Verbatim: true}
 }
 
 func (r *reader) containsJSON(at ir.Span, f readkit.Field, wanted jsonx.Node) ir.Expr {
 	if wanted.Len() == 0 {
-		r.unsupported(at, "containment of anything but an object or an array with content")
+		r.Unsupported(at, "containment of anything but an object or an array with content")
 	}
 	all := r.Open(at)
 	for key, member := range wanted.Members() {
@@ -119,7 +124,7 @@ func (r *reader) containsJSON(at ir.Span, f readkit.Field, wanted jsonx.Node) ir
 
 func (r *reader) elementHas(at ir.Span, wanted jsonx.Node) ir.Expr {
 	if wanted.Kind() != jsonx.Object || wanted.Len() == 0 {
-		r.unsupported(at, "an element that is not an object with content")
+		r.Unsupported(at, "an element that is not an object with content")
 	}
 	all := r.Gather(at)
 	for key, member := range wanted.Members() {
@@ -128,4 +133,28 @@ func (r *reader) elementHas(at ir.Span, wanted jsonx.Node) ir.Expr {
 		r.Add(r.In(at, f, false, r.scalarIn(member, at)))
 	}
 	return r.Gathered(all, true)
+}
+
+// constantItems returns the elements of an array, or of one in JSON.
+func (r *reader) constantItems(v value) []value {
+	if strings.HasPrefix(v.literal.Text, "[") {
+		return make([]value, r.jsonIn(v).Len())
+	}
+	return r.asArray(v).items
+}
+
+// isEmptyList reports whether a constant is '{}', '[]' or ARRAY[], beside a column that may hold a list.
+func (r *reader) isEmptyList(col, v value) bool {
+	if v.kind == array {
+		return len(v.items) == 0
+	}
+	if !v.isText() || v.typ == ir.String || col.asText || v.literal.Text != "{}" && v.literal.Text != "[]" {
+		return false
+	}
+	shape := col.field.Path.Shape()
+	if shape == ir.Single && col.field.Path.Field.Type == ir.Untyped {
+		r.Warn(ir.CodeApproximated, v.at, "if it is text, write ::text after it", "this is read as an empty list")
+		return true
+	}
+	return shape == ir.List || shape == ir.ObjectList || shape == ir.JSON && v.literal.Text == "[]"
 }
