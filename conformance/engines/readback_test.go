@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -44,13 +45,15 @@ func (w writer) several(separator string, item func() string) string {
 var readbackColumns = []nativeColumn{
 	{"s", `text COLLATE "C"`, `"pump", "Pump", "pump\n", "a%", "a_b", "", null, "it's", "Ärm", "b\\", "10", "a.b", "ärm"`, nil},
 	{"n", "bigint", "0, 1, -1, 5, null, 40, 9007199254740993", nil}, {"f", "double precision", "0, 0.1, 2.5, null, -2.5, 40, 1e30", nil},
+	{"s2", `text COLLATE "C"`, `"pump", "P", null, "10", "ärm"`, nil}, {"n2", "bigint", "5, null, 0, 40", nil},
+	{"t2", "timestamptz", `"2024-05-01T09:00:00Z", "2023-12-31T23:59:59.999Z", null, "2024-01-01T00:00:00Z", "2024-03-31T00:00:00Z", "2024-04-29T00:00:00Z"`, nil},
 	{"b", "boolean", "true, false, null", nil}, {"t", "timestamptz", someMillis, nil},
 	{"tags", "text[]", `["pump", "a%"], [], null, ["Pump"], ["10", "", "pump"]`, nil}, {"ints", "bigint[]", "[1, 40], [5], [], null, [-1, 0, 5]", nil},
 	{"m", "jsonb", `{"a": "pump"}, {"a": "Pump", "b": "10"}, {}, null, {"a": null}`, nil},
 	{"j", "jsonb", `{"a": "pump", "in": {"a": 5}}, {"a": 5, "list": [1, "pump"]}, {"a": true}, null, {"a": "true", "in": "x"}, {"a": [5, 40]}, {"a": 2.5, "list": []}`, nil},
 }
 
-const readbackSchema = `{table: devices, key: id, fields: {id: int, s: string, n: int, f: float, b: bool, t: time, tags: list<string>, ints: list<int>, m: map<string>, j: json,
+const readbackSchema = `{table: devices, key: id, fields: {id: int, s2: string, n2: int, t2: time, s: string, n: int, f: float, b: bool, t: time, tags: list<string>, ints: list<int>, m: map<string>, j: json,
 site: {type: object, fields: {s: string, n: int}}, probes: {type: list<object>, fields: {s: string, n: int, ints: list<int>}}}}`
 
 var sqlValues = map[string][]string{
@@ -58,7 +61,7 @@ var sqlValues = map[string][]string{
 	"n": {"0", "1", "-1", "5", "4.5", "40", "'5'", "+5", "4e1", "9007199254740992", "9007199254740993", "99999999999999999999"},
 	"f": {"0", "0.1", ".1", "2.5", "-2.5", "40.", "1e30", "'2.5'", "1000000000000000000000000000001"},
 	"b": {"TRUE", "false", "'t'", "'no'"},
-	"t": {"'2024-05-01T09:00:00Z'", "TIMESTAMPTZ '2024-05-01 11:00:00+02'", "DATE '2024-05-02 10:00'", "TIMESTAMP '2024-05-01 09:00:00+05'", "'2024-05-01 09:00:00.1230004Z'::timestamptz"},
+	"t": {"'2024-05-01T09:00:00Z'", "TIMESTAMPTZ '2024-05-01 11:00:00+02'", "DATE '2024-05-02 10:00'", "TIMESTAMP '2024-05-01 09:00:00+05'", "'2024-05-01 09:00:00.123001Z'::timestamptz"},
 }
 
 func (w writer) sqlValue(column string) string {
@@ -70,7 +73,7 @@ func (w writer) sqlValue(column string) string {
 
 func (w writer) sqlCondition(depth int) string {
 	if depth == 0 || w.IntN(3) == 0 {
-		return w.sqlTest()
+		return w.of(w.sqlTest(), w.sqlFunctionTest())
 	}
 	inner := func() string { return w.sqlCondition(depth - 1) }
 	switch w.IntN(7) {
@@ -114,6 +117,48 @@ func (w writer) sqlTest() string {
 		"j @> "+w.of(`'{"a": 5}'`, `'{"in": {"a": 5.0}}'`, `'{"list": [1, "pump"]}'`, `'{"a": [5]}'`), `m @> '{"a": "pump"}'`,
 	)
 }
+
+// sqlFunctionTest draws the forms that are rewritten: functions of a column, two columns, and constant expressions.
+func (w writer) sqlFunctionTest() string {
+	operator, equality, not := w.of(" = ", " <> ", " < ", " <= ", " > ", " >= "), w.of(" = ", " <> "), w.of(" ", " NOT ")
+	small := func() string {
+		return w.of("0", "1", "2", "3", "1.5", "-1", "NULL", "4", "7 / 2", "2 * -1 + 3", "7 % 4")
+	}
+	number := func() string {
+		return w.of("5", "4 * 10", "10 / 4", "10 / 4.0", "-(2 + 3) * -1", "1 - 1", "CAST('5' AS integer)", "0.05 * 2", "coalesce(NULL, 5)", "length('pump') + 1")
+	}
+	text := func() string {
+		return w.of("'pump'", "'PUMP'", "'Pump'", "'p'", "'pu'", "'um'", "''", "'10'", "lower('PumP')", "upper('pu')", "'pu' || 'mp'", "1 || '0'", "NULL")
+	}
+	moment := func() string {
+		start := w.of("now()", "current_date", "current_timestamp", "DATE '2024-03-31'", "CAST('2024-05-01' AS date)", "date_trunc('year', now())",
+			"TIMESTAMPTZ '2024-05-01 09:00:00Z'", "(current_date - 1)", "now()::date", "date_trunc('week', now())")
+		return start + w.of("", "", " - interval '1 day'", " - interval '1' month", " + '2 hours 30 min'::interval", " - 2 * interval '1 mon 00:00:01'", " + interval '1 month ago'")
+	}
+	pattern := func() string {
+		return "'" + w.several("", func() string { return w.of("%", "_", "p", "P", "um", "m", `\_`, "a", "b", "1", ".") }) + "'"
+	}
+	stamp, list := w.of("t", "t2"), w.of("tags", "ints")
+	size := w.of("cardinality("+list+")", "array_length("+list+", 1)", "coalesce(array_length("+list+", 1), 0)", "jsonb_array_length(j -> 'list')", "length(s)")
+	part := w.of("lower(s)", "upper(s)", "substr(s, 1, 2)", "left(s, 1)", "substring(s FROM 2 FOR 2)", "substr(s, 2)", "lower(left(s, 2))", "left(upper(s::text), 4)", "lower(coalesce(s, s2, ''))")
+	period := w.of("date("+stamp+")", stamp+"::date", "date_trunc('"+w.of("second", "hour", "day", "week", "month", "quarter", "year")+"', "+stamp+")",
+		"CAST("+stamp+" AT TIME ZONE 'UTC' AS date)", stamp, stamp+" + interval '1 day'")
+	pair := strings.Fields(w.of("s s2", "n n2", "n f", "f n2", "t t2", "b b", "devices.n2 devices.n"))
+	return w.of(
+		size+operator+small(), small()+operator+size, size+not+"IN ("+w.several(", ", small)+")", size+" IS"+not+"NULL", size+not+"BETWEEN 1 AND "+small(),
+		list+equality+"'{}'", "tags"+equality+"ARRAY[]::text[]", "j -> 'list'"+equality+"'[]'",
+		part+equality+text(), part+not+"IN ("+w.several(", ", text)+")", w.of("s", "lower(s)", "upper(s)", "coalesce(s, 'pump')", "'pump'")+not+w.of("LIKE ", "ILIKE ")+pattern(),
+		"s LIKE '%' || "+text()+" || '%'", period+operator+moment(), period+not+"BETWEEN "+moment()+" AND "+moment(),
+		w.of("EXTRACT(YEAR FROM "+stamp+")", "date_part('year', "+stamp+")")+operator+w.of("2024", "2023", "2023.5", "0", "10000", "extract(year from now())"),
+		"to_char("+stamp+", 'YYYY-MM')"+operator+w.of("'2024-05'", "'2024-01'"),
+		pair[0]+operator+pair[1], pair[0]+" IS"+not+"DISTINCT FROM "+pair[1], "n"+not+"BETWEEN n2 AND "+w.of("f", "40"), "5"+not+"BETWEEN n AND n2", "n"+not+"IN (n2, 1)",
+		w.of("n", "f", "coalesce(n, 0)", "coalesce(n, n2)", "coalesce(n, n2, 5)")+operator+w.of(number(), "coalesce(n2, 1)"), "coalesce(b, false)",
+		number()+operator+number(), text()+operator+text(), moment()+operator+moment(),
+	)
+}
+
+// The instant that both sides take for now.
+const readbackNow = "2024-05-02T09:00:00Z"
 
 var mongoValues = map[string][]string{
 	"s": {`"pump"`, `"Pump"`, `""`, `"a%"`, `"Ärm"`, `"10"`, `"q"`}, "n": {"0", "1", "-1", "5", "4.5", "40", `{"$numberLong":"9007199254740993"}`, `{"$numberDecimal":"5.0"}`},
@@ -172,7 +217,10 @@ var mongoFields = map[string]string{
 
 // compareReadings draws filters until so many are read. A filter that the engine or the reader refuses does not count.
 func compareReadings(t *testing.T, dialect polyfilter.Dialect, records []json.RawMessage, draw func(writer) string, inEngine func(filter string) (string, error)) {
-	tr, w := translatorFor(t, readbackSchema), writer{rand.New(rand.NewPCG(uint64(random.Seed()), 1))}
+	now, _ := time.Parse(time.RFC3339, readbackNow)
+	tr, err := polyfilter.New(translatorFor(t, readbackSchema).Schema(), polyfilter.WithClock(func() time.Time { return now }))
+	require.NoError(t, err)
+	w := writer{rand.New(rand.NewPCG(uint64(random.Seed()), 1))}
 	var agreed, refused, invalid, wrong int
 	for agreed < *filters && wrong < 5 {
 		filter := draw(w)
@@ -204,6 +252,8 @@ func TestSQLIsReadAsPostgreSQLReadsIt(t *testing.T) {
 	e := sqltest.Engine{DB: closeLater(t, stdlib.OpenDB(*config)), Dialect: sql.Postgres}
 	records := sqlTable(t, e, "", readbackColumns, 80).records
 	compareReadings(t, polyfilter.SQL, records, func(w writer) string { return "SELECT id FROM devices WHERE " + w.sqlCondition(3) }, func(statement string) (ids string, err error) {
+		stopped := "'" + readbackNow + "'::timestamptz"
+		statement = strings.NewReplacer("now()", stopped, "current_timestamp", stopped, "current_date", stopped+"::date").Replace(statement)
 		err = e.DB.QueryRowContext(t.Context(), "SELECT coalesce(string_agg(id::text, ' ' ORDER BY id), '') FROM ("+statement+") AS found").Scan(&ids)
 		return ids, err
 	})
