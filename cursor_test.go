@@ -3,7 +3,9 @@ package polyfilter_test
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -119,4 +121,22 @@ func TestACursorKeepsTheOrderThatItsWalkBeganIn(t *testing.T) {
 
 	_, err = resumed(collated, exact)
 	assert.Equal(t, ir.CodeBadCursor, inputErr(t, err).Code)
+}
+
+func TestACursorKeepsTheFirstPagesNow(t *testing.T) {
+	const request = "SELECT * FROM devices WHERE createdTime > now() - interval '1 day' LIMIT 5"
+	now := time.Date(2024, 3, 18, 12, 0, 0, 0, time.UTC)
+	tr := devices(t, cursorKey, polyfilter.WithClock(func() time.Time { return now }))
+	first := parse(t, tr, polyfilter.SQL, request)
+	cursor, err := tr.Cursor(first, []byte(lastRecord))
+	require.NoError(t, err)
+
+	now = now.Add(time.Hour)
+	second, err := tr.Resume(parse(t, tr, polyfilter.SQL, request), cursor)
+	require.NoError(t, err)
+	assert.Equal(t, "createdTime > 2024-03-17T12:00:00Z", second.Filter.String())
+	assert.Equal(t, first.Now, second.Now)
+
+	_, err = tr.Resume(parse(t, tr, polyfilter.SQL, strings.Replace(request, "1 day", "2 days", 1)), cursor)
+	assert.ErrorContains(t, err, "cursor")
 }

@@ -10,12 +10,14 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
+	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/message"
 )
 
@@ -41,6 +43,8 @@ type app struct {
 	approximate, split, url       bool
 	keyword, count, tree, scanAll bool
 	table, dates                  string
+	headerLine                    int
+	now                           instantFlag
 	scope                         []string
 
 	// inPlayground words the advice for the page, which has no flags.
@@ -155,6 +159,7 @@ func (a *app) filterCommand(command *cobra.Command) *cobra.Command {
 	a.schemaFlag(command)
 	command.Flags().StringVarP(&a.file, "file", "f", "", "read the filter from this `file`")
 	command.Flags().BoolVar(&a.strict, "strict", false, "make every warning an error")
+	command.Flags().Var(&a.now, "now", "count relative times, such as now(), from this time in ISO 8601")
 	return command
 }
 
@@ -172,4 +177,25 @@ func (a *app) scopeFlag(command *cobra.Command) {
 
 func (a *app) countFlag(command *cobra.Command) {
 	command.Flags().BoolVar(&a.count, "count", false, "count the matching records, on all pages")
+}
+
+// instantFlag is a time, or zero if it is not given.
+type instantFlag struct{ at time.Time }
+
+func (*instantFlag) Type() string { return "time" }
+
+func (f *instantFlag) String() string {
+	if f.at.IsZero() {
+		return ""
+	}
+	return f.at.Format(time.RFC3339Nano)
+}
+
+func (f *instantFlag) Set(text string) error {
+	reading, ok := isotime.Parse(text)
+	if !ok || !isotime.InRange(reading.Time) || reading.Time.IsZero() {
+		return errors.New("write it as in 2024-03-04T08:00:00Z")
+	}
+	f.at = reading.Time
+	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -62,6 +63,12 @@ func (a *app) convertCommand() *cobra.Command {
 }
 
 func (a *app) convert(r parsedFilter) (result, error) {
+	if !r.Now.IsZero() {
+		r.Warnings = append(r.Warnings, &ir.Error{
+			Code: ir.CodeFixedTime, Hint: "convert it again for each use",
+			Message: "the relative time is written as a fixed one, counted from " + r.Now.Format(time.RFC3339Nano),
+		})
+	}
 	if slices.Contains(dialects.All.Writable().Names(), a.to) {
 		return a.toDialect(r)
 	}

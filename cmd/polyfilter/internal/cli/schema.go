@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -94,10 +95,14 @@ func (a *app) newTranslator(schema *ir.Schema) (t *polyfilter.Translator, err er
 			return nil, err
 		}
 	}
+	var options []polyfilter.Option
 	if a.strict {
-		return polyfilter.New(schema, polyfilter.WithStrict())
+		options = append(options, polyfilter.WithStrict())
 	}
-	return polyfilter.New(schema)
+	if !a.now.at.IsZero() {
+		options = append(options, polyfilter.WithClock(func() time.Time { return a.now.at }))
+	}
+	return polyfilter.New(schema, options...)
 }
 
 // translator returns the one for --schema, or else one that knows the fields of a dialect's own records.
