@@ -175,6 +175,10 @@ func (w writer) mongoFilter(depth int, fields map[string]string) string {
 			members[w.of("$and", "$or", "$nor")] = "[" + w.several(",", func() string { return w.mongoFilter(depth-1, fields) }) + "]"
 		case depth > 0 && choice == 3 && fields["probes.s"] != "":
 			members["probes"] = fmt.Sprintf(w.of(`{"$elemMatch":%s}`, `{"$not":{"$elemMatch":%s}}`), w.mongoFilter(depth-1, map[string]string{"s": "s", "n": "n", "ints": "n"}))
+		case choice == 4 && fields["probes.s"] != "":
+			members["$expr"] = w.mongoExpression(depth)
+		case choice == 5 && fields["probes.s"] != "":
+			members[w.of("tags", "ints", "probes", "j.list", "probes.ints")+w.of(".0", ".1", ".2")] = w.of(`{"$exists":true}`, `{"$exists":false}`)
 		default:
 			members[name] = w.mongoTest(name, fields[name])
 		}
@@ -188,7 +192,12 @@ func (w writer) mongoFilter(depth int, fields map[string]string) string {
 
 func (w writer) mongoTest(name, kind string) string {
 	regex := func() string {
-		return fmt.Sprintf(`{"$regularExpression":{"pattern":%q,"options":%q}}`, w.of("", "^", ".*")+w.of("pump", "P", "UM", `a\.`, "är", "[Pp]", "(um)p", `b\\`)+w.of("", "$", `\z`, ".*"), w.of("", "i", "s"))
+		literal := w.of("pump", "P", "UM", `a\.`, "är", "[Pp]", "(um)p", `b\\`, "(pump|10|)", "(a|p)(%|u)", "pu?m")
+		wild, options := w.of("p.mp", "p.*p", ".", "a.b", ".+m", "(p|ä)..", ".{4}", "P.*m.?"), w.of("s", "is")
+		if w.IntN(2) == 0 { // with no s, a dot is warned of
+			wild, options = literal, w.of("", "i")
+		}
+		return fmt.Sprintf(`{"$regularExpression":{"pattern":%q,"options":%q}}`, w.of("", "^", ".*")+w.of(literal, literal, wild)+w.of("", "$", `\z`, ".*"), options)
 	}
 	value := func() string { return w.of(append([]string{"null"}, mongoValues[kind]...)...) }
 	item := func() string {
@@ -205,9 +214,28 @@ func (w writer) mongoTest(name, kind string) string {
 		operators = append(operators, bound("gt"), bound("lt"), bound("gt")+","+bound("lt"))
 	}
 	if strings.HasSuffix(name, "ints") || name == "tags" || name == "j.a" {
-		operators = append(operators, `"$elemMatch":{`+w.of(bound("gt")+","+bound("lt"), `"$eq":`+value(), bound("gt"))+"}")
+		operators = append(operators, `"$elemMatch":{`+w.of(bound("gt")+","+bound("lt"), `"$eq":`+value(), bound("gt"))+"}",
+			`"$size":`+w.of("0", "1", "2", "3"), w.of(`"$eq":[]`, `"$ne":[]`, `"$gt":[]`, `"$in":[[],null]`))
 	}
 	return w.of(item(), "{"+w.of(operators...)+"}", "{"+w.of(operators...)+"}", `{"$not":{`+w.of(operators...)+"}}")
+}
+
+func (w writer) mongoExpression(depth int) string {
+	inner := func() string { return w.mongoExpression(depth - 1) }
+	if depth > 0 && w.IntN(3) == 0 {
+		return w.of(`{"$and":[`+w.several(",", inner)+"]}", `{"$or":[`+w.several(",", inner)+"]}", `{"$not":[`+inner()+"]}")
+	}
+	moved := fmt.Sprintf(`{"%s":{"startDate":%s,"unit":"%s","amount":%s}}`,
+		w.of("$dateAdd", "$dateSubtract"), w.of(`"$$NOW"`, `{"$date":"2024-03-31T00:00:00Z"}`), w.of("month", "day", "hour"), w.of("1", "-1", "24"))
+	operands := w.of(
+		`"$s","$s2"`, `"$n","$n2"`, `"$f","$n"`, `"$t","$t2"`, `"$site.n","$n2"`, `"$n",`+w.of(mongoValues["n"]...), w.of(mongoValues["s"]...)+`,"$s"`,
+		`"$n",{"$multiply":[4,{"$add":[7,3]}]}`, "1,"+w.of("1", "2.5"), `"$t",`+w.of(moved, `"$$NOW"`, `{"$subtract":["$$NOW",86400000]}`),
+		`{"$size":{"$ifNull":["$`+w.of("tags", "probes")+`",[]]}},`+w.of("0", "1", "2", "1.5"), `{"$year":"$t2"},`+w.of("2023", "2024"),
+	)
+	return w.of(
+		`{"$`+w.of("eq", "ne", "gt", "gte", "lt", "lte")+`":[`+operands+"]}", `{"$`+w.of("eq", "gt", "lte")+`":[`+operands+"]}",
+		w.of(`{"$in":["$n",[5,"$n2"]]}`, `{"$eq":[{"$toLower":"$s"},`+w.of(`"pump"`, `"Pump"`, `""`)+"]}"),
+	)
 }
 
 var mongoFields = map[string]string{
@@ -259,25 +287,33 @@ func TestSQLIsReadAsPostgreSQLReadsIt(t *testing.T) {
 	})
 }
 
-// The documents have no stored null, which $exists warns of.
-func TestFiltersAreReadAsMongoDBReadsThem(t *testing.T) {
-	records, _ := documentsOf(append(slices.Clone(readbackColumns),
-		nativeColumn{"site", "", `{"s": "pump", "n": 5}, {"n": 0}, {}, null`, nil},
-		nativeColumn{"probes", "", `[{"s": "pump", "n": 1}, {"s": "Pump", "n": 40, "ints": [1, 40]}], [{"n": 5, "ints": []}], [], null, [{"s": "10", "ints": [5]}, {}]`, nil}), 80)
-	collection, timed := mongoDatabase(t).Collection("devices"), regexp.MustCompile(`"t":("[^"]*")`)
-	for i, record := range records {
-		records[i] = regexp.MustCompile(`,"\w+":null|"a": null`).ReplaceAll(record, nil)
+// mongoSelects stores some records, and returns what gives the ids that a filter selects of them.
+func mongoSelects(t *testing.T, records []json.RawMessage) func(filter string) (string, error) {
+	collection, timed := mongoDatabase(t).Collection("devices"), regexp.MustCompile(`("t2?"):("[^"]*")`)
+	for _, record := range records {
 		var document bson.D
-		require.NoError(t, bson.UnmarshalExtJSON(timed.ReplaceAll(records[i], []byte(`"t":{"$$date":$1}`)), false, &document))
+		require.NoError(t, bson.UnmarshalExtJSON(timed.ReplaceAll(record, []byte(`$1:{"$$date":$2}`)), false, &document))
 		_, err := collection.InsertOne(t.Context(), document)
 		require.NoError(t, err)
 	}
-	compareReadings(t, polyfilter.Mongo, records, func(w writer) string { return w.mongoFilter(2, mongoFields) }, func(text string) (string, error) {
+	return func(text string) (string, error) {
 		var filter bson.D
+		text = strings.ReplaceAll(text, `"$$NOW"`, `{"$date":"`+readbackNow+`"}`)
 		require.NoError(t, bson.UnmarshalExtJSON([]byte(text), false, &filter), text)
 		var ids []int
 		err := collection.Distinct(t.Context(), "id", filter).Decode(&ids)
 		slices.Sort(ids)
 		return strings.Trim(fmt.Sprint(ids), "[]"), err
-	})
+	}
+}
+
+// The documents have no stored null, which $exists warns of.
+func TestFiltersAreReadAsMongoDBReadsThem(t *testing.T) {
+	records, _ := documentsOf(append(slices.Clone(readbackColumns),
+		nativeColumn{"site", "", `{"s": "pump", "n": 5}, {"n": 0}, {}, null`, nil},
+		nativeColumn{"probes", "", `[{"s": "pump", "n": 1}, {"s": "Pump", "n": 40, "ints": [1, 40]}], [{"n": 5, "ints": []}], [], null, [{"s": "10", "ints": [5]}, {}]`, nil}), 80)
+	for i, record := range records {
+		records[i] = regexp.MustCompile(`,"\w+":null|"a": null`).ReplaceAll(record, nil)
+	}
+	compareReadings(t, polyfilter.Mongo, records, func(w writer) string { return w.mongoFilter(2, mongoFields) }, mongoSelects(t, records))
 }

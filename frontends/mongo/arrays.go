@@ -32,6 +32,9 @@ func (r *reader) subject(key, value jsonx.Node) subject {
 	s := subject{Field: r.field(key)}
 	s.whole = isArrayType(value.Get("$not")) && (needsValue(value) || value.Len() == 2 && value.Get("$eq").Kind() == jsonx.Null)
 	_, declared := r.Schema.Path(s.Path.Root.Name)
+	if !declared && slices.ContainsFunc(s.Path.Keys, readkit.IsPlainDecimal) {
+		r.Warn(ir.CodeStoredValue, s.At, "", "a number in %s is read as a key, and not as a position in a list", r.Name(s.Field))
+	}
 	if !declared || s.Path.Shape() != ir.JSON || len(s.Path.Keys) == 0 {
 		return s // with no schema, a field is one value in every dialect
 	}
@@ -50,8 +53,8 @@ func (r *reader) subject(key, value jsonx.Node) subject {
 func needsValue(operators jsonx.Node) bool {
 	for key, value := range operators.Members() {
 		items, _ := listOf(value)
-		isNull := !value.Given() || slices.ContainsFunc(items, func(item jsonx.Node) bool { return !item.Given() })
-		if isNull || !slices.Contains([]string{"$eq", "$in", "$gt", "$gte", "$lt", "$lte", "$regex", "$elemMatch"},
+		isNoValue := func(n jsonx.Node) bool { return !n.Given() || isEmptyArray(n) }
+		if isNoValue(value) && key.Text() != "$in" || slices.ContainsFunc(items, isNoValue) || !slices.Contains([]string{"$eq", "$in", "$gt", "$gte", "$lt", "$lte", "$regex", "$elemMatch"},
 			key.Text()) && (key.Text() != "$not" || !isArrayType(value)) {
 			return false
 		}
@@ -121,8 +124,13 @@ func (r *reader) onValues(at ir.Span, s subject, test func(readkit.Field) ir.Exp
 	return r.Tree.Or(at, test(s.Field), test(r.AsList(s.Field)))
 }
 
+// testsElementItself tells the operators of an $elemMatch from a filter on an element's fields.
+func testsElementItself(n jsonx.Node) bool {
+	return hasOperators(n) && !slices.Contains([]string{"$and", "$or", "$nor", "$expr"}, n.First().Text())
+}
+
 func (r *reader) elemMatch(at ir.Span, s subject, n jsonx.Node) ir.Expr {
-	if !hasOperators(n) || slices.Contains([]string{"$and", "$or", "$nor", "$expr"}, n.First().Text()) {
+	if !testsElementItself(n) {
 		if s.Path.Shape() == ir.Object {
 			r.Unsuited(s.Field, "", "a list")
 		}
@@ -132,7 +140,8 @@ func (r *reader) elemMatch(at ir.Span, s subject, n jsonx.Node) ir.Expr {
 		r.Unsuited(s.Field, "", "a list")
 	}
 	s.Field, s.mayBeArray = r.AsList(s.Field), false
-	if !needsValue(n) && !n.Get("$options").Given() || n.Get("$elemMatch").Given() || n.Get("$not").Given() {
+	testsLists := n.Get("$elemMatch").Given() || n.Get("$size").Given()
+	if !needsValue(n) && !n.Get("$options").Given() || testsLists || n.Get("$not").Given() {
 		r.unsupported(r.At(n), "$elemMatch with a negation, a null or a list")
 	} else if n.Len() == 1 || n.Len() == 2 && n.Get("$options").Given() {
 		return r.test(at, s, n)

@@ -1,6 +1,7 @@
 package mongo
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -14,10 +15,10 @@ import (
 // The operators, without their $.
 var (
 	fieldOperators = []string{
-		"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type",
+		"eq", "ne", "gt", "gte", "lt", "lte", "in", "nin", "all", "exists", "not", "regex", "options", "elemMatch", "type", "size",
 	}
 	unsupportedOperators = []string{
-		"expr", "where", "text", "jsonSchema", "size", "mod", "sampleRate", "geoWithin", "geoIntersects",
+		"where", "text", "jsonSchema", "mod", "sampleRate", "geoWithin", "geoIntersects",
 		"near", "nearSphere", "bitsAllSet", "bitsAllClear", "bitsAnySet", "bitsAnyClear",
 	}
 	comparisons = map[string]ir.Comparison{"$gt": ir.Greater, "$gte": ir.GreaterOrEqual, "$lt": ir.Less, "$lte": ir.LessOrEqual}
@@ -45,11 +46,19 @@ func (r *reader) document(n jsonx.Node) ir.Expr {
 		case isNothing && value.Len() == 1 && key.Text() == "_id": // how a filter says false
 			r.Add(&ir.Const{Span: at})
 		default:
-			r.Add(r.test(r.AtMember(value), r.subject(key, value), value))
+			r.Add(r.clause(key, value))
 		}
 	}
 	r.guarded = outer
 	return r.Gathered(all, true)
+}
+
+func (r *reader) clause(key, value jsonx.Node) ir.Expr {
+	at := r.AtMember(value)
+	if size, found := r.hasPosition(at, key, value); found {
+		return size
+	}
+	return r.test(at, r.subject(key, value), value)
 }
 
 func listOf(n jsonx.Node) (items []jsonx.Node, isEmpty bool) {
@@ -61,9 +70,11 @@ func (r *reader) logical(key, value jsonx.Node) ir.Expr {
 	switch name {
 	case "$comment":
 		return &ir.Const{Span: at, Value: true}
+	case "$expr":
+		return r.condition(value)
 	case "$and", "$or", "$nor":
 	default:
-		r.unknown(key, "and", "or", "nor")
+		r.unknown(key, "and", "or", "nor", "expr")
 	}
 	group := r.Open(at)
 	for item := range r.NotEmpty(value, name).Items() {
@@ -109,6 +120,8 @@ func (r *reader) operator(at ir.Span, s subject, operators, key, value jsonx.Nod
 		return r.compare(at, s, comparisons[name], value)
 	case "$all":
 		return r.all(at, s, r.Want(value, jsonx.Array, name))
+	case "$size":
+		return r.size(at, s, value)
 	case "$exists":
 		return r.exists(at, s, operators, value)
 	case "$regex":
@@ -134,12 +147,16 @@ func (r *reader) not(at ir.Span, s subject, value jsonx.Node) ir.Expr {
 	if isArrayType(value) {
 		return r.notArray(at, s)
 	}
-	if !hasOperators(value) && typeOf(value) != "$regularExpression" {
-		r.FailHint(ir.CodeWrongType, r.At(value), "for a value, use $ne", "$not needs operators or a regular expression")
-	}
+	r.checkNegated(value)
 	group := r.Open(at)
 	r.Add(r.test(at, s, value))
 	return r.CloseNot(group)
+}
+
+func (r *reader) checkNegated(value jsonx.Node) {
+	if !hasOperators(value) && typeOf(value) != "$regularExpression" {
+		r.FailHint(ir.CodeWrongType, r.At(value), "for a value, use $ne", "$not needs operators or a regular expression")
+	}
 }
 
 // among tests for one of some values. Where patterns is set, a regular expression is matched and not compared.
@@ -152,6 +169,8 @@ func (r *reader) among(at ir.Span, s subject, values []jsonx.Node, patterns bool
 		switch {
 		case n.Kind() == jsonx.Null:
 			r.Add(r.isNull(at, s))
+		case isEmptyArray(n):
+			r.Add(r.isEmpty(at, s))
 		case patterns && typeOf(n) == "$regularExpression":
 			r.Add(r.matches(at, s, r.regexValue(n)))
 		default:
@@ -188,6 +207,9 @@ func (r *reader) compare(at ir.Span, s subject, comparison ir.Comparison, value 
 	if value.Kind() == jsonx.Null {
 		return r.isNull(at, s)
 	}
+	if isEmptyArray(value) && comparison == ir.Greater {
+		return r.sizeWithin(at, s.Field, 1, math.MaxInt)
+	}
 	var l readkit.Literal
 	s.Field, l = r.typed(s.Field, value)
 	return r.onValues(at, s, func(f readkit.Field) ir.Expr { return r.Compare(at, f, comparison, l) })
@@ -211,7 +233,7 @@ func (r *reader) all(at ir.Span, s subject, values jsonx.Node) ir.Expr {
 }
 
 func (r *reader) exists(at ir.Span, s subject, operators, value jsonx.Node) ir.Expr {
-	present := r.Choice(r.constant(value).Text, r.At(value), "$exists", "false", "true", "0", "1")%2 == 1
+	present := r.wantsPresent(value)
 	if !s.Path.Required() && (!present || operators.Get("$ne").Kind() != jsonx.Null) {
 		r.Warn(ir.CodeStoredValue, r.AtMember(value), `{"$ne": null} and null have no such difference`,
 			"a stored null in %s counts as absent, where $exists takes it for a value", r.Name(s.Field))
@@ -220,4 +242,8 @@ func (r *reader) exists(at ir.Span, s subject, operators, value jsonx.Node) ir.E
 		return r.Exists(at, s.Field)
 	}
 	return r.Tree.Not(at, r.Exists(at, s.Field))
+}
+
+func (r *reader) wantsPresent(value jsonx.Node) bool {
+	return r.Choice(r.constant(value).Text, r.At(value), "$exists", "false", "true", "0", "1")%2 == 1
 }

@@ -28,7 +28,7 @@ var (
 	findKeys = []string{"filter", "sort", "skip", "limit", "projection", "pipeline", "count"}
 	// marks matches an operator or a type's key, and the shell's own values.
 	marks = regexp.MustCompile(
-		`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, unsupportedOperators, typeKeys, []string{"and", "or", "nor"}), "|") +
+		`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, unsupportedOperators, typeKeys, []string{"and", "or", "nor", "expr"}), "|") +
 			`)["']?\s*:|["'\w]\s*:\s*(/[^/*]|(new\s+)?(ObjectId|ISODate|Date|UUID|Number\w+)\()`)
 	// flatWithBareKeys matches {name: "Pump", size: 3}, and requestWords what a vendor's request may have at its top.
 	flatWithBareKeys = regexp.MustCompile(`^\{\s*[A-Za-z_]\w*\s*:[^{}\[\]]*\}$`)
@@ -86,23 +86,20 @@ func (r *reader) unsupported(at ir.Span, what string) {
 
 func read(p *readkit.Parser, text readkit.Text) {
 	r := &reader{Parser: p}
+	r.Require(r.document(r.request(text)))
+}
+
+// request reads the other parts of a find, and returns its filter.
+func (r *reader) request(text readkit.Text) (filter jsonx.Node) {
 	root := r.JSON(r.fromShell(text))
 	if !isFind(root) {
-		r.Require(r.document(root))
-		return
+		return root
 	}
 	m := r.Object(root, "a find", findKeys...)
-	filter := m[0]
-	sort := m[1]
-	skip := m[2]
-	limit := m[3]
-	projection := m[4]
-	pipeline := m[5]
-	count := m[6]
+	filter, sort, skip, limit, projection, pipeline, count := m[0], m[1], m[2], m[3], m[4], m[5], m[6]
 	if pipeline.Given() {
 		r.unsupported(r.At(pipeline.Key()), "an aggregation pipeline")
 	}
-	r.Require(r.document(filter))
 	if r.Flag(count, "count") {
 		if root.Len() > 2 {
 			r.unsupported(r.At(root), "a count with a sort, a page or a projection")
@@ -121,6 +118,7 @@ func read(p *readkit.Parser, text readkit.Text) {
 	if projection.Given() {
 		r.projection(r.Want(projection, jsonx.Object, "projection"))
 	}
+	return filter
 }
 
 func (r *reader) sort(keys jsonx.Node) {
@@ -150,15 +148,22 @@ func (r *reader) projection(fields jsonx.Node) {
 
 // field finds a field by its place in a document, or else by its name.
 func (r *reader) field(key jsonx.Node) readkit.Field {
-	name := r.String(key, "a field's name")
-	segments, _ := storedAt(r.Schema, strings.Split(name, "."))
-	path, found := r.FindSegments("mongo", segments)
-	list, isField := r.FindDeclared("mongo", segments[:max(1, len(segments)-1)])
-	if !found && isField && (list.Shape() == ir.List || list.Shape() == ir.ObjectList) &&
-		readkit.IsPlainDecimal(segments[len(segments)-1]) {
-		r.unsupported(r.At(key), "an element by its position")
+	return r.fieldNamed(r.String(key, "a field's name"), r.At(key))
+}
+
+func (r *reader) fieldNamed(name string, at ir.Span) readkit.Field {
+	path, found := r.find(name)
+	if list, _, isPosition := cutPosition(name); isPosition && !found {
+		if path, found := r.find(list); found && (path.Shape() == ir.List || path.Shape() == ir.ObjectList) {
+			r.unsupported(at, "an element by its position")
+		}
 	}
-	return r.Resolved(path, found, name, r.At(key))
+	return r.Resolved(path, found, name, at)
+}
+
+func (r *reader) find(name string) (ir.Path, bool) {
+	segments, _ := storedAt(r.Schema, strings.Split(name, "."))
+	return r.FindSegments("mongo", segments)
 }
 
 // storedAt replaces the keys that lead to a field by that field's name.

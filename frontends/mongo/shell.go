@@ -13,6 +13,11 @@ import (
 
 const quoted = `(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')`
 
+const (
+	wholeDigits = `(?:0|[1-9]\d*)\b`
+	product     = wholeDigits + `(?:\s*\*\s*` + wholeDigits + `)*`
+)
+
 var (
 	collectionCall = regexp.MustCompile(
 		`^db\s*(?:\.\s*getCollection\(\s*` + quoted + `\s*\)|\[` + quoted + `\]|(?:\.[\w$-]+)+?)\s*\.(\w+)\s*\(`)
@@ -22,6 +27,11 @@ var (
 	shellRegexp = regexp.MustCompile(`^/((?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+)/([a-z]*)`)
 	shellCall   = regexp.MustCompile(`^(?:new\s+)?([\w.]+)\s*\((?:\s*(` + quoted + `|[-+\w.]+)\s*\))?`)
 	shellWord   = regexp.MustCompile(`^[-+\w$.\pL]+`)
+	// shellNow matches new Date(), and new Date(Date.now() - 60 * 1000) with its arithmetic.
+	shellNow = regexp.MustCompile(`^(?:new\s+Date|(?:new\s+)?ISODate)\(\s*` +
+		`(?:(?:Date\.now\(\)|(?:new\s+Date|ISODate)\(\)(?:\.getTime\(\))?)((?:\s*[-+]\s*(?:` + product + `|\(` + product + `\)))+)\s*)?\)`)
+	shellSum    = regexp.MustCompile(`^-?` + wholeDigits + `(?:\s*[-+*]\s*` + wholeDigits + `)+`)
+	shellTerm   = regexp.MustCompile(`[-+]?[^-+]+`)
 	shellEscape = regexp.MustCompile(`\\x[[:xdigit:]]{2}|\\.|"`)
 )
 
@@ -132,6 +142,14 @@ func (s *shell) value(rest string) (written string, n int) {
 		return string(jsonx.Wrap("$regularExpression",
 			jsonx.ObjectOf(jsonx.M("pattern", jsonx.Quote(match[1])), jsonx.M("options", jsonx.Quote(match[2]))))), len(match[0])
 	}
+	if date := shellNow.FindStringSubmatch(rest); date != nil {
+		at := s.at(rest, len(date[0]))
+		millis := s.sum(at, wholeNumber(at, s.now().UnixMilli()).Text+date[1])
+		return string(jsonx.Wrap("$date", jsonx.Wrap("$numberLong", jsonx.Quote(millis)))), len(date[0])
+	}
+	if sum := shellSum.FindString(rest); sum != "" {
+		return s.sum(s.at(rest, len(sum)), sum), len(sum)
+	}
 	if call := shellCall.FindStringSubmatch(rest); call != nil {
 		return s.constructed(call[1], call[2], s.at(rest, len(call[0]))), len(call[0])
 	}
@@ -144,6 +162,22 @@ func (s *shell) value(rest string) (written string, n int) {
 		return string(jsonx.Quote(word)), len(word)
 	}
 	return word, len(word)
+}
+
+// sum works out a sum of products of whole numbers.
+func (s *shell) sum(at ir.Span, text string) string {
+	total := wholeNumber(at, 0)
+	for _, addend := range shellTerm.FindAllString(text, -1) {
+		product := wholeNumber(at, 1)
+		if addend[0] == '-' {
+			product = wholeNumber(at, -1)
+		}
+		for factor := range strings.FieldsFuncSeq(addend, func(c rune) bool { return c < '0' || c > '9' }) {
+			product = s.calculate(at, product, '*', readkit.Literal{Text: factor, Span: at, Kind: readkit.Number})
+		}
+		total = s.calculate(at, total, '+', product)
+	}
+	return total.Text
 }
 
 func (s *shell) constructed(name, argument string, at ir.Span) string {
