@@ -33,7 +33,11 @@ func (a *app) sourceFlags(command *cobra.Command, usage string) {
 	command.Flags().StringVar(&a.data, "data", "",
 		usage+" this `source`: a file of SQLite, JSON or CSV, or a postgres://, mysql://, mongodb:// or Elasticsearch URL")
 	choiceFlag(command, &a.dates, "dates", "the `order` of a CSV file's dates such as 03/04/2025", dateOrders)
+	command.Flags().IntVar(&a.headerLine, "header-line", 0, "the `line` of a CSV file that names its columns (default: found)")
 	command.PreRunE = func(*cobra.Command, []string) error {
+		if a.headerLine < 0 {
+			return errors.New("--header-line counts from 1")
+		}
 		if a.dates != "" {
 			return checkChoice("dates", a.dates, dateOrders)
 		}
@@ -198,7 +202,7 @@ func declares(schema *ir.Schema, name string) bool {
 }
 
 func (a *app) csvOptions() csvfile.Options {
-	options := csvfile.Options{Dates: csvfile.DateOrder(a.dates)}
+	options := csvfile.Options{Dates: csvfile.DateOrder(a.dates), HeaderLine: a.headerLine}
 	if a.given != nil {
 		options.Schema = a.given.Schema()
 	}

@@ -29,7 +29,7 @@ func (m *matches) fromCSV(ctx context.Context, text *bufio.Reader, filter source
 	}
 	q, compiled, err := m.compile(ctx, filter)
 	if err != nil {
-		m.warn(source{name: m.dataName()}, sheet.OddColumns(filter.text))
+		m.warn(source{name: m.dataName()}, sheet.Causes(filter.text))
 		return err
 	}
 	warnings, err := sheet.Check(q)

@@ -22,6 +22,8 @@ type Options struct {
 	Schema *ir.Schema
 	// Dates settles 03/04/2025 where no other date in its column does.
 	Dates DateOrder
+	// HeaderLine is the line that names the columns, or 0 to look for it.
+	HeaderLine int
 	// FindKey looks for a column of unique values, which takes memory for each row.
 	FindKey bool
 }
@@ -53,7 +55,7 @@ func Is(text *bufio.Reader) bool {
 // Study finds the format of a file, its header and its columns' types.
 func Study(text *bufio.Reader, options Options) (*Table, error) {
 	head, _ := text.Peek(textfile.BufferSize) // the rows report an error
-	f, err := detect(head, options.Schema)
+	f, err := detect(head, options)
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +91,7 @@ func (t *Table) nameColumns(options Options) error {
 			c.distinct = map[string]bool{}
 		}
 		if t.Schema != nil {
-			c.path = pathOf(t.Schema, name)
+			c.path = t.pathAmong(name)
 		}
 		switch {
 		case name == "" || t.Schema != nil && c.path.IsZero():
@@ -102,13 +104,31 @@ func (t *Table) nameColumns(options Options) error {
 		}
 	}
 	if t.columns == nil {
-		return badRecord(t.format.headerLine, "the first row with several cells must name the columns", "no column has the name of a field")
+		return badRecord(t.format.headerLine, headerHint, "no column has the name of a field")
 	}
 	return nil
 }
 
-// pathOf finds a column's field by any name that the schema has for it.
+// pathOf finds a column's field by any name that the schema has for it,
+// or else the one field whose name differs only in case, spaces and underscores.
 func pathOf(schema *ir.Schema, name string) ir.Path {
+	if path := exactPath(schema, name); !path.IsZero() {
+		return path
+	}
+	similar := slices.DeleteFunc(slices.Clone(schema.Fields()), func(path ir.Path) bool {
+		return len(path.Keys) > 0 || plain(path.Root.Name) != plain(name) && plain(path.Root.Column) != plain(name)
+	})
+	if len(similar) != 1 {
+		return ir.Path{}
+	}
+	return similar[0]
+}
+
+func plain(name string) string {
+	return strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(name, "_", " ")), ""))
+}
+
+func exactPath(schema *ir.Schema, name string) ir.Path {
 	for _, path := range schema.Fields() {
 		f := path.Root
 		if len(path.Keys) == 0 && (f.Column == name || strings.Join(f.Path, ".") == name) {
@@ -116,6 +136,16 @@ func pathOf(schema *ir.Schema, name string) ir.Path {
 		}
 	}
 	path, _ := schema.Path(name)
+	return path
+}
+
+// pathAmong is pathOf, except that a near name gets no field that another column may also have.
+func (t *Table) pathAmong(name string) ir.Path {
+	path := pathOf(t.Schema, name)
+	isRival := func(other string) bool { return other != name && pathOf(t.Schema, other).Root == path.Root }
+	if !path.IsZero() && exactPath(t.Schema, name).IsZero() && slices.ContainsFunc(t.format.header, isRival) {
+		return ir.Path{}
+	}
 	return path
 }
 
@@ -150,6 +180,12 @@ func (t *Table) describe(rows int) (err error) {
 // Check fails if a query depends on a column that can be read in two ways, and
 // warns where it may not mean what it seems to. A nil query depends on every column.
 func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
+	if line := t.format.passedOver; line > 0 {
+		warnings = append(warnings, &ir.Error{
+			Code: ir.CodeRecordMismatch, Line: line, Column: 1, Hint: headerHint,
+			Message: fmt.Sprintf("line %d is taken for the header, and the rows above it for notes", t.format.headerLine),
+		})
+	}
 	var used []ir.Path
 	if q != nil {
 		irtree.EachTest(q.Condition(), func(leaf ir.Expr) {
@@ -187,11 +223,25 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 	return warnings, nil
 }
 
-// OddColumns says why some columns that a filter's text names are text, which may be why the filter is refused.
-func (t *Table) OddColumns(filter string) (warnings []*ir.Error) {
+// Causes says what about the file may be why a filter is refused:
+// a column that it names is text, or a name in it stands in another row than the header.
+func (t *Table) Causes(filter string) (warnings []*ir.Error) {
 	for _, c := range t.columns {
 		if c.mixed != nil && strings.Contains(filter, c.name) {
 			warnings = append(warnings, c.mixed)
+		}
+	}
+	words := strings.FieldsFunc(filter, func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) && c != '_' })
+	for _, row := range t.format.start {
+		named := slices.IndexFunc(row.cells, func(cell string) bool {
+			return slices.Contains(words, cell) && !slices.Contains(t.format.header, cell)
+		})
+		if named >= 0 && values(row.cells) == 0 && areNames(row.cells) && len(t.format.typed) > 0 {
+			return append(warnings, &ir.Error{
+				Code: ir.CodeRecordMismatch, Line: row.line, Column: 1,
+				Message: fmt.Sprintf("this row has %s, but line %d was taken for the header", message.Quote(row.cells[named]), t.format.headerLine),
+				Hint:    fmt.Sprintf("if this is the header, add --header-line %d", row.line),
+			})
 		}
 	}
 	return warnings

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/textfile"
-	"github.com/polyfilter/polyfilter/ir"
 )
 
 // format is how a file's rows are written, and where they start.
@@ -20,8 +19,13 @@ type format struct {
 	// lineBreak is \r in a file that has no \n.
 	lineBreak byte
 	header    []string
-	// unitsLine is that of a row of units below the header, or 0.
+	// The rows after headerLine, up to unitsLine, hold units and the like.
 	headerLine, unitsLine int
+	// typed holds the indexes of the columns that start with numbers or dates.
+	typed []int
+	// start holds the first rows, and passedOver the line of one above the header that could be the header too.
+	start      []sampled
+	passedOver int
 }
 
 // sampled is a row near the start of a file.
@@ -80,7 +84,7 @@ func commonWidth(rows []sampled) (width, count int) {
 }
 
 // detect takes the delimiter that makes most rows equally wide. A comma loses a tie, since it is also a decimal mark.
-func detect(head []byte, schema *ir.Schema) (format, error) {
+func detect(head []byte, options Options) (format, error) {
 	best := format{delimiter: '\x1f'}
 	bestCount := 0
 	lineBreak := byte('\n')
@@ -90,7 +94,7 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 	}
 	for _, delimiter := range "\t;,|" {
 		f := format{delimiter: delimiter}
-		rows := f.sample(head)
+		rows := slices.DeleteFunc(f.sample(head), func(row sampled) bool { return row.line < options.HeaderLine })
 		width, count := commonWidth(rows)
 		// A delimiter that splits only some rows of a single column, or not its header, is part of the values.
 		if count > bestCount && (count*2 > len(rows) || len(rows) <= 2*maxTitles && count > 1) && !isHeadless(rows, width) {
@@ -101,11 +105,18 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 	if len(rows) == 0 {
 		return best, badRecord(1, "", "the file has no header")
 	}
-	at := headerIn(rows, schema)
+	at, err := findHeader(rows, options)
+	if err != nil {
+		return best, err
+	}
 	header := rows[at]
+	body := rows[at+1+annotationsIn(rows[at+1:]):]
 	best.lineBreak = lineBreak
-	if isUnits(rows[at+1:]) {
-		best.unitsLine = rows[at+1].line
+	best.unitsLine = rows[len(rows)-len(body)-1].line
+	best.typed = typedColumns(body)
+	best.start = rows[:min(len(rows), maxTitles)]
+	if first := headerIn(rows); first < at && options.HeaderLine == 0 && options.Schema == nil && !isComment(rows[first]) {
+		best.passedOver = rows[first].line
 	}
 	best.spaced = len(header.cells) > 1 && best.delimiter != '\t' && strings.HasPrefix(header.cells[1], " ")
 	for _, row := range best.sample(head) {
@@ -120,8 +131,10 @@ func detect(head []byte, schema *ir.Schema) (format, error) {
 		}
 		best.header = append(best.header, strings.TrimSpace(string(name)))
 	}
+	best.header[0] = uncommented(best.header[0])
 	best.headerLine = header.line
-	if values(header.cells) == filled(header.cells) || strings.ContainsRune(strings.Join(header.cells, ""), 0) {
+	isData := values(header.cells) == filled(header.cells) && options.HeaderLine == 0
+	if isData || strings.ContainsRune(strings.Join(header.cells, ""), 0) {
 		return best, badRecord(header.line, "the records must be JSON, or CSV whose first row names the columns", "this is no header")
 	}
 	return best, nil

@@ -1,6 +1,7 @@
 package csvfile
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/csv"
 	"errors"
@@ -27,7 +28,10 @@ type Rows struct {
 	Err      error
 
 	table  *Table
+	ahead  *bufio.Reader
 	reader *csv.Reader
+	// afterGap says that an empty line lies above the latest row.
+	afterGap bool
 	// unread holds the text from the end of the latest row, which is at offset.
 	unread       bytes.Buffer
 	offset       int64
@@ -38,7 +42,8 @@ type Rows struct {
 // Rows starts a pass over the file.
 func (t *Table) Rows(text io.Reader) *Rows {
 	r := &Rows{table: t}
-	r.reader = t.format.reader(io.TeeReader(bounded{text, &r.unread, t.format.lineBreak}, &r.unread))
+	r.ahead = bufio.NewReaderSize(bounded{text, &r.unread, t.format.lineBreak}, maxLegendBytes)
+	r.reader = t.format.reader(io.TeeReader(r.ahead, &r.unread))
 	r.reader.ReuseRecord, r.reader.LazyQuotes = true, true
 	for r.Line < t.format.headerLine && r.read() {
 		r.header = bytes.Clone(r.text)
@@ -86,7 +91,9 @@ func (r *Rows) read() bool {
 		return false
 	}
 	r.Line, _ = r.reader.FieldPos(0)
-	r.text = bytes.TrimLeft(r.unread.Next(int(r.reader.InputOffset()-r.offset)), "\r\n")
+	withGap := r.unread.Next(int(r.reader.InputOffset() - r.offset))
+	r.text = bytes.TrimLeft(withGap, "\r\n")
+	r.afterGap = r.afterGap || len(r.text) < len(withGap)
 	r.offset = r.reader.InputOffset()
 	text, warning, err := textfile.Repair(r.text)
 	inputErr, ok := errors.AsType[*ir.Error](err)
@@ -102,7 +109,26 @@ func (r *Rows) read() bool {
 		r.cells, _ = r.lenient().Read() // it was read once
 	}
 	r.checkQuotes()
+	r.restoreLineBreaks()
 	return r.Err == nil
+}
+
+// restoreLineBreaks puts back those inside quotes as the file has them, since the reader makes each a \n.
+func (r *Rows) restoreLineBreaks() {
+	rest := r.text
+	for i, cell := range r.cells {
+		if !strings.Contains(cell, "\n") {
+			continue
+		}
+		lines := strings.Split(cell, "\n")
+		for n := range len(lines) - 1 {
+			var line []byte
+			if line, rest, _ = bytes.Cut(rest, []byte("\n")); bytes.HasSuffix(line, []byte("\r")) {
+				lines[n] += "\r"
+			}
+		}
+		r.cells[i] = strings.Join(lines, string(r.table.format.lineBreak))
+	}
 }
 
 func (r *Rows) lenient() *csv.Reader {
@@ -126,12 +152,17 @@ func (r *Rows) checkQuotes() {
 // next passes over empty rows, and over the header where files were joined.
 func (r *Rows) next() bool {
 	header := r.table.format.header
-	for r.Err == nil && r.read() {
+	for r.afterGap = false; r.Err == nil && r.read(); {
 		switch {
-		case filled(r.cells) == 0, isFence(r.cells), slices.EqualFunc(r.cells, header,
-			func(cell, name string) bool { return strings.Trim(cell, " "+textfile.ByteOrderMark) == name }):
+		case filled(r.cells) == 0:
+			r.afterGap = true
 			continue
-		case r.Line == r.table.format.unitsLine || isTotal(r.cells):
+		case isFence(r.cells), slices.EqualFunc(r.cells, header,
+			func(cell, name string) bool {
+				return uncommented(strings.Trim(cell, " "+textfile.ByteOrderMark)) == name
+			}):
+			continue
+		case r.Line <= r.table.format.unitsLine || isTotal(r.cells):
 			r.warn(&ir.Error{
 				Code:    ir.CodeRecordMismatch,
 				Line:    r.Line,
@@ -139,6 +170,14 @@ func (r *Rows) next() bool {
 				Message: "this row is taken for units or a total, and is left out",
 			})
 			continue
+		case r.startsLegend():
+			r.warn(&ir.Error{
+				Code:    ir.CodeRecordMismatch,
+				Line:    r.Line,
+				Column:  1,
+				Message: "the rows from here on are taken for notes below the table, and are left out",
+			})
+			return false
 		case len(r.cells) > len(header) && filled(r.cells[len(header):]) > 0:
 			r.Err = badRecord(r.Line, fmt.Sprintf("put a value that holds %q in double quotes", r.table.format.delimiter),
 				"this row has %d cells, and the header %d", len(r.cells), len(header))

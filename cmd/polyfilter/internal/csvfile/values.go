@@ -22,9 +22,49 @@ const (
 	MonthFirst DateOrder = "month-first"
 )
 
+const (
+	weekday   = `(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? `
+	monthName = `(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|` +
+		`sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\.?`
+	dayOfMonth = `(\d\d?)(?:st|nd|rd|th)?`
+)
+
+// namedMonths holds the forms of a date with its month's name, and how to put their parts in the order of ISO 8601.
+var namedMonths = []struct {
+	form  *regexp.Regexp
+	parts string
+}{
+	{namedDate(monthName + ` +(\d\d?) (\d\d:\d\d:\d\d) (?:UTC |GMT )?(\d{4})`), "$4|$1|$2| $3"},
+	{namedDate(monthName + `[-/ ]+` + dayOfMonth + `,?[-/ ](\d{4}|\d\d)([, T].*)?`), "$3|$1|$2|$4"},
+	{namedDate(`(\d{4})[-/ ]` + monthName + `[-/ ](\d\d?)([, T].*)?`), "$1|$2|$3|$4"},
+	{namedDate(dayOfMonth + `\.?[-/ ]?` + monthName + `,?[-/ ]?(\d{4}|\d\d)([, T].*)?`), "$3|$2|$1|$4"},
+}
+
+func namedDate(form string) *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(?:` + weekday + `)?` + form + `$`)
+}
+
+// withMonthNumber respells a date that names its month as 2025-4-3, followed by its clock. It returns "" for other text.
+func withMonthNumber(text string) string {
+	for _, named := range namedMonths {
+		if !named.form.MatchString(text) {
+			continue
+		}
+		parts := strings.SplitN(named.form.ReplaceAllString(text, named.parts), "|", 4)
+		year, day, clock := parts[0], parts[2], strings.TrimSuffix(parts[3], " GMT")
+		month, _ := time.Parse("Jan", parts[1][:len("Jan")]) // the form has matched it
+		if short, err := time.Parse("06", year); err == nil {
+			year = strconv.Itoa(short.Year())
+		}
+		return fmt.Sprintf("%s-%d-%s%s", year, month.Month(), day, clock)
+	}
+	return ""
+}
+
 var (
 	looksTyped = regexp.MustCompile(
-		`^[-−+(]?\p{Sc}?\s?\d[-\d.,:/'’\pZ]*([T ]\d.*|[eE][-+]?\d+|\s?[\p{Sc}%)])?$|^\d\d?[- ]\pL{3,9}[- ]\d{2,4}$|^\pL{3,9} \d\d?, \d{4}$`)
+		`^[-−+(]?\p{Sc}?\s?\d[-\d.,:/'’\pZ]*([T ]\d.*|[eE][-+]?\d+|\s?[\p{Sc}%)])?$|^\d\d?\.?[- ]\pL{3,9}\.?[- ]\d{2,4}$|^\pL{3,9} \d\d?, \d{4}$|` +
+			`(?i)^(` + weekday + `)?(` + monthName + `[-/ ]\d{1,4}|\d{1,4}(st|nd|rd|th)?[-/ ]?` + monthName + `[-/ ,]*\d)([-\d/:.,+ TZ]|st|nd|rd|th|[ap]m|utc|gmt)*$`)
 	// isCode matches digits that are no amount: those with a leading zero, and telephone numbers.
 	isCode  = regexp.MustCompile(`^(0\d+|\+[\d ]{8,})$`)
 	numbers = map[notation]*regexp.Regexp{withPoint: numberWith(`\.`, ","), withComma: numberWith(",", `\.`)}
@@ -82,11 +122,9 @@ func (r notation) readTime(text string) jsonx.Raw {
 func (r notation) asISO(text string) string {
 	m := localDate.FindStringSubmatch(text)
 	if m == nil {
-		for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "Jan 2, 2006", "2 January 2006", "January 2, 2006"} {
-			if date, err := time.Parse(layout, text); err == nil {
-				return date.Format(time.DateOnly)
-			}
-		}
+		m = localDate.FindStringSubmatch(withMonthNumber(text))
+	}
+	if m == nil {
 		return ""
 	}
 	day, month, year := m[1], m[3], m[4]
