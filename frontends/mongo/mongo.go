@@ -21,7 +21,7 @@ func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
 	Title: "MongoDB", Example: `{name: /^valve/i, tags: {$all: ["wet", "critical"]}}`,
-	ID: "mongo", Naming: "mongo", Parse: read, Recognize: recognize,
+	ID: "mongo", Naming: "mongo", Parse: read, ParseForRecords: readForRecords, Recognize: recognize,
 }
 
 var (

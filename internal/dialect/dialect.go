@@ -5,6 +5,7 @@ package dialect
 import (
 	"io/fs"
 
+	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/internal/writekit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -27,6 +28,9 @@ type Spec struct {
 	// Files holds the vendor's presets, as presets/NAME.yaml. It may be nil.
 	Files fs.FS
 	Parse func(*readkit.Parser, readkit.Text)
+	// ParseForRecords is for records with no schema, where the dialect's meaning depends on each one's
+	// shape. It leaves the query with no filter, and returns that as a test. It may be nil.
+	ParseForRecords func(*readkit.Parser, readkit.Text) func(record jsonx.Node) bool
 	// Recognize tells how sure it is that a sample is in the dialect. It may be nil.
 	Recognize func(Sample) Confidence
 	// TakesAnyObject means that it claims each JSON object which has no mark of another dialect.
