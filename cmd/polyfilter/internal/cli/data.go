@@ -192,7 +192,7 @@ func (a *app) loadJSON(text *bufio.Reader) (records []json.RawMessage, err error
 		}
 		records = append(records, bytes.Clone(record))
 	}
-	a.warn(source{name: a.dataName(), warning: file.Warning}, nil)
+	a.warn(source{name: a.dataName()}, file.Warnings)
 	return records, file.Err
 }
 

@@ -2,21 +2,17 @@ package cli
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"iter"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/polyfilter/polyfilter/backends/memory"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/csvfile"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
-	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/recordfile"
-	"github.com/polyfilter/polyfilter/internal/jsonx"
 	"github.com/polyfilter/polyfilter/ir"
 )
 
@@ -164,43 +160,4 @@ func (m *matches) finish(warnings []*ir.Error) error {
 	}
 	m.warn(source{name: m.dataName()}, warnings)
 	return m.write(nil, true)
-}
-
-func (m *matches) fromJSON(ctx context.Context, text *bufio.Reader, filter source) error {
-	q, compiled, err := m.compile(ctx, filter)
-	if err != nil {
-		return err
-	}
-	first := newSample(q)
-	tested := slices.Clone(first.unseen)
-	file := recordfile.New(text, func(key string) bool {
-		return declares(q.Schema, key) || slices.ContainsFunc(tested, func(f *ir.Field) bool { return f.Path[0] == key })
-	})
-	failure := func() error {
-		if m.strict && file.Warning != nil {
-			return file.Warning
-		}
-		return file.Err
-	}
-	records := func(yield func([]byte) bool) {
-		for record := range file.All {
-			first.add(record)
-			if !yield(record) {
-				return
-			}
-		}
-	}
-	err = m.run(q, compiled, records, failure, func(record []byte) []byte {
-		if bytes.IndexByte(record, '\n') >= 0 {
-			return jsonx.Compact(bytes.Clone(record))
-		}
-		return record
-	})
-	if failure() != nil {
-		return failure()
-	}
-	if err != nil {
-		return file.Place(err)
-	}
-	return m.finish(slices.DeleteFunc([]*ir.Error{file.Warning, first.warning()}, func(e *ir.Error) bool { return e == nil }))
 }

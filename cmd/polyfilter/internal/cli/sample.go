@@ -33,16 +33,27 @@ type sample struct {
 	keys     map[string]bool
 	records  int
 	// wraps is a key of the first record that holds a list of objects.
-	wraps string
+	wraps            string
+	sorted, selected []ir.Path
+	// readsLists says that the filter is applied to each record's lists as its dialect means.
+	readsLists bool
 }
 
-func newSample(q *ir.Query) *sample {
-	s := &sample{keys: map[string]bool{}}
+const schemaHint = "give a schema that says what it is; 'polyfilter schema --data' prints one"
+
+func newSample(q *ir.Query, readsLists bool) *sample {
+	s := &sample{keys: map[string]bool{}, readsLists: readsLists, selected: q.Select}
+	for _, key := range q.Sort {
+		s.sorted = append(s.sorted, key.Path)
+	}
 	ir.MapLeaves(q.Condition(), func(leaf ir.Expr) ir.Expr {
-		if path := ir.PathOf(leaf); path != nil && !path.IsZero() && len(s.unseen) < sampledTests {
+		for _, path := range irtree.PathsOf(leaf) {
+			if path.IsZero() || len(s.unseen) == sampledTests {
+				continue
+			}
 			s.unseen = append(s.unseen, path.Root)
 			if path.Root.Shape == ir.Single && path.Root.Type != ir.Untyped {
-				s.typed = append(s.typed, *path)
+				s.typed = append(s.typed, path)
 			} else if path.Field.Type == ir.Untyped && irtree.TypeOf(leaf) != ir.Untyped {
 				s.untyped = append(s.untyped, leaf)
 			}
@@ -75,15 +86,31 @@ func (s *sample) add(text []byte) {
 		}
 		if cause := s.unlike(parsed, leaf); cause != "" {
 			s.mistyped = &ir.Error{
-				Code: ir.CodeRecordMismatch, Hint: "give a schema that says what it is; 'polyfilter schema --data' prints one",
+				Code: ir.CodeRecordMismatch, Hint: schemaHint,
 				Message: fmt.Sprintf("in record %d, %s %s", s.records, irtree.PathOf(leaf), cause),
 			}
 		}
 	}
+	s.checkLists(parsed.Node())
 	for key, value := range parsed.Node().Members() {
 		s.keys[key.Text()] = true
 		if s.records == 1 && value.Kind() == jsonx.Array && value.First().Kind() == jsonx.Object {
 			s.wraps = key.Text()
+		}
+	}
+}
+
+// checkLists looks for an undeclared list where the query sorts or selects.
+func (s *sample) checkLists(record jsonx.Node) {
+	for i, path := range slices.Concat(s.sorted, s.selected) {
+		keys := eval.Keys(path)
+		_, depth := firstList(record, keys)
+		isSelectedWhole := i >= len(s.sorted) && depth == len(keys)
+		if s.mistyped == nil && s.readsLists && depth > 0 && !isSelectedWhole && path.Field.Type == ir.Untyped {
+			s.mistyped = &ir.Error{
+				Code: ir.CodeRecordMismatch, Hint: schemaHint,
+				Message: fmt.Sprintf("in record %d, %s leads into a list, where nothing is sorted by or selected", s.records, path),
+			}
 		}
 	}
 }
@@ -114,10 +141,11 @@ func (s *sample) warning() *ir.Error {
 func (s *sample) unlike(record eval.Datum, leaf ir.Expr) string {
 	path := irtree.PathOf(leaf)
 	keys := eval.Keys(path)
-	for i := 1; i < len(keys); i++ {
-		if record.At(keys[:i]).Node().Kind() == jsonx.Array {
-			return "leads through a list, so it matches no test"
-		}
+	switch _, depth := firstList(record.Node(), keys); {
+	case depth > 0 && s.readsLists:
+		return ""
+	case depth > 0 && depth < len(keys):
+		return "leads through a list, so it matches no test"
 	}
 	value := record.At(keys)
 	bounds, isRange := leaf.(*ir.Range)

@@ -1,5 +1,5 @@
-// Package recordfile streams the records in JSON Lines, in an array, or in a
-// vendor's saved response.
+// Package recordfile streams the records in JSON Lines, in an array, in a
+// GeoJSON feature collection or in a vendor's saved response.
 package recordfile
 
 import (
@@ -20,13 +20,15 @@ const maxRecordBytes = 64 << 20
 type Reader struct {
 	// Line is where the latest record starts.
 	Line int
-	// Warning is set at the first record that is read as Windows-1252.
-	Warning *ir.Error
+	// Warnings say what was guessed: an encoding, or that an object is a response around records.
+	Warnings []*ir.Error
 	// Err is why the records ended early.
 	Err error
 
-	input   *bufio.Reader
-	isField func(name string) bool
+	input       *bufio.Reader
+	isField     func(name string) bool
+	isRepaired  bool
+	hasFeatures bool
 }
 
 // New reads from the result of textfile.Open. IsField reports whether records
@@ -42,7 +44,7 @@ func (r *Reader) All(yield func([]byte) bool) {
 	case len(head) == 0:
 	case head[0] == '[':
 		r.walk(yield, false)
-	case r.isResponse(head):
+	case r.isFeatureCollection(head), r.isResponse(head):
 		r.walk(yield, true)
 	case head[0] == '{' && isCutShort(head):
 		r.walk(yield, false)
@@ -117,8 +119,9 @@ func (r *Reader) emit(text []byte, yield func([]byte) bool) bool {
 		r.Err = r.Place(err)
 		return false
 	}
-	if warning != nil && r.Warning == nil {
-		r.Warning = warning
+	if warning != nil && !r.isRepaired {
+		r.isRepaired = true
+		r.Warnings = append(r.Warnings, warning)
 		warning.Line += r.Line - 1
 	}
 	return yield(text)

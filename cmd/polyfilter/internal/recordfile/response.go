@@ -42,6 +42,13 @@ func (r *Reader) isResponse(firstLine []byte) bool {
 	}
 	head, _ := r.input.Peek(textfile.BufferSize)
 	found, familiar, alone := r.inspect(head)
+	if found && !familiar && alone {
+		r.Warnings = append(r.Warnings, &ir.Error{
+			Code: ir.CodeRecordMismatch, Line: r.Line, Column: 1,
+			Message: "the file's one object was read as a saved response, and the list in it as the records",
+			Hint:    "if the object is itself the record, put it between [ and ]",
+		})
+	}
 	return found && (familiar || alone)
 }
 
@@ -130,7 +137,7 @@ func (w *walker) response() {
 		switch {
 		case container != nil && container.Embedded && w.stream.Peek() == jsonx.Object:
 			w.embedded()
-		case container != nil && w.stream.Peek() == jsonx.Array:
+		case (container != nil && !w.hasFeatures || key == featuresKey && w.hasFeatures) && w.stream.Peek() == jsonx.Array:
 			w.array()
 		default:
 			_, offset := w.stream.Value()
