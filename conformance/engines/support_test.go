@@ -16,6 +16,7 @@ import (
 
 var features = []string{
 	"equals, in", "range", "prefix", "suffix, substring", "ignoring case", "exists", "contains all", "not", "search", "look-up", "partition",
+	"size", "pattern", "two fields",
 	"on a list", "on a map key", "on every map value", "on a JSON path", "on a relation", "sort", "selected fields", "count",
 }
 
@@ -34,7 +35,8 @@ func featuresOf(q *ir.Query) map[string]bool {
 			mark("ignoring case", e.IgnoreCase)
 		case ir.Connective, ir.Leaf:
 			names := map[string]string{"*ir.Range": "range", "*ir.Exists": "exists", "*ir.ContainsAll": "contains all", "*ir.Not": "not",
-				"*ir.Search": "search", "*ir.Lookup": "look-up", "*ir.Partition": "partition"}
+				"*ir.Search": "search", "*ir.Lookup": "look-up", "*ir.Partition": "partition",
+				"*ir.Size": "size", "*ir.Pattern": "pattern", "*ir.FieldComparison": "two fields"}
 			mark(names[fmt.Sprintf("%T", e)], true)
 		}
 		if path := irtree.PathOf(e); !path.IsZero() {

@@ -14,7 +14,7 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-// The files in testdata/v1 and testdata/v2 are what users have stored. They never change.
+// The files in testdata/v1, v2 and v3 are what users have stored. They never change.
 func stored(t *testing.T, name string) []byte {
 	text, err := os.ReadFile(root + "/testdata/" + name)
 	require.NoError(t, err)
@@ -114,4 +114,35 @@ func TestVersion2FilesOpen(t *testing.T) {
 	q, err = tr.Resume(q, strings.TrimSpace(string(stored(t, "v2/cursor.txt"))))
 	require.NoError(t, err)
 	assert.Equal(t, `[12345678901234567890.01 "0b7e1c1a-0000-4000-8000-00000000000a"]`, fmt.Sprint(q.After))
+}
+
+func TestVersion3FilesOpen(t *testing.T) {
+	schema, err := polyfilter.ParseSchema(stored(t, "v3/schema.yaml"))
+	require.NoError(t, err)
+	field := func(name string) *ir.Field {
+		path, found := schema.Path(name)
+		require.True(t, found, name)
+		return path.Root
+	}
+	assert.True(t, field("serial").Collated)
+	assert.True(t, field("name").Unreturned)
+	assert.Len(t, field("name").Indexes, 1)
+	assert.True(t, field("note").Unfilterable)
+	assert.Equal(t, "bytes", field("seal").TypeName())
+	assert.Equal(t, ir.AsSeconds, field("seen").Stored)
+	assert.Equal(t, "owner", field("readings").Scope["tenant"].Column)
+	assert.True(t, field("maker").Shared)
+
+	tr, err := polyfilter.New(schema)
+	require.NoError(t, err)
+	q, err := tr.Parse(t.Context(), polyfilter.IR, stored(t, "v3/query.json"))
+	require.NoError(t, err)
+	assert.Equal(t, strings.TrimSpace(string(stored(t, "v3/query.txt"))), q.String())
+
+	q, err = tr.Parse(t.Context(), polyfilter.SQL, []byte("seen > now() - interval '1 day' ORDER BY used"))
+	require.NoError(t, err)
+	q, err = tr.Resume(q, strings.TrimSpace(string(stored(t, "v3/cursor.txt"))))
+	require.NoError(t, err)
+	assert.Equal(t, `[41 "m-7"]`, fmt.Sprint(q.After))
+	assert.Equal(t, "seen > 2026-02-28T12:00:00Z", q.Filter.String(), "the cursor keeps its first page's now")
 }
