@@ -62,7 +62,9 @@ func TestMatchWithNoSchemaSelectsWhatMongoDBDoes(t *testing.T) {
 		require.Zero(t, status, "%s: %s", filter, output)
 		var rows []json.RawMessage
 		for line := range strings.Lines(output) {
-			rows = append(rows, json.RawMessage(line))
+			if strings.HasPrefix(line, `{"id"`) { // or else it is a warning
+				rows = append(rows, json.RawMessage(line))
+			}
 		}
 		if !assert.Equal(t, want, idsIn(rows), "%s\n%s", filter, lines) {
 			wrong++

@@ -75,12 +75,21 @@ func (r *reader) condition(n jsonx.Node) ir.Expr {
 			r.unsupported(r.At(arguments[1]), "$in with anything but an array here")
 		}
 		left, items := r.term(arguments[0]), slices.Collect(arguments[1].Items())
-		return r.Join(at, len(items), false, true, func(i int) ir.Expr { return r.order(at, left, ir.EqualTo, r.term(items[i])) })
+		return r.Join(at, len(items), false, true, func(i int) ir.Expr { return r.member(at, left, r.term(items[i])) })
 	case orders[name] == "":
 		r.unsupported(at, cmp.Or(name, "a value")+" as a condition in $expr")
 	}
 	r.needArguments(n, arguments, 2)
 	return r.Known(at, r.order(at, r.term(arguments[0]), orders[name], r.term(arguments[1])), name != "$ne")
+}
+
+// member is equality with an array's item. There a missing field becomes null, which another missing one does not equal.
+func (r *reader) member(at ir.Span, left, item term) ir.Expr {
+	equal := r.order(at, left, ir.EqualTo, item)
+	if left.isField() && item.isField() {
+		return r.Tree.And(at, r.Exists(at, left.field), equal)
+	}
+	return equal
 }
 
 func (r *reader) term(n jsonx.Node) term {
