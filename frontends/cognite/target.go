@@ -18,7 +18,10 @@ func (e *endpoint) target() *writekit.Target {
 		CanName: e.canName, Keeps: e.keeps, Write: e.writeRequest,
 		Paging: writekit.Paging{
 			MaxLimit: maxLimit, MaxSortKeys: e.maxSortKeys, PlacesAbsent: e != records && e != documents, CanSort: e.canSort,
-			DefaultLimit: e.defaultLimit, DefaultOrder: e.defaultOrder, Counts: slices.Contains(e.requests[aggregate], "aggregate"),
+			DefaultLimit: e.defaultLimit, DefaultOrder: e.defaultOrder,
+			CanCount: func(j *writekit.Job, count *ir.Count) bool {
+				return slices.Contains(e.requests[aggregate], "aggregate") && (count.Kind == ir.CountRecords || j.Target.Paging.CanSort(j, count.Path))
+			},
 		},
 	}
 	switch e {

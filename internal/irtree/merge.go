@@ -193,3 +193,6 @@ func CoverAll(nodes []ir.Expr) (at ir.Span) {
 	}
 	return at
 }
+
+// Opposite returns the bound of the values on the other side.
+func Opposite(b ir.Bound) ir.Bound { return ir.Bound{Value: b.Value, Inclusive: !b.Inclusive} }

@@ -75,10 +75,10 @@ func (j *Job) WithoutOr(at ir.Span, alternatives []ir.Expr) ir.Expr {
 		case first == 0 && end == last:
 			return &ir.Const{Span: at}
 		case first == 0 && !passesAbsent:
-			tests = append(tests, j.Tree.Range(at, line.path, flip(upper), ir.Bound{}))
+			tests = append(tests, j.Tree.Range(at, line.path, irtree.Opposite(upper), ir.Bound{}))
 			needsPresence = false
 		case end == last && !passesAbsent:
-			tests = append(tests, j.Tree.Range(at, line.path, ir.Bound{}, flip(lower)))
+			tests = append(tests, j.Tree.Range(at, line.path, ir.Bound{}, irtree.Opposite(lower)))
 			needsPresence = false
 		default:
 			tests = append(tests, j.Tree.Not(at, j.gap(&ir.Range{Span: at, Path: line.path, Lower: lower, Upper: upper})))

@@ -107,7 +107,7 @@ func (j *Job) Option(name string) (value string, given bool) {
 // IsRequest reports whether the query has more to it than a filter.
 func (j *Job) IsRequest() bool {
 	q := j.Query
-	return j.URL || q.Count != nil || q.Limit > 0 || len(q.Sort) > 0 || len(q.Options) > 0
+	return j.URL || q.Count != nil || q.Limit > 0 || q.Offset > 0 || len(q.Sort) > 0 || len(q.Select) > 0 || len(q.Options) > 0
 }
 
 // SomeField returns a field and two of its values in order, with which a

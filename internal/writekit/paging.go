@@ -33,11 +33,11 @@ func (r Request) supportedPaging() (*ir.Query, []loss) {
 	q.Options = slices.DeleteFunc(slices.Clone(q.Options), func(o ir.RequestOption) bool {
 		return o.Dialect != r.Target.Naming || !slices.Contains(r.Target.Options, o.Name)
 	})
-	if q.Count != nil && (!paging.Counts || q.Count.Kind != ir.CountRecords && !paging.CanSort(j, q.Count.Path)) {
+	if q.Count != nil && (paging.CanCount == nil || !paging.CanCount(j, q.Count)) {
 		losses = append(losses, loss{q.Count.Span, vendor + " has no place for this count", "returns records", false})
 		q.Count = nil
 	}
-	if q.Offset > 0 && (!paging.Numbered || q.Limit == 0 || q.Offset%q.Limit != 0) {
+	if q.Offset > 0 && !paging.Skips && (!paging.Numbered || q.Limit == 0 || q.Offset%q.Limit != 0) {
 		losses = append(losses, loss{q.PageSpan, vendor + " cannot skip to this page", "returns different records", false})
 		q.Offset = 0
 	}
@@ -77,6 +77,16 @@ func isTieBreak(schema *ir.Schema, keys []ir.SortKey) bool {
 
 // CanSortDotted is a Paging.CanSort for dialects with dotted names.
 func CanSortDotted(j *Job, path ir.Path) bool { return j.CanNameDotted(path) }
+
+// CanCountRecords is a Paging.CanCount for dialects that count nothing else.
+func CanCountRecords(_ *Job, count *ir.Count) bool { return count.Kind == ir.CountRecords }
+
+// CanSelectEach returns a Paging.CanSelect for dialects that select whatever they can name.
+func CanSelectEach(canName func(*Job, ir.Path) bool) func(*Job, []ir.Path) bool {
+	return func(j *Job, paths []ir.Path) bool {
+		return !slices.ContainsFunc(paths, func(path ir.Path) bool { return !canName(j, path) })
+	}
+}
 
 // CanNameDotted is a Target.CanName for dialects with dotted names.
 func CanNameDotted(j *Job, leaf ir.Expr) bool { return j.CanNameDotted(irtree.PathOf(leaf)) }

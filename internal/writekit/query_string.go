@@ -14,6 +14,20 @@ func (s *QueryString) Add(name, value string) {
 	*s = append(*s, name+"="+strings.ReplaceAll(url.QueryEscape(value), "+", "%20"))
 }
 
+// AddList appends a parameter with commas between its items, unless it has none.
+func (s *QueryString) AddList(name string, items []string) {
+	if len(items) > 0 {
+		s.Add(name, strings.Join(items, ","))
+	}
+}
+
+// AddNumber appends a parameter, unless it is 0.
+func (s *QueryString) AddNumber(name string, n int) {
+	if n != 0 {
+		s.Add(name, strconv.Itoa(n))
+	}
+}
+
 func (s QueryString) String() string { return strings.Join(s, "&") }
 
 // AddPaging appends the query's page, size and sort, as Akenza and Siemens have them.

@@ -193,7 +193,7 @@ func (j *Job) rewriteIn(e *ir.In) ir.Expr {
 	if !e.IgnoreCase || e.Path.Field.IgnoreCase {
 		return e
 	}
-	if j.Target.FoldedEquality && e.Path.Reach == ir.Whole {
+	if j.Target.FoldedEquality && (e.Path.Reach == ir.Whole || j.Target.FoldedPatterns) {
 		return e
 	}
 	if expanded := j.expandCases(e, maxCaseVariants, false); expanded != nil {
@@ -209,7 +209,7 @@ func (j *Job) rewriteMatch(e *ir.Match) ir.Expr {
 	case !slices.Contains(j.Target.Placements, e.Placement):
 		return j.refuseMissing(e,
 			[...]string{ir.Prefix: "prefix test", ir.Suffix: "test on the end of a string", ir.Substring: "substring test"}[e.Placement])
-	case !e.IgnoreCase || e.Path.Field.IgnoreCase:
+	case !e.IgnoreCase || e.Path.Field.IgnoreCase || j.Target.FoldedPatterns:
 		return e
 	}
 	if expanded := j.expandCases(e, maxCaseVariants, false); expanded != nil {
@@ -317,15 +317,13 @@ func (j *Job) complement(leaf ir.Expr) ir.Expr {
 	}
 	var outside []ir.Expr
 	if !lower.Value.IsZero() {
-		outside = append(outside, j.Tree.Range(at, path, ir.Bound{}, flip(lower)))
+		outside = append(outside, j.Tree.Range(at, path, ir.Bound{}, irtree.Opposite(lower)))
 	}
 	if !upper.Value.IsZero() {
-		outside = append(outside, j.Tree.Range(at, path, flip(upper), ir.Bound{}))
+		outside = append(outside, j.Tree.Range(at, path, irtree.Opposite(upper), ir.Bound{}))
 	}
 	if !path.Required() {
 		outside = append(outside, &ir.Not{Span: at, Operand: &ir.Exists{Span: at, Path: path}})
 	}
 	return j.Tree.Or(at, outside...)
 }
-
-func flip(b ir.Bound) ir.Bound { return ir.Bound{Value: b.Value, Inclusive: !b.Inclusive} }

@@ -29,8 +29,9 @@ type Target struct {
 
 	Negation   Negation
 	Placements []ir.Placement
-	// FoldedEquality is equality that ignores case.
-	FoldedEquality bool
+	// FoldedEquality is equality that ignores case. FoldedPatterns is the same for
+	// a part of a string, and for a list's elements.
+	FoldedEquality, FoldedPatterns bool
 	// ListMembership is "the list has one of these values". ListPatterns is a
 	// prefix or a range that one element must meet.
 	ListMembership, ListPatterns bool
@@ -43,7 +44,9 @@ type Target struct {
 	Caseless func(ir.Path) bool
 	// StrictTimes means that a time has before and after, but "at or after" only in an interval.
 	StrictTimes bool
-	// BareWords means that values have no quotes, so a string is never taken for a time.
+	// ExactTimes means that a time can have more than milliseconds.
+	ExactTimes bool
+	// BareWords means that times have no quotes, so a string is never taken for one.
 	BareWords bool
 	// MaxChars is the length of the longest string, or 0 for any.
 	MaxChars int
@@ -74,16 +77,16 @@ type Paging struct {
 	// that names neither. The order is a field's name, after a minus if descending.
 	DefaultLimit int
 	DefaultOrder string
-	// Numbered means that an offset can be a page number.
-	Numbered    bool
-	MaxSortKeys int
+	// Numbered means that an offset can be a page number, and Skips that it can be any.
+	Numbered, Skips bool
+	MaxSortKeys     int
 	// PlacesAbsent means that a sort key can say where absent values go.
 	PlacesAbsent bool
 	CanSort      func(j *Job, path ir.Path) bool
 	// CanSelect may be nil.
 	CanSelect func(j *Job, paths []ir.Path) bool
-	// Counts means that a request can ask for a count.
-	Counts bool
+	// CanCount may be nil.
+	CanCount func(j *Job, count *ir.Count) bool
 	// Form names what is written, where that has less than the vendor's requests do.
 	Form string
 	// Hint names another way to carry paging, and may be empty.

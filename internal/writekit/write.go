@@ -24,7 +24,10 @@ func (r Request) precise(e ir.Expr) ir.Expr {
 	if r.Target.Complete {
 		return e
 	}
-	return simplify(new(irtree.Builder), ir.RoundTimes(e, time.Millisecond))
+	if !r.Target.ExactTimes {
+		e = ir.RoundTimes(e, time.Millisecond)
+	}
+	return simplify(new(irtree.Builder), e)
 }
 
 func simplify(b *irtree.Builder, e ir.Expr) ir.Expr {
