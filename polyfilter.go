@@ -136,7 +136,12 @@ func (t *Translator) Parse(ctx context.Context, dialect Dialect, input []byte) (
 	if t.endpoint != nil && t.endpoint.General == d.ID {
 		d = t.endpoint
 	}
-	q, err := t.config.Run(ctx, d.Naming, input, d.Parse)
+	q, err := t.config.Run(ctx, d.Naming, input, func(p *readkit.Parser, text readkit.Text) {
+		if !d.TakesEmpty {
+			p.RefuseEmpty(text)
+		}
+		d.Parse(p, text)
+	})
 	if err == nil {
 		q.Dialect = string(dialect)
 	}

@@ -70,6 +70,9 @@ func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
 		input += "\n" + string(body)
 	}
 	q, err := e.Translator.Parse(r.Context(), e.Dialect, []byte(input))
+	if err == nil && d.HTTP.KeepsKey {
+		selectKey(q)
+	}
 	if err != nil || cursor.text == "" {
 		return q, err
 	}
@@ -78,6 +81,14 @@ func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
 		inputErr.Span, inputErr.Line, inputErr.Column = cursor.at, 1, cursor.at.Start+1
 	}
 	return q, err
+}
+
+func selectKey(q *ir.Query) {
+	for _, path := range q.Schema.Key() {
+		if len(q.Select) > 0 && !path.Root.Hidden && !path.Root.Unreturned && !slices.ContainsFunc(q.Select, path.Within) {
+			q.Select = append(q.Select, path)
+		}
+	}
 }
 
 func (e Endpoint) spec() (*dialect.Spec, error) {

@@ -33,6 +33,10 @@ type Spec struct {
 	ParseForRecords func(*readkit.Parser, readkit.Text) func(record jsonx.Node) bool
 	// Recognize tells how sure it is that a sample is in the dialect. It may be nil.
 	Recognize func(Sample) Confidence
+	// Resembles reports whether a sample that another dialect claims may be meant in this one. It may be nil.
+	Resembles func(Sample) bool
+	// TakesEmpty means that an empty input selects every record.
+	TakesEmpty bool
 	// TakesAnyObject means that it claims each JSON object which has no mark of another dialect.
 	TakesAnyObject bool
 	// Target is nil for a dialect that is only read, or that writes by itself.

@@ -46,6 +46,8 @@ type HTTP struct {
 	OwnCursor bool
 	// TakesBasic says that clients may send their token as the password of Basic authentication.
 	TakesBasic bool
+	// KeepsKey says that a record has its key, whichever fields are selected.
+	KeepsKey bool
 	// NeedsTotal says that every page tells how many records match.
 	NeedsTotal bool
 	// RecordFormat says how records are written in the response to a path. It may be nil.
@@ -161,6 +163,26 @@ func (a Answer) URLWith(name, value string, without ...string) string {
 	}
 	moved.RawQuery += name + "=" + value
 	return moved.String()
+}
+
+// TakeParameter returns a query string without a parameter, and the parameter's value. If that
+// comes twice or is not valid, the query string stays as it is.
+func TakeParameter(query string, isNamed, isValid func(string) bool) (rest, value string) {
+	var kept []string
+	found := 0
+	for part := range strings.SplitSeq(query, "&") {
+		key, given, _ := strings.Cut(part, "=")
+		if name, _ := url.QueryUnescape(key); !isNamed(name) { // the parser refuses a bad escape
+			kept = append(kept, part)
+			continue
+		}
+		found++
+		value, _ = url.QueryUnescape(given)
+	}
+	if found != 1 || !isValid(value) {
+		return query, ""
+	}
+	return strings.Join(kept, "&"), value
 }
 
 // PageURL returns the URL of another page.

@@ -78,6 +78,11 @@ func (p *Parser) Defaults(limit int) {
 		p.Query.Limit = min(limit, p.Limits.PageSize)
 		p.Query.DefaultLimit = true
 	}
+	p.DefaultOrder()
+}
+
+// DefaultOrder is Defaults for a dialect that has no limit of its own.
+func (p *Parser) DefaultOrder() {
 	if len(p.Query.Sort) == 0 {
 		p.Query.Sort, p.Query.DefaultSort = p.Schema.Order(), true
 	}

@@ -92,11 +92,7 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 		p.FailHint(ir.CodeEncoding, text.Span(0, 1), "encode it as UTF-8", "the input is UTF-16, or no text at all")
 	}
 	p.CheckEncoding(text)
-	text = text.Trim()
-	if text.S == "" {
-		p.FailHint(ir.CodeSyntax, ir.Span{}, "", "the input is empty")
-	}
-	read(p, text)
+	read(p, text.Trim())
 	if q.Filter == nil {
 		q.Filter = &ir.Const{Value: true}
 	}
@@ -256,5 +252,12 @@ func (p *Parser) Option(at ir.Span, name, value string) {
 	if !slices.ContainsFunc(p.Query.Options, func(o ir.RequestOption) bool { return o.Name == name }) {
 		p.Query.Options = append(p.Query.Options, ir.RequestOption{Span: at, Dialect: p.naming, Name: name, Value: value})
 		p.Warn(ir.CodeIgnoredOption, at, "", "%s is no condition, and has no effect here", name)
+	}
+}
+
+// RefuseEmpty stops the parse if there is nothing to read.
+func (p *Parser) RefuseEmpty(text Text) {
+	if text.S == "" {
+		p.Fail(ir.CodeSyntax, ir.Span{}, "the input is empty")
 	}
 }

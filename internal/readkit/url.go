@@ -1,6 +1,8 @@
 package readkit
 
 import (
+	"iter"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,13 +80,7 @@ func (param Parameter) Word() Literal {
 // but sort may come twice.
 func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 	var parameters []Parameter
-	for query.S != "" {
-		end := ParameterEnd(query.S)
-		part := query.Slice(0, end)
-		query = query.From(min(end+1, len(query.S)))
-		if part.S == "" {
-			continue
-		}
+	for part := range parts(query) {
 		key, value, _ := part.Cut("=")
 		name := p.Decode(key).S
 		switch {
@@ -106,6 +102,48 @@ func (p *Parser) Parameters(query Text, names ...string) []Parameter {
 		parameters = append(parameters, Parameter{name, p.Decode(value), part.Where()})
 	}
 	return parameters
+}
+
+// EachParameter is Parameters for a dialect that checks the names by itself.
+func (p *Parser) EachParameter(query Text) iter.Seq[Parameter] {
+	return func(yield func(Parameter) bool) {
+		for part := range parts(query) {
+			key, value, _ := part.Cut("=")
+			if !yield(Parameter{p.Decode(key).S, p.Decode(value), part.Where()}) {
+				return
+			}
+		}
+	}
+}
+
+// LooseParameters yields the names and values of a query string, decoded where that is possible.
+func LooseParameters(query string) iter.Seq2[string, string] {
+	decoded := func(text string) string {
+		if plain, err := url.QueryUnescape(text); err == nil {
+			return plain
+		}
+		return text
+	}
+	return func(yield func(name, value string) bool) {
+		for part := range parts(Text{S: query}) {
+			name, value, _ := strings.Cut(part.S, "=")
+			if !yield(decoded(name), decoded(value)) {
+				return
+			}
+		}
+	}
+}
+
+func parts(query Text) iter.Seq[Text] {
+	return func(yield func(Text) bool) {
+		for query.S != "" {
+			end := ParameterEnd(query.S)
+			if end > 0 && !yield(query.Slice(0, end)) {
+				return
+			}
+			query = query.From(min(end+1, len(query.S)))
+		}
+	}
 }
 
 // ParameterEnd finds the next &, but not inside a string of a filter in raw JSON.
@@ -131,7 +169,13 @@ func (p *Parser) Decode(text Text) Text {
 	if !strings.ContainsAny(text.S, "%+") {
 		return text
 	}
-	raw := strings.HasPrefix(text.S, "{")
+	return p.decode(text, strings.HasPrefix(text.S, "{"))
+}
+
+// DecodePath is Decode for a URL's path, in which a plus is itself.
+func (p *Parser) DecodePath(path Text) Text { return p.decode(path, true) }
+
+func (p *Parser) decode(text Text, raw bool) Text {
 	decoded := text.Rewrite(func(rest string) (string, int) {
 		b, escaped := Unescape(rest)
 		switch {

@@ -140,6 +140,7 @@ func (a *app) readForRecords(ctx context.Context, spec *dialect.Spec, input sour
 	}
 	var test func(jsonx.Node) bool
 	q, err := config.Run(ctx, spec.Naming, []byte(input.text), func(p *readkit.Parser, text readkit.Text) {
+		p.RefuseEmpty(text)
 		test = spec.ParseForRecords(p, text)
 	})
 	translated, translationErr := a.read(ctx, input)
