@@ -6,6 +6,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/polyfilter/polyfilter/frontends/aip"
+	"github.com/polyfilter/polyfilter/frontends/odata"
+
 	"github.com/polyfilter/polyfilter/frontends"
 	"github.com/polyfilter/polyfilter/frontends/akenza"
 	"github.com/polyfilter/polyfilter/frontends/cognite"
@@ -53,6 +56,10 @@ const (
 	SQL Dialect = "sql"
 	// Mongo is a MongoDB filter or find, in Extended JSON or as in the shell. It is only read.
 	Mongo Dialect = "mongo"
+	// OData is an OData 4 filter, or a query string or URL with its options.
+	OData Dialect = "odata"
+	// AIP is a filter of Google's AIP-160, or the query string or URL of a list request.
+	AIP Dialect = "aip"
 	// IR is the JSON form of an [ir.Query], which can say every query.
 	IR Dialect = "ir"
 )
@@ -65,6 +72,8 @@ var builtIn = append(cognite.Dialects(),
 	evrythng.Dialect(),
 	sql.Dialect(),
 	mongo.Dialect(),
+	odata.Dialect(),
+	aip.Dialect(),
 	irjson.Dialect(),
 )
 

@@ -1,0 +1,10 @@
+package odata_test
+
+import (
+	"testing"
+
+	"github.com/polyfilter/polyfilter"
+	"github.com/polyfilter/polyfilter/frontends/internal/casetest"
+)
+
+func TestCases(t *testing.T) { casetest.Run(t, polyfilter.OData) }
