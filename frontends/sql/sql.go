@@ -18,6 +18,7 @@ func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 var spec = &dialect.Spec{
 	Title: "SQL", Example: "NOT (weight > 40) AND name LIKE 'Pump%'",
 	ID: "sql", Naming: "sql", Parse: read, Recognize: recognize,
+	Resembles: func(s dialect.Sample) bool { return strings.Contains(s.Text, `"`) && recognize(s) == dialect.Likely },
 }
 
 // marks matches what is usual in SQL, and at most an odd name or value in a filter such as name=Pump.

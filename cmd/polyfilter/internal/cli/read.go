@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/jsonx"
+
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/internal/dialect"
@@ -75,13 +77,34 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 			}
 		}
 	}
-	if err != nil && confidence == dialect.Likely {
+	if err != nil && (confidence == dialect.Likely || found[0].Resembles != nil) {
 		return first, a.orElse(ctx, s, err, candidates)
+	}
+	if err == nil {
+		a.noteOtherReading(ctx, s, first)
 	}
 	if confidence == dialect.Possible && found[0].TakesAnyObject {
 		return first, withHint(err, "it was read as %s, having no mark of another dialect; %s names one", candidates[0], a.chooser())
 	}
 	return first, err
+}
+
+// noteOtherReading names a dialect in which the input is valid too, and means something else.
+// It is no warning, so --strict lets the first reading stand.
+func (a *app) noteOtherReading(ctx context.Context, s source, first parsedFilter) {
+	sample := dialect.NewSample(s.text)
+	for _, d := range dialects.All {
+		name := polyfilter.Dialect(d.ID)
+		if name == first.dialect || d.Resembles == nil || sample.JSON.Kind() != jsonx.Missing || !d.Resembles(sample) {
+			continue
+		}
+		if other, err := a.parse(ctx, s, name, name); err == nil && other.String() != first.String() {
+			a.report(s, "note: ", []*ir.Error{{
+				Message: fmt.Sprintf("the input was read as %s; as %s it means %s", first.dialect, name, strings.ReplaceAll(other.String(), "\n", " ")),
+				Hint:    a.toChoose(first.dialect, name),
+			}})
+		}
+	}
 }
 
 // parse reads in one dialect. With no schema, the fields of another may apply.
@@ -165,7 +188,7 @@ func (a *app) undetected(ctx context.Context, s source) error {
 	}
 	unknown := &ir.Error{
 		Code: ir.CodeUnknownDialect, Message: "this is not a filter in any dialect", Span: body.Where(),
-		Hint: "a filter is a JSON object, a URL, a SQL condition, or EVRYTHNG's text such as name=Pump*; " +
+		Hint: "a filter is a JSON object, a URL, a condition in SQL, OData or AIP-160, or EVRYTHNG's text such as name=Pump*; " +
 			a.chooser() + " gives that dialect's own error",
 	}
 	return unknown.Locate(s.text)
@@ -205,7 +228,7 @@ func (a *app) orElse(ctx context.Context, s source, err error, tried []polyfilte
 	sample := dialect.NewSample(s.text)
 	for _, d := range dialects.All {
 		name := polyfilter.Dialect(d.ID)
-		if !slices.Contains(tried, name) && d.Confidence(sample) == dialect.Possible {
+		if !slices.Contains(tried, name) && (d.Confidence(sample) == dialect.Possible || d.Resembles != nil && d.Resembles(sample)) {
 			if _, otherErr := a.parse(ctx, s, name, name); otherErr == nil {
 				return a.readAs(err, tried[0], name)
 			}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -70,10 +71,7 @@ func compactJSON(value any) string {
 // report writes each fault as a compiler would. A hint and a code that several share come once, after the last.
 func (a *app) report(s source, label string, inputErrs []*ir.Error) {
 	if a.asJSON && len(inputErrs) > 0 {
-		key := "warnings"
-		if label == "" {
-			key = "errors"
-		}
+		key := cmp.Or(strings.TrimSuffix(label, ": "), "error") + "s"
 		_, _ = fmt.Fprintln(a.stderr, compactJSON(map[string][]message.Detail{key: s.details(inputErrs)})) // as in say
 		return
 	}
@@ -99,7 +97,9 @@ func (a *app) report(s source, label string, inputErrs []*ir.Error) {
 		if e.Hint != "" {
 			a.say("%s", e.Hint)
 		}
-		a.say("code: %s", e.Code)
+		if e.Code != "" {
+			a.say("code: %s", e.Code)
+		}
 	}
 }
 
