@@ -17,6 +17,8 @@ type pattern struct {
 	folded, exact bool
 	// withinLine says that a wildcard stands for a . that would not match a line break.
 	withinLine bool
+	// afterDollar marks the copy for the line break that may follow a $.
+	afterDollar bool
 }
 
 // These stand among the runes until the anchors are applied.
@@ -43,7 +45,7 @@ func patternsOf(re *syntax.Regexp) (patterns []pattern) {
 		}
 		patterns = append(patterns, p)
 		if hasDollar {
-			p.runes = append(slices.Clip(p.runes), '\n')
+			p.runes, p.afterDollar = append(slices.Clip(p.runes), '\n'), true
 			patterns = append(patterns, p)
 		}
 	}

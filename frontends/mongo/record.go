@@ -19,7 +19,7 @@ import (
 type (
 	// recordTest is a filter, and valuesTest the operators on one field, given what its path leads to.
 	recordTest = func(record jsonx.Node) bool
-	valuesTest func(found []jsonx.Node) bool
+	valuesTest func(found []reached) bool
 )
 
 // readForRecords reads all of a find but its filter into the query, and returns the filter.
@@ -84,11 +84,17 @@ func (r *reader) logicalTest(key, value jsonx.Node) recordTest {
 	return not(anyOf(tests))
 }
 
+// reached is a value at the end of a path. A list that its position names is not searched for elements.
+type reached struct {
+	jsonx.Node
+	byPosition bool
+}
+
 // appendFound adds what some keys lead to. Where an object lacks one, that is the missing node.
-func appendFound(found []jsonx.Node, n jsonx.Node, keys []string) []jsonx.Node {
+func appendFound(found []reached, n jsonx.Node, keys []string) []reached {
 	switch {
 	case len(keys) == 0:
-		return append(found, n)
+		return append(found, reached{Node: n})
 	case n.Kind() != jsonx.Array:
 		return appendFound(found, n.Get(keys[0]), keys[1:])
 	}
@@ -97,8 +103,11 @@ func appendFound(found []jsonx.Node, n jsonx.Node, keys []string) []jsonx.Node {
 		if element.Kind() == jsonx.Object {
 			found = appendFound(found, element, keys)
 		}
-		leadsOn := len(keys) == 1 || element.Kind() == jsonx.Object || element.Kind() == jsonx.Array
-		if leadsOn && keys[0] == strconv.Itoa(position) {
+		switch {
+		case keys[0] != strconv.Itoa(position):
+		case len(keys) == 1:
+			found = append(found, reached{element, true})
+		case element.Kind() == jsonx.Object || element.Kind() == jsonx.Array:
 			found = appendFound(found, element, keys[1:])
 		}
 		position++
@@ -108,8 +117,10 @@ func appendFound(found []jsonx.Node, n jsonx.Node, keys []string) []jsonx.Node {
 
 // inAny applies a test to each value, and with inLists set, also to the elements of those that are lists.
 func inAny(inLists bool, passes func(jsonx.Node) bool) valuesTest {
-	return func(found []jsonx.Node) bool {
-		return slices.ContainsFunc(found, func(n jsonx.Node) bool { return passes(n) || inLists && hasElement(n, passes) })
+	return func(found []reached) bool {
+		return slices.ContainsFunc(found, func(n reached) bool {
+			return passes(n.Node) || inLists && !n.byPosition && hasElement(n.Node, passes)
+		})
 	}
 }
 
@@ -126,7 +137,7 @@ func (r *reader) valuesTest(n jsonx.Node, inLists bool) valuesTest {
 	if !hasOperators(n) {
 		return inAny(inLists, r.equalsOrMatches(n))
 	}
-	var tests []func([]jsonx.Node) bool
+	var tests []func([]reached) bool
 	for key, value := range n.Members() {
 		tests = append(tests, r.operatorTest(n, key, value, inLists))
 	}
@@ -145,14 +156,14 @@ func (r *reader) operatorTest(operators, key, value jsonx.Node, inLists bool) va
 		return not(inAny(inLists, r.isAmong(r.Want(value, jsonx.Array, name))))
 	case "$all":
 		hasItems := value.Len() > 0
-		tests := []func([]jsonx.Node) bool{func([]jsonx.Node) bool { return hasItems }}
+		tests := []func([]reached) bool{func([]reached) bool { return hasItems }}
 		for item := range r.Want(value, jsonx.Array, name).Items() {
 			tests = append(tests, r.valuesTest(item, inLists))
 		}
 		return allOf(tests)
 	case "$exists":
 		wanted, present := r.wantsPresent(value), inAny(false, func(n jsonx.Node) bool { return n.Kind() != jsonx.Missing })
-		return func(found []jsonx.Node) bool { return present(found) == wanted }
+		return func(found []reached) bool { return present(found) == wanted }
 	case "$size":
 		size := r.Integer(r.constant(value).Literal, name, 0, math.MaxInt32)
 		return inAny(false, func(n jsonx.Node) bool { return n.Kind() == jsonx.Array && n.Len() == size })
@@ -160,7 +171,7 @@ func (r *reader) operatorTest(operators, key, value jsonx.Node, inLists bool) va
 		return inAny(inLists, r.matchesRegex(r.regexOperator(value, operators.Get("$options"))))
 	case "$options":
 		r.Need(operators, operators.Get("$regex"), "$regex")
-		return func([]jsonx.Node) bool { return true }
+		return func([]reached) bool { return true }
 	case "$elemMatch":
 		passes := r.elementTest(r.Want(value, jsonx.Object, name))
 		return inAny(false, func(n jsonx.Node) bool { return hasElement(n, passes) })
@@ -177,7 +188,7 @@ func (r *reader) operatorTest(operators, key, value jsonx.Node, inLists bool) va
 func (r *reader) elementTest(n jsonx.Node) func(jsonx.Node) bool {
 	if testsElementItself(n) {
 		passes := r.valuesTest(n, false)
-		return func(element jsonx.Node) bool { return passes([]jsonx.Node{element}) }
+		return func(element jsonx.Node) bool { return passes([]reached{{Node: element}}) }
 	}
 	passes := r.recordTest(n)
 	return func(element jsonx.Node) bool {

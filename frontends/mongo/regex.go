@@ -69,8 +69,13 @@ func (r *reader) matches(at ir.Span, s subject, re regex) ir.Expr {
 	return r.onValues(at, s, func(f readkit.Field) ir.Expr {
 		either := r.Gather(at)
 		for _, p := range patterns {
+			if f.Path.Field.Members != nil && p.afterDollar && !slices.ContainsFunc(f.Path.Field.Members, endsInBreak) {
+				continue
+			}
 			r.Add(r.Pattern(at, f, readkit.Literal{Span: re.at, Kind: readkit.Quoted, Verbatim: true}, p.runes, p.folded))
 		}
 		return r.Gathered(either, false)
 	})
 }
+
+func endsInBreak(text string) bool { return strings.HasSuffix(text, "\n") }
