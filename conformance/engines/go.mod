@@ -16,7 +16,9 @@ require (
 	github.com/jmoiron/sqlx v1.4.0
 	github.com/polyfilter/polyfilter v0.0.0
 	github.com/stretchr/testify v1.12.1
+	go.einride.tech/aip v0.86.3
 	go.mongodb.org/mongo-driver/v2 v2.10.1
+	google.golang.org/genproto/googleapis/api v0.0.0-20250528174236-200df99c418a
 	gorm.io/driver/postgres v1.6.3
 	gorm.io/gorm v1.31.2
 	modernc.org/sqlite v1.63.0
@@ -60,6 +62,8 @@ require (
 	golang.org/x/sync v0.25.0 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 	golang.org/x/text v0.44.0 // indirect
+	google.golang.org/genproto/googleapis/rpc v0.0.0-20250528174236-200df99c418a // indirect
+	google.golang.org/protobuf v1.36.12 // indirect
 	modernc.org/libc v1.80.1 // indirect
 	modernc.org/mathutil v1.7.1 // indirect
 	modernc.org/memory v1.12.1 // indirect

@@ -24,10 +24,10 @@ const input = page.getByLabel("Filter", { exact: true }).and(page.locator("texta
 try {
   await page.goto(url);
   await shows("#verdict", "Read as Cognite");
-  assert.equal(await page.locator("article").count(), 10);
+  assert.equal(await page.locator("article").count(), 12);
   await picture("playground");
 
-  for (const dialect of ["Siemens Insights Hub", "EVRYTHNG", "Akenza", "MongoDB", "SQL"]) {
+  for (const dialect of ["Siemens Insights Hub", "EVRYTHNG", "Akenza", "MongoDB", "OData", "AIP-160", "SQL"]) {
     await page.getByRole("button", { name: dialect, exact: true }).click();
     await shows("#verdict", `Read as ${dialect}`);
     assert.ok((await page.locator("tbody tr").count()) > 0, dialect);
