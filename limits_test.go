@@ -52,8 +52,25 @@ func oversizedInputs() []oversized {
 		{"string", "StringBytes", polyfilter.Siemens, `{"name":"` + long + `"}`},
 		{"field-name", "StringBytes", polyfilter.Evrythng, long + "=1"},
 		{"expansion", "Expansion", polyfilter.Siemens, `{"or":[` + strings.Repeat(`{"hasType":"acme.asset"},`, 2000) + `{"name":"zq"}]}`},
+		{"odata-depth", "Depth", polyfilter.OData, strings.Repeat("(", 100_000) + "name eq 'zq'"},
+		{"odata-nots", "Nodes", polyfilter.OData, strings.Repeat("not ", 200_000) + "contains(name,'zq')"},
+		{"odata-nodes", "Nodes", polyfilter.OData, joined(40_000, " or ", "name eq 'zq%d'")},
+		{"odata-values", "Values", polyfilter.OData, "id in (" + strings.Repeat("1,", 400_000) + "1)"},
+		{"odata-truths", "Nodes", polyfilter.OData, "online" + strings.Repeat(" eq online eq (name eq 'zq')", 30)},
+		{"odata-aliases", "Nodes", polyfilter.OData, "$filter=@a0&" + doubledAliases(40)},
+		{"aip-depth", "Depth", polyfilter.AIP, strings.Repeat("-(", 100_000) + "name=zq"},
+		{"aip-nodes", "Nodes", polyfilter.AIP, joined(60_000, " ", "zq%d")},
+		{"aip-string", "StringBytes", polyfilter.AIP, `name = "` + long + `"`},
 		{"page", "PageSize", polyfilter.Siemens, "size=10001"},
 	}
+}
+
+// doubledAliases gives each alias the next one twice.
+func doubledAliases(n int) (query string) {
+	for i := range n {
+		query += fmt.Sprintf("@a%d=@a%d or @a%[2]d&", i, i+1)
+	}
+	return query
 }
 
 func allocated(run func()) uint64 {
@@ -139,6 +156,8 @@ var growing = []struct {
 	}},
 	{"siemens", polyfilter.Siemens, func(n int) string { return `{` + joined(n, ",", `"metadata.k%d":{"contains":"a"}`) + `}` }},
 	{"evrythng", polyfilter.Evrythng, func(n int) string { return joined(n, "&", "!identifiers.k%d=a") }},
+	{"odata", polyfilter.OData, func(n int) string { return joined(n, " or ", "metadata/k%d eq 'a'") }},
+	{"aip", polyfilter.AIP, func(n int) string { return joined(n, " ", "metadata.k%d:a") }},
 	{"values", polyfilter.Evrythng, func(n int) string { return "name=" + joined(5*n, ",", "n%d") }},
 }
 

@@ -61,7 +61,7 @@ func fuzzDialects(f *testing.F, read ...polyfilter.Dialect) {
 	declared := devices(f)
 	for _, set := range datasets(f) {
 		for i, c := range set.Cases {
-			if isFew := c.Dialect == polyfilter.SQL || c.Dialect == polyfilter.Mongo; len(c.Input) > 1000 || i%3 != 0 && !isFew {
+			if isFew := slices.Contains([]polyfilter.Dialect{polyfilter.SQL, polyfilter.Mongo, polyfilter.OData, polyfilter.AIP}, c.Dialect); len(c.Input) > 1000 || i%3 != 0 && !isFew {
 				continue
 			}
 			if slices.Contains(read, c.Dialect) {
@@ -153,3 +153,5 @@ func FuzzCursor(f *testing.F) {
 
 func FuzzSQL(f *testing.F)   { fuzzDialects(f, polyfilter.SQL) }
 func FuzzMongo(f *testing.F) { fuzzDialects(f, polyfilter.Mongo) }
+func FuzzOData(f *testing.F) { fuzzDialects(f, polyfilter.OData) }
+func FuzzAIP(f *testing.F)   { fuzzDialects(f, polyfilter.AIP) }

@@ -68,7 +68,7 @@ func (w writing) readBack(text string) *ir.Query {
 
 func TestExactWritingKeepsTheRows(t *testing.T) {
 	forEachTarget(t, func(w writing) {
-		url := (w.dialect == polyfilter.Siemens || w.dialect == polyfilter.Evrythng) && rapid.Bool().Draw(w.T, "url")
+		url := specOf(w.dialect).Target.InURL && rapid.Bool().Draw(w.T, "url")
 		out, err := w.tr.Write(w.dialect, w.q, polyfilter.WriteOptions{URL: url})
 		if err != nil {
 			require.True(w, inputErr(w, err).Unsupported(), "%v", err)

@@ -95,6 +95,7 @@ func (r *reader) compareBeyond(at ir.Span, f readkit.Field, comparison ir.Compar
 	if typ := f.Path.Field.Type; typ != ir.Untyped && !typ.IsNumber() {
 		r.Fail(ir.CodeWrongType, b.at, "%s holds no numbers", r.Name(f))
 	}
+	isExact := f.Path.Field.Type == ir.Int || f.Path.Field.Type == ir.Decimal
 	edge := numberAt(b.at, strconv.FormatFloat(math.MaxFloat64, 'g', -1, 64)).literal
 	inside, outside, side := ir.LessOrEqual, ir.Greater, 1
 	if strings.HasPrefix(b.literal.Text, "-") {
@@ -102,10 +103,15 @@ func (r *reader) compareBeyond(at ir.Span, f readkit.Field, comparison ir.Compar
 		inside, outside, side = ir.GreaterOrEqual, ir.Less, -1
 	}
 	holds := r.In(at, f, false)
-	if !b.isNaN() && passes(comparison, -side) {
+	switch {
+	case b.isNaN():
+		return holds
+	case passes(comparison, -side) && isExact:
+		return r.Exists(at, f)
+	case passes(comparison, -side):
 		holds = r.Compare(at, f, inside, edge)
 	}
-	if !b.isNaN() && passes(comparison, 0) {
+	if passes(comparison, 0) && !isExact {
 		holds = r.Tree.Or(at, holds, r.Compare(at, f, outside, edge))
 	}
 	return holds

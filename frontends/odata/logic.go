@@ -1,6 +1,8 @@
 package odata
 
 import (
+	"slices"
+
 	"github.com/polyfilter/polyfilter/frontends/internal/syntax"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -19,6 +21,9 @@ func (r *reader) holds(n *node, want bool) ir.Expr {
 	if n.Type == 0 {
 		switch n.Text {
 		case "and", "or":
+			if !want && isNeverNull(n) {
+				return r.Tree.Not(at, r.holds(n, true))
+			}
 			return r.Join(at, len(n.Operands), n.Text == "and", want, func(i int) ir.Expr { return r.holds(n.Operands[i], want) })
 		case "not":
 			return r.holds(n.Operands[0], !want)
@@ -39,6 +44,13 @@ func (r *reader) holds(n *node, want bool) ir.Expr {
 		return r.test(at, n, want)
 	}
 	return r.hasTruth(at, r.operand(n), want)
+}
+
+func isNeverNull(n *node) bool {
+	if n.Is("and") || n.Is("or") || n.Is("not") {
+		return !slices.ContainsFunc(n.Operands, func(operand *node) bool { return !isNeverNull(operand) })
+	}
+	return isCondition(n) && !isTest(n)
 }
 
 func isCondition(n *node) bool {

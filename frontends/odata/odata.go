@@ -77,7 +77,7 @@ func recognizeFilter(text string) dialect.Confidence {
 				confidence = dialect.Certain
 			}
 		case token.Value == "(" && previous.Type == syntax.Word:
-			if _, isMatch := placements[called]; isMatch || (called == "any" || called == "all") && text[max(previous.Pos.Offset-1, 0)] == '/' {
+			if _, isMatch := placements[called]; isMatch || called == "hassubset" || (called == "any" || called == "all") && text[max(previous.Pos.Offset-1, 0)] == '/' {
 				confidence = dialect.Certain
 			}
 		}

@@ -238,11 +238,11 @@ func (w writer) test(leaf ir.Expr, name string, negated bool) clause {
 	case *ir.Match:
 		subject, texts := w.folded(e, e.IgnoreCase, name)
 		function := [...]string{ir.Prefix: "startswith", ir.Suffix: "endswith", ir.Substring: "contains"}[e.Placement]
-		c := clause{text: function + "(" + subject + "," + quote(texts[0].Text()) + ")"}.negatedIf(negated)
+		c := clause{text: function + "(" + subject + "," + quote(texts[0].Text()) + ")"}
 		if negated && mayBeNull {
-			return joined(false, equal(name, "null", false), c)
+			return equal(c.text, "true", true)
 		}
-		return c
+		return c.negatedIf(negated)
 	case *ir.Pattern:
 		operator, length, _ := lengthOf(e)
 		return compared("length("+name+")", operator, strconv.Itoa(length)).negatedIf(negated)

@@ -182,7 +182,12 @@ func ignoresCase(leaf ir.Expr) bool {
 	return true // a range never ignores the case of values
 }
 
-func (j *Job) tooLong(v ir.Value) bool { return utf8.RuneCountInString(v.Text()) > j.Target.MaxChars }
+func (j *Job) tooLong(v ir.Value) bool {
+	if v.Type() == ir.Decimal {
+		return len(irtree.JSON(v)) > j.Target.MaxChars
+	}
+	return utf8.RuneCountInString(v.Text()) > j.Target.MaxChars
+}
 
 func (j *Job) refuseMissing(leaf ir.Expr, what string) ir.Expr {
 	j.Refuse(leaf.Where(), "%s has no %s", j.Target.Vendor, what)

@@ -29,6 +29,7 @@ const (
 var public = []string{
 	"", "/ir", "/backends/sql", "/backends/mongo", "/backends/elasticsearch", "/backends/memory", "/gateway", "/conformance",
 	"/frontends", "/frontends/cognite", "/frontends/akenza", "/frontends/siemens", "/frontends/evrythng", "/frontends/irjson", "/frontends/sql", "/frontends/mongo",
+	"/frontends/odata", "/frontends/aip",
 	"/stores", "/stores/sqlstore", "/stores/mongostore", "/stores/elasticstore", "/stores/memstore",
 }
 

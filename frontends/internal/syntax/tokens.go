@@ -5,6 +5,7 @@ package syntax
 import (
 	"errors"
 	"io"
+	"strings"
 	"sync"
 
 	"github.com/alecthomas/participle/v2"
@@ -61,9 +62,9 @@ func (in *Input) Tokens(scan Scanner) *lexer.PeekingLexer {
 
 type stream struct {
 	*Input
-	scan                          Scanner
-	previous                      lexer.Token
-	offset, depth, tokens, values int
+	scan                                 Scanner
+	previous                             lexer.Token
+	offset, depth, tokens, values, joins int
 }
 
 func (s *stream) Next() (lexer.Token, error) {
@@ -100,6 +101,11 @@ func (s *stream) check(t *lexer.Token) {
 		}
 	case t.Value == ")" || t.Value == "]" || t.Value == "}":
 		s.depth--
+	case strings.EqualFold(t.Value, "or") || strings.EqualFold(t.Value, "and"):
+		s.joins++
+		if s.joins > 2*s.Limits.Nodes { // a clause may have one inside it, as BETWEEN does
+			s.TooManyNodes(s.SpanOf(*t))
+		}
 	case s.tokens-3*s.values > tokensInClause*s.Limits.Nodes:
 		s.TooManyNodes(s.SpanOf(*t))
 	}
