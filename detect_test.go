@@ -3,6 +3,11 @@ package polyfilter_test
 import (
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
+	"github.com/polyfilter/polyfilter/frontends"
+	"github.com/polyfilter/polyfilter/ir"
+
 	"github.com/stretchr/testify/assert"
 
 	"github.com/polyfilter/polyfilter"
@@ -28,4 +33,21 @@ func TestTextLanguagesAreToldApart(t *testing.T) {
 			assert.Equal(t, []polyfilter.Dialect{want}, polyfilter.Detect([]byte(input)), input)
 		}
 	}
+}
+
+// own is a program's dialect under a name that polyfilter took later.
+type own string
+
+func (o own) Name() string { return string(o) }
+
+func (own) Read(*frontends.Reader) (ir.Expr, error) { return &ir.Const{}, nil }
+
+func TestAProgramKeepsItsOwnODataDialect(t *testing.T) {
+	schema, err := polyfilter.ParseSchema([]byte("fields: {id: {type: int, names: {data: number}}}"))
+	require.NoError(t, err)
+	tr, err := polyfilter.New(schema, polyfilter.WithDialect(own("odata")), polyfilter.WithDialect(own("aip")))
+	require.NoError(t, err)
+	assert.Equal(t, "FALSE", parse(t, tr, polyfilter.OData, "id eq 1").String())
+	_, err = polyfilter.New(schema, polyfilter.WithDialect(own("odata")), polyfilter.WithDialect(own("odata")))
+	require.Error(t, err)
 }

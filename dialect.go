@@ -102,13 +102,13 @@ func Detect(input []byte) (candidates []Dialect) {
 }
 
 // WithDialect adds a dialect of your own. Parse, Write and the gateway then take
-// its name, which must not be that of another.
+// its name, which must not be that of another. It may replace "odata" or "aip".
 func WithDialect(d frontends.Dialect) Option {
 	return func(t *Translator) error {
 		switch {
 		case d == nil || d.Name() == "":
 			return errors.New("a dialect needs a name")
-		case t.dialects[Dialect(d.Name())] != nil:
+		case t.dialects[Dialect(d.Name())] != nil && !t.spec(Dialect(d.Name())).Yields:
 			return fmt.Errorf("there is a dialect called %q already", d.Name())
 		}
 		t.dialects[Dialect(d.Name())] = described(d)

@@ -19,7 +19,7 @@ func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
 	Title: "AIP-160", Example: `name = "Pump*" AND tags:outdoor`,
-	ID: "aip", Naming: naming, Parse: read, TakesEmpty: true, Recognize: recognize, Resembles: resembles,
+	ID: "aip", Naming: naming, Parse: read, TakesEmpty: true, Recognize: recognize, Resembles: resembles, Yields: true,
 	HTTP: overHTTP,
 	Target: &writekit.Target{
 		Vendor: "AIP-160", Naming: naming,

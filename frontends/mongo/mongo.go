@@ -31,7 +31,7 @@ var (
 		`[{,]\s*["']?\$(` + strings.Join(slices.Concat(fieldOperators, unsupportedOperators, typeKeys, []string{"and", "or", "nor", "expr"}), "|") +
 			`)["']?\s*:|["'\w]\s*:\s*(/[^/*]|(new\s+)?(ObjectId|ISODate|Date|UUID|Number\w+)\()`)
 	// flatWithBareKeys matches {name: "Pump", size: 3}, and requestWords what a vendor's request may have at its top.
-	flatWithBareKeys = regexp.MustCompile(`^\{\s*[A-Za-z_]\w*\s*:[^{}\[\]]*\}$`)
+	flatWithBareKeys = regexp.MustCompile(`^\{\s*[A-Za-z_]\w*\s*:([^{}\[\]]|\[\s*\])*\}$`)
 	requestWords     = regexp.MustCompile(`\b(field|predicate|operator|limit|cursor|partition|search|aggregate|organizationId|hasType)\s*:`)
 )
 

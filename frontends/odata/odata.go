@@ -24,7 +24,7 @@ func Dialect() frontends.Dialect { return builtin.Dialect(spec) }
 
 var spec = &dialect.Spec{
 	Title: "OData", Example: "startswith(name,'Pump') and tags/any(t: t eq 'outdoor')",
-	ID: "odata", Naming: naming, Parse: read, Recognize: recognize, Resembles: resembles,
+	ID: "odata", Naming: naming, Parse: read, Recognize: recognize, Resembles: resembles, Yields: true,
 	HTTP: overHTTP,
 	Target: &writekit.Target{
 		Vendor: "OData", Naming: naming,

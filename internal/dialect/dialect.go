@@ -35,6 +35,9 @@ type Spec struct {
 	Recognize func(Sample) Confidence
 	// Resembles reports whether a sample that another dialect claims may be meant in this one. It may be nil.
 	Resembles func(Sample) bool
+	// Yields marks a dialect that came after programs could add their own. One of theirs
+	// takes its place, and a name that is close to its own is not taken for a slip.
+	Yields bool
 	// TakesEmpty means that an empty input selects every record.
 	TakesEmpty bool
 	// TakesAnyObject means that it claims each JSON object which has no mark of another dialect.

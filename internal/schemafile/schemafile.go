@@ -227,7 +227,7 @@ func (r *reader) checkDialect(n *node, name string) {
 	if endpoint := r.format.dialects.Find(name); endpoint != nil {
 		r.fail(n, "write "+endpoint.General, "%s is one endpoint of a dialect", message.Quote(name))
 	}
-	hint := message.Suggest(name, general)
+	hint := message.Suggest(name, slices.DeleteFunc(general, func(other string) bool { return r.format.dialects.Find(other).Yields }))
 	if hint != "" && len(name) > len("sql") || name == readkit.Assumed {
 		r.fail(n, hint, "unknown dialect %s", message.Quote(name))
 	}
