@@ -129,8 +129,22 @@ func orderByEachType(key SortKey) []OrderKey {
 	return keys
 }
 
+// SelectDeclared returns the query with the schema's visible fields selected, unless it selects
+// some already. Its SQL then names their columns, where it could otherwise be SELECT *.
+func (q *Query) SelectDeclared() *Query {
+	if q == nil || q.Schema == nil || len(q.Select) > 0 || q.Count != nil {
+		return q
+	}
+	selecting := *q
+	selecting.Select = slices.DeleteFunc(slices.Clone(q.Schema.Fields()), func(path Path) bool {
+		return path.Root.Hidden || path.Root.Unreturned || len(path.Keys) > 0
+	})
+	return &selecting
+}
+
 // OrderBy returns the query with another sort, and no cursor. Each key is a
 // field as the schema names it, after a minus if it is to sort descending.
+// A key that cannot be sorted by is an [*Error], which a gateway answers with 400.
 func (q *Query) OrderBy(keys ...string) (*Query, error) {
 	if err := q.Validate(); err != nil {
 		return nil, err
@@ -140,8 +154,11 @@ func (q *Query) OrderBy(keys ...string) (*Query, error) {
 	for _, key := range keys {
 		name, descending := strings.CutPrefix(key, "-")
 		path, found := q.Schema.Path(name)
-		if !found || path.Root.Hidden || !path.sortable() {
-			return nil, fmt.Errorf("ir: %q is no visible field with a single value, so it cannot be sorted by", name)
+		switch {
+		case !found || path.Root.Hidden:
+			return nil, &Error{Code: CodeUnknownField, Message: fmt.Sprintf("unknown field %.60q", name)}
+		case !path.sortable() || path.Root.Unfilterable:
+			return nil, &Error{Code: CodeWrongOperator, Message: fmt.Sprintf("%.60q is no filterable field with a single value, so it cannot be sorted by", name)}
 		}
 		sorted.Sort = append(sorted.Sort, SortKey{Path: path, Descending: descending, AbsentFirst: descending})
 	}
