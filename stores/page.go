@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -127,4 +128,22 @@ func (text valuesInJSON) SortValue(key ir.OrderKey) (v ir.Value, present bool) {
 
 func underName(record jsonx.Node, f *ir.Field) jsonx.Node {
 	return eval.Of(record).At(strings.Split(f.Name, ".")).Node()
+}
+
+// ReadPageOf is ReadPage with each record decoded by encoding/json, as into the struct
+// that the schema is from. The page's Next is the cursor, and its Records stay empty.
+func ReadPageOf[T any](ctx context.Context, store Store, t *polyfilter.Translator, q *ir.Query) ([]T, Page, error) {
+	items := []T{}
+	page, err := StreamPage(ctx, store, t, q, func(record json.RawMessage) error {
+		var item T
+		if err := json.Unmarshal(record, &item); err != nil {
+			return fmt.Errorf("stores: decoding a record: %w", err)
+		}
+		items = append(items, item)
+		return nil
+	})
+	if err != nil {
+		return nil, Page{}, err
+	}
+	return items, page, nil
 }

@@ -30,15 +30,19 @@ func (p *page) emit(text []byte) bool {
 }
 
 func (p *page) keep(parsed eval.Datum, text []byte) {
-	values := make([]ir.Value, len(p.plan.Order))
-	for i, key := range p.plan.Order {
-		values[i] = parsed.At(key.Path.Root.Path).SortValue(key)
-	}
-	p.kept = append(p.kept, sortable{text, values})
+	p.kept = append(p.kept, sortable{text, p.position(parsed)})
 	if end := p.plan.Offset + p.plan.Limit; p.plan.Limit > 0 && len(p.kept) > 2*end {
 		slices.SortStableFunc(p.kept, p.compare)
 		p.kept = p.kept[:end]
 	}
+}
+
+func (p *page) position(parsed eval.Datum) []ir.Value {
+	values := make([]ir.Value, len(p.plan.Order))
+	for i, key := range p.plan.Order {
+		values[i] = parsed.At(key.Path.Root.Path).SortValue(key)
+	}
+	return values
 }
 
 func (p *page) flush() {
