@@ -131,6 +131,9 @@ func (w writer) expression(e ir.Expr) jsonx.Raw {
 	}
 	leaf, negated := irtree.Unwrap(e)
 	plain, opposite := w.predicateFor(leaf)
+	if plain == "" { // it was refused
+		return "{}"
+	}
 	if negated {
 		plain = opposite
 	}
