@@ -34,7 +34,18 @@ try {
   }
 
   await page.getByRole("button", { name: "Copy for SQLite" }).click();
-  assert.match(await clipboard(), /^SELECT \* FROM `assets` WHERE/);
+  assert.match(await clipboard(), /^SELECT \*\nFROM `assets`\nWHERE .*\nAND /);
+
+  // The layout changes nothing inside quotes, and no digit.
+  await input.fill("name = 'a AND (b, c: {d}' AND id IN (9007199254740993, 2) AND (weight > 1.5 OR description = 'it''s OR' OR battery < 3)");
+  await shows("article", "9007199254740993");
+  for (const [title, dialect] of [["PostgreSQL", "sql"], ["Cognite", "cognite"], ["OData", "odata"], ["AIP-160", "aip"]]) {
+    await page.getByRole("button", { name: `Copy for ${title}` }).click();
+    const body = await clipboard();
+    assert.match(body, /\n/, title);
+    const back = await (await fetch(`${url}/playground/explain?from=${dialect}`, { method: "POST", body })).json();
+    assert.equal(back.meaning, await page.locator("#verdict code").textContent(), body);
+  }
   await page.getByRole("button", { name: "Dark" }).click();
   await picture("dark");
 

@@ -103,7 +103,7 @@ func (a *app) explain(ctx context.Context, store stores.Store, input string) ser
 	if err != nil {
 		return server.Explanation{Errors: diagnosticsOf(input, err)}
 	}
-	shown := server.Explanation{Dialect: string(r.dialect), Meaning: r.String(), Warnings: marked(input, withVerdict(r.Query))}
+	shown := server.Explanation{Dialect: string(r.dialect), Meaning: r.String(), Warnings: marked(input, slices.Concat(r.notes, withVerdict(r.Query)))}
 	for _, target := range playgroundTargets() {
 		a.to = target.Name
 		if done, err := a.convert(r); err != nil {

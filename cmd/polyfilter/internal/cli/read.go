@@ -24,11 +24,16 @@ type parsedFilter struct {
 	*ir.Query
 	dialect    polyfilter.Dialect
 	translator *polyfilter.Translator
+	// notes name the input's other readings. They are no warnings, so --strict lets the first stand.
+	notes []*ir.Error
 }
 
 // read parses a filter, and applies the flags that change its query.
 func (a *app) read(ctx context.Context, s source) (parsedFilter, error) {
 	r, err := a.detect(ctx, s)
+	if !a.inPlayground {
+		a.report(s, "note: ", r.notes)
+	}
 	if err == nil {
 		r.Query, err = a.restricted(r.Query)
 	}
@@ -81,7 +86,7 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 		return first, a.orElse(ctx, s, err, candidates)
 	}
 	if err == nil {
-		a.noteOtherReading(ctx, s, first)
+		first.notes = a.otherReadings(ctx, s, first)
 	}
 	if confidence == dialect.Possible && found[0].TakesAnyObject {
 		return first, withHint(err, "it was read as %s, having no mark of another dialect; %s names one", candidates[0], a.chooser())
@@ -89,9 +94,8 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 	return first, err
 }
 
-// noteOtherReading names a dialect in which the input is valid too, and means something else.
-// It is no warning, so --strict lets the first reading stand.
-func (a *app) noteOtherReading(ctx context.Context, s source, first parsedFilter) {
+// otherReadings names each dialect in which the input is valid too, and means something else.
+func (a *app) otherReadings(ctx context.Context, s source, first parsedFilter) (notes []*ir.Error) {
 	sample := dialect.NewSample(s.text)
 	for _, d := range dialects.All {
 		name := polyfilter.Dialect(d.ID)
@@ -99,12 +103,13 @@ func (a *app) noteOtherReading(ctx context.Context, s source, first parsedFilter
 			continue
 		}
 		if other, err := a.parse(ctx, s, name, name); err == nil && other.String() != first.String() {
-			a.report(s, "note: ", []*ir.Error{{
+			notes = append(notes, &ir.Error{
 				Message: fmt.Sprintf("the input was read as %s; as %s it means %s", first.dialect, name, strings.ReplaceAll(other.String(), "\n", " ")),
 				Hint:    a.toChoose(first.dialect, name),
-			}})
+			})
 		}
 	}
+	return notes
 }
 
 // parse reads in one dialect. With no schema, the fields of another may apply.
@@ -114,7 +119,7 @@ func (a *app) parse(ctx context.Context, s source, d, fieldsOf polyfilter.Dialec
 		return parsedFilter{}, err
 	}
 	q, err := t.Parse(ctx, d, []byte(s.text))
-	return parsedFilter{q, d, t}, err
+	return parsedFilter{Query: q, dialect: d, translator: t}, err
 }
 
 func vendor(d polyfilter.Dialect) string { return dialects.All.Find(string(d)).Naming }

@@ -93,7 +93,8 @@ func page() (document, policy string) {
 		sum := sha256.Sum256([]byte(text))
 		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
-	style, script := read("style.css"), read("script.js")
+	style := read("style.css")
+	script := strings.Replace(read("script.js"), `import { layOutCondition, layOutJson } from "./layout.js";`, read("layout.js"), 1)
 	document = strings.NewReplacer("<style></style>", "<style>"+style+"</style>",
 		`<script type="module"></script>`, `<script type="module">`+script+"</script>").Replace(read("index.html"))
 	return document,

@@ -1,5 +1,6 @@
 // @ts-check
 // Everything that comes from the user or from the data goes into the page as a text node.
+import { layOutCondition, layOutJson } from "./layout.js";
 
 /** @typedef {{message: string, hint: string, start: number, end: number}} Diagnostic */
 /** @typedef {{name: string, title: string, text: string, errors: Diagnostic[] | null, warnings: Diagnostic[] | null}} Target */
@@ -48,15 +49,25 @@ const mark = (faults, tone) => {
   byId("marks").replaceChildren(...parts, text.slice(done));
 };
 
+// So many characters fit into a card, on a phone too.
+const cardWidth = 40;
+
+/** @type {(target: Target) => string} */
+const laidOut = ({ name, text }) => {
+  if (text.startsWith("{")) return layOutJson(text, cardWidth);
+  return name === "evrythng" ? text : layOutCondition(text, cardWidth, name === "aip"); // there a space is part of a value
+};
+
 /** @type {(target: Target) => HTMLElement} */
 const card = (target) => {
   const { title } = target;
   const head = element("div", "", element("h3", "", title));
   if (target.errors) return element("article", "", head, ...messages(target.errors.map((fault) => ({ ...fault, hint: "" })), "error"));
-  const copy = copying(element("button", "", "Copy"), () => target.text);
+  const text = laidOut(target);
+  const copy = copying(element("button", "", "Copy"), () => text);
   copy.ariaLabel = `Copy for ${title}`;
   head.append(copy);
-  return element("article", "", head, element("pre", "", target.text), ...messages(target.warnings, "warning"));
+  return element("article", "", head, element("pre", "", text), ...messages(target.warnings, "warning"));
 };
 
 /** @type {(rows: Record<string, string>[]) => HTMLElement} */
@@ -112,6 +123,9 @@ const update = async () => {
   }
 };
 
+/** @type {(example: string) => string} */
+const spaced = (example) => (example.startsWith("{") ? layOutJson(example, input.clientWidth / 11) : example);
+
 /** @type {(filter: string, dialect: string) => Promise<void>} */
 const enter = (filter, dialect) => {
   input.value = filter;
@@ -122,7 +136,7 @@ const enter = (filter, dialect) => {
 /** @type {() => Promise<void>} */
 const restore = () => {
   const saved = new URLSearchParams(location.hash.slice(1));
-  return enter(saved.get("filter") ?? setup.examples?.[0].input ?? "", saved.get("from") ?? "");
+  return enter(saved.get("filter") ?? spaced(setup.examples?.[0].input ?? ""), saved.get("from") ?? "");
 };
 
 /** @type {(dark: boolean) => void} */
@@ -143,7 +157,7 @@ from.append(...setup.dialects.map(({ name, title }) => new Option(title, name)))
 byId("table").textContent = `The fields of ${setup.table || "the records"}`;
 byId("fields").append(...setup.fields.map((field) => element("li", "", element("code", "", field.name), element("span", "hint", ` ${field.type}`))));
 for (const example of setup.examples ?? []) {
-  byId("examples").appendChild(element("button", "", example.label)).addEventListener("click", () => enter(example.input, ""));
+  byId("examples").appendChild(element("button", "", example.label)).addEventListener("click", () => enter(spaced(example.input), ""));
 }
 copying(byId("link"), () => location.href);
 input.addEventListener("input", update);
