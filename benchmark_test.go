@@ -1,8 +1,11 @@
 package polyfilter_test
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
+	"math"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -17,27 +20,21 @@ import (
 	"github.com/polyfilter/polyfilter/ir"
 )
 
-const referenceSchema = `
-table: devices
-key: id
-fields: {id: int, name: string, weight: float, site: string, rank: int}
-`
-
-// reference spells, in each dialect,
-//
-//	name = "Pump 7" AND weight >= 10 AND weight < 500 AND (site = "Oslo" OR site = "Basel" OR rank > 3)
-//
-// EVRYTHNG has no OR across fields, so there the last comparison is one more clause.
-var reference = map[polyfilter.Dialect]string{
-	polyfilter.Cognite: `{"and":[{"equals":{"property":["name"],"value":"Pump 7"}},{"range":{"property":["weight"],"gte":10,"lt":500}},` +
-		`{"or":[{"equals":{"property":["site"],"value":"Oslo"}},{"equals":{"property":["site"],"value":"Basel"}},{"range":{"property":["rank"],"gt":3}}]}]}`,
-	polyfilter.Akenza: `{"operator":"AND","expressions":[{"field":"name","predicate":"IN","values":["Pump 7"]},` +
-		`{"field":"weight","predicate":"GREATER_THAN_OR_EQUALS","values":[10]},{"field":"weight","predicate":"LESS_THAN","values":[500]},` +
-		`{"operator":"OR","expressions":[{"field":"site","predicate":"IN","values":["Oslo"]},{"field":"site","predicate":"IN","values":["Basel"]},` +
-		`{"field":"rank","predicate":"GREATER_THAN","values":[3]}]}]}`,
-	polyfilter.Siemens:  `{"name":"Pump 7","weight":{"gte":10,"lt":500},"or":{"site":{"or":[{"eq":"Oslo"},{"eq":"Basel"}]},"rank":{"gt":3}}}`,
-	polyfilter.Evrythng: `name=Pump 7&weight>=10&weight<500&site=Oslo,Basel&rank>3`,
+// corpus returns eight filters of 2 to 20 tests, each in every dialect. EVRYTHNG has no OR across fields, so it joins all tests by AND.
+func corpus(t testing.TB) (tr *polyfilter.Translator, filters []map[polyfilter.Dialect]string) {
+	schema, err := os.ReadFile("testdata/benchmark/schema.yaml")
+	require.NoError(t, err)
+	lines, err := os.ReadFile("testdata/benchmark/corpus.jsonl")
+	require.NoError(t, err)
+	for line := range bytes.Lines(lines) {
+		var spellings map[polyfilter.Dialect]string
+		require.NoError(t, json.Unmarshal(line, &spellings))
+		filters = append(filters, spellings)
+	}
+	return translator(t, string(schema)), filters
 }
+
+var readers = append(vendors, polyfilter.Mongo, polyfilter.SQL, polyfilter.OData, polyfilter.AIP)
 
 type target struct {
 	name      string
@@ -58,18 +55,33 @@ func translate(tr *polyfilter.Translator, dialect polyfilter.Dialect, input []by
 	return to.translate(q)
 }
 
-// BenchmarkReference runs each translation by turns with encoding/json, and reports the median ratio of their times.
-func BenchmarkReference(b *testing.B) {
-	tr, document := translator(b, referenceSchema), []byte(reference[polyfilter.Cognite])
-	baseline := func() error {
-		var decoded any
-		return json.Unmarshal(document, &decoded)
+// onEach returns what does a piece of work on each filter's spelling in a dialect.
+func onEach(filters []map[polyfilter.Dialect]string, dialect polyfilter.Dialect, work func([]byte) error) func() error {
+	var inputs [][]byte
+	for _, spellings := range filters {
+		inputs = append(inputs, []byte(spellings[dialect]))
 	}
-	for _, dialect := range vendors {
+	return func() error {
+		for _, input := range inputs {
+			if err := work(input); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// BenchmarkCorpus translates the corpus by turns with json.Unmarshal of its Cognite spelling, and reports the median ratio of their times.
+func BenchmarkCorpus(b *testing.B) {
+	tr, filters := corpus(b)
+	baseline := onEach(filters, polyfilter.Cognite, func(input []byte) error {
+		var decoded any
+		return json.Unmarshal(input, &decoded)
+	})
+	for _, dialect := range readers {
 		for _, to := range benchmarked {
 			b.Run(string(dialect)+"/"+to.name, func(b *testing.B) {
-				input := []byte(reference[dialect])
-				ours := func() error { return translate(tr, dialect, input, to) }
+				ours := onEach(filters, dialect, func(input []byte) error { return translate(tr, dialect, input, to) })
 				var ratios []float64
 				for b.Loop() {
 					ratios = append(ratios, timeOf(b, ours)/timeOf(b, baseline))
@@ -77,35 +89,38 @@ func BenchmarkReference(b *testing.B) {
 				slices.Sort(ratios)
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(ratios[len(ratios)/2], "x-json")
-				b.ReportMetric(testing.AllocsPerRun(100, func() { _ = ours() }), "allocs")
+				b.ReportMetric(testing.AllocsPerRun(100, func() { _ = ours() })/float64(len(filters)), "allocs/filter")
 			})
 		}
 	}
 }
 
 func TestEqualFiltersGiveEqualIR(t *testing.T) {
-	tr := translator(t, referenceSchema)
-	for _, dialect := range vendors[:3] {
-		assert.Equal(t, `name = "Pump 7" AND 10 <= weight < 500 AND (site IN ("Oslo", "Basel") OR rank > 3)`, parse(t, tr, dialect, reference[dialect]).String())
+	tr, filters := corpus(t)
+	for _, spellings := range filters {
+		want := parse(t, tr, polyfilter.Cognite, spellings[polyfilter.Cognite]).String()
+		for _, dialect := range []polyfilter.Dialect{polyfilter.Mongo, polyfilter.SQL, polyfilter.OData, polyfilter.AIP} {
+			assert.Equal(t, want, parse(t, tr, dialect, spellings[dialect]).String(), dialect)
+		}
 	}
 }
 
-func TestReferenceAllocatesLittle(t *testing.T) {
-	tr := translator(t, referenceSchema)
-	for _, dialect := range vendors[:3] {
-		input := []byte(reference[dialect])
-		least := 1000.0 // the race detector empties pools at random
+func TestTheCorpusAllocatesLittle(t *testing.T) {
+	tr, filters := corpus(t)
+	for _, dialect := range readers {
+		all := onEach(filters, dialect, func(input []byte) error { return translate(tr, dialect, input, benchmarked[0]) })
+		least := math.Inf(1) // the race detector empties pools at random
 		for range 20 {
-			least = min(least, testing.AllocsPerRun(1, func() { require.NoError(t, translate(tr, dialect, input, benchmarked[0])) }))
+			least = min(least, testing.AllocsPerRun(1, func() { require.NoError(t, all()) }))
 		}
-		assert.LessOrEqual(t, least, 15.0, dialect)
+		assert.LessOrEqual(t, least/float64(len(filters)), 120.0, dialect)
 	}
 }
 
 // timeOf runs work so often that it pays for its own garbage.
 func timeOf(b *testing.B, work func() error) float64 {
 	start := time.Now()
-	for range 4000 {
+	for range 400 {
 		if err := work(); err != nil {
 			b.Fatal(err)
 		}

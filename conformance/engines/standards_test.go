@@ -1,10 +1,15 @@
 package engines
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"testing"
+
+	"github.com/polyfilter/polyfilter/backends/sql"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -109,4 +114,55 @@ func TestAIPTreesAgreeWithEinrides(t *testing.T) {
 		require.NoError(t, err, filter)
 		require.Equal(t, treeOf(parenthesised(t, theirs.GetExpr())), treeOf(filter), filter)
 	}
+}
+
+// filterRequest is what einride's ParseFilter takes.
+type filterRequest string
+
+func (r filterRequest) GetFilter() string { return string(r) }
+
+// BenchmarkAIP takes the corpus to PostgreSQL by turns with einride, which only parses and checks it.
+func BenchmarkAIP(b *testing.B) {
+	schema, err := os.ReadFile("../../testdata/benchmark/schema.yaml")
+	require.NoError(b, err)
+	lines, err := os.ReadFile("../../testdata/benchmark/corpus.jsonl")
+	require.NoError(b, err)
+	var corpus []string
+	for line := range bytes.Lines(lines) {
+		var spellings struct{ AIP string }
+		require.NoError(b, json.Unmarshal(line, &spellings))
+		corpus = append(corpus, spellings.AIP)
+	}
+	options := []filtering.DeclarationOption{filtering.DeclareStandardFunctions()}
+	for typ, names := range map[*expr.Type]string{
+		filtering.TypeInt: "id battery rank", filtering.TypeString: "name serial site status owner", filtering.TypeFloat: "weight",
+		filtering.TypeBool: "online true false", filtering.TypeTimestamp: "seen",
+		filtering.TypeList(filtering.TypeString): "tags", filtering.TypeMap(filtering.TypeString, filtering.TypeString): "metadata",
+	} {
+		for name := range strings.FieldsSeq(names) {
+			options = append(options, filtering.DeclareIdent(name, typ))
+		}
+	}
+	declarations, err := filtering.NewDeclarations(options...)
+	require.NoError(b, err)
+	tr := translatorFor(b, string(schema))
+	often := func(work func(filter string) error) func() {
+		return func() {
+			for i := range 100 * len(corpus) {
+				if err := work(corpus[i%len(corpus)]); err != nil {
+					b.Fatal(err)
+				}
+			}
+		}
+	}
+	b.ReportMetric(byTurns(b, often(func(filter string) error {
+		q, err := tr.Parse(b.Context(), polyfilter.AIP, []byte(filter))
+		if err == nil {
+			_, err = sql.Postgres.Statement(q)
+		}
+		return err
+	}), often(func(filter string) error {
+		_, err := filtering.ParseFilter(filterRequest(filter), declarations)
+		return err
+	})), "x-einride")
 }
