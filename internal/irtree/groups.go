@@ -51,12 +51,12 @@ func (b *Builder) join(all bool, at ir.Span, operands []ir.Expr) ir.Expr {
 	case 1:
 		return kept[0]
 	}
-	owned := take(&b.exprs, len(kept))
+	owned := make([]ir.Expr, len(kept))
 	copy(owned, kept)
 	if all {
-		return place(&b.ands, ir.And{Span: at, Operands: owned})
+		return &ir.And{Span: at, Operands: owned}
 	}
-	return place(&b.ors, ir.Or{Span: at, Operands: owned})
+	return &ir.Or{Span: at, Operands: owned}
 }
 
 // Not negates the operand. A clause that was taken out stays out.

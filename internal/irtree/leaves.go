@@ -16,7 +16,7 @@ func (b *Builder) In(at ir.Span, path ir.Path, values []ir.Value, ignoreCase boo
 		return &ir.Const{Span: at}
 	}
 	if len(values) == 1 && !ignoreCase {
-		return place(&b.ins, ir.In{Span: at, Path: path, Values: values})
+		return &ir.In{Span: at, Path: path, Values: values}
 	}
 	first := values[0].Type()
 	unlike := func(v ir.Value) bool { return !v.Type().ComparesWith(first) }
@@ -25,12 +25,12 @@ func (b *Builder) In(at ir.Span, path ir.Path, values []ir.Value, ignoreCase boo
 		return b.Or(at, b.In(at, path, slices.DeleteFunc(values, unlike), ignoreCase), b.In(at, path, others, ignoreCase))
 	}
 	ignoreCase = ignoreCase && slices.ContainsFunc(values, func(v ir.Value) bool { return casefold.Matters(v.Text()) })
-	return place(&b.ins, ir.In{Span: at, Path: path, Values: distinct(values), IgnoreCase: ignoreCase})
+	return &ir.In{Span: at, Path: path, Values: distinct(values), IgnoreCase: ignoreCase}
 }
 
 // Equal tests the path against one value.
 func (b *Builder) Equal(at ir.Span, path ir.Path, value ir.Value, ignoreCase bool) ir.Expr {
-	return b.In(at, path, append(b.Values(1), value), ignoreCase)
+	return b.In(at, path, []ir.Value{value}, ignoreCase)
 }
 
 // distinct drops repeated values in place, and keeps the order of the rest.
@@ -64,7 +64,7 @@ func (b *Builder) Range(at ir.Span, path ir.Path, lower, upper ir.Bound) ir.Expr
 			return b.Equal(at, path, lower.Value, false)
 		}
 	}
-	return place(&b.ranges, ir.Range{Span: at, Path: path, Lower: lower, Upper: upper})
+	return &ir.Range{Span: at, Path: path, Lower: lower, Upper: upper}
 }
 
 // Match looks for text in the path's value.

@@ -129,7 +129,7 @@ func (b *Builder) mergePeers(m merger, operands []ir.Expr, indexes []int) {
 }
 
 func (b *Builder) unite(m merger, at ir.Span, operands []ir.Expr, indexes []int) ir.Expr {
-	values := b.Values(len(indexes))
+	values := make([]ir.Value, 0, len(indexes))
 	for _, i := range indexes {
 		leaf, _ := Unwrap(operands[i])
 		values = append(values, ValuesOf(leaf)...)
@@ -140,7 +140,7 @@ func (b *Builder) unite(m merger, at ir.Span, operands []ir.Expr, indexes []int)
 		return &ir.ContainsAll{Span: at, Path: PathOf(first), Values: values}
 	}
 	in, _ := first.(*ir.In)
-	set := place(&b.ins, ir.In{Span: at, Path: PathOf(first), Values: values, IgnoreCase: in != nil && in.IgnoreCase})
+	set := &ir.In{Span: at, Path: PathOf(first), Values: values, IgnoreCase: in != nil && in.IgnoreCase}
 	if m == intoNotSet {
 		return &ir.Not{Span: at, Operand: set}
 	}

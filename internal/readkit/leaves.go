@@ -16,7 +16,7 @@ import (
 func (p *Parser) In(at ir.Span, f Field, ignoreCase bool, literals ...Literal) ir.Expr {
 	p.Count(at)
 	path := p.tested(&f)
-	values := p.Tree.Values(len(literals))
+	values := make([]ir.Value, 0, len(literals))
 	for _, literal := range literals {
 		if v, rounding := p.value(&f, literal); rounding == exact {
 			values = append(values, v)

@@ -63,16 +63,10 @@ func (c *Config) Run(ctx context.Context, naming string, input []byte, read func
 	if len(input) > c.Limits.InputBytes {
 		return nil, LimitError(ir.Span{}, "InputBytes", "the input has more than %d bytes", c.Limits.InputBytes)
 	}
-	result := new(struct {
-		query ir.Query
-		nodes irtree.Arena
-	})
-	q = &result.query
-	q.Schema, q.Source, q.Strict = c.Schema, string(input), c.Strict
+	q = &ir.Query{Schema: c.Schema, Source: string(input), Strict: c.Strict}
 
 	p, _ := parsers.Get().(*Parser)
 	p.Config = c
-	p.Tree = result.nodes.Builder()
 	p.Query = q
 	p.ctx = ctx
 	p.naming = naming
