@@ -52,7 +52,7 @@ func (r *reader) subject(key, value jsonx.Node) subject {
 // needsValue reports whether some operators fail wherever their field has no value.
 func needsValue(operators jsonx.Node) bool {
 	for key, value := range operators.Members() {
-		items, _ := listOf(value)
+		items := itemsOf(value)
 		isNoValue := func(n jsonx.Node) bool { return !n.Given() || isEmptyArray(n) }
 		if isNoValue(value) && key.Text() != "$in" || slices.ContainsFunc(items, isNoValue) || !slices.Contains([]string{"$eq", "$in", "$gt", "$gte", "$lt", "$lte", "$regex", "$elemMatch"},
 			key.Text()) && (key.Text() != "$not" || !isArrayType(value)) {
@@ -65,17 +65,37 @@ func needsValue(operators jsonx.Node) bool {
 // guardsIn returns the names that a document only says are no arrays, beside its one test, which needs
 // a value further down. That is how polyfilter writes a path, and the test then implies them.
 func guardsIn(document jsonx.Node) (guards []string) {
-	var tested []string
 	for key, value := range document.Members() {
-		items, _ := listOf(value)
-		if key.Text() == "$or" && len(items) == 2 && items[0].Kind() == jsonx.Object &&
-			items[0].Len() == 1 && sharedName(items[1:], sizesNoArray) != "" {
-			key, value = items[0].First(), items[0].First().Value()
-			items, _ = listOf(value)
-		}
-		switch {
-		case value.Len() == 1 && isArrayType(value.Get("$not")):
+		if key, value = besideSize(key, value); value.Len() == 1 && isArrayType(value.Get("$not")) {
 			guards = append(guards, key.Text())
+		}
+	}
+	if guards == nil {
+		return nil
+	}
+	tested := testedIn(document)
+	return slices.DeleteFunc(guards, func(guard string) bool {
+		return !slices.ContainsFunc(tested, func(name string) bool { return strings.HasPrefix(name, guard+".") })
+	})
+}
+
+// besideSize returns the first of two alternatives if the second is a size of no array, and otherwise the member itself.
+func besideSize(key, value jsonx.Node) (jsonx.Node, jsonx.Node) {
+	if key.Text() != "$or" || value.Kind() != jsonx.Array || value.Len() != 2 {
+		return key, value
+	}
+	items := itemsOf(value)
+	if items[0].Kind() != jsonx.Object || items[0].Len() != 1 || sharedName(items[1:], sizesNoArray) == "" {
+		return key, value
+	}
+	return items[0].First(), items[0].First().Value()
+}
+
+// testedIn returns the names that must have a value for a document to pass.
+func testedIn(document jsonx.Node) (tested []string) {
+	for key, value := range document.Members() {
+		key, value = besideSize(key, value)
+		switch items := itemsOf(value); {
 		case needsValue(value):
 			tested = append(tested, key.Text())
 		case key.Text() == "$or":
@@ -88,9 +108,7 @@ func guardsIn(document jsonx.Node) (guards []string) {
 			}))
 		}
 	}
-	return slices.DeleteFunc(guards, func(guard string) bool {
-		return !slices.ContainsFunc(tested, func(name string) bool { return strings.HasPrefix(name, guard+".") })
-	})
+	return tested
 }
 
 // sharedName returns the one field that each of the documents tests in a given way, or "".

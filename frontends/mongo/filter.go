@@ -35,7 +35,6 @@ func (r *reader) document(n jsonx.Node) ir.Expr {
 		r.guarded = guards
 	}
 	for key, value := range n.Members() {
-		_, isNothing := listOf(value.Get("$in"))
 		switch {
 		case isOperator(key):
 			r.Add(r.logical(key, value))
@@ -43,7 +42,7 @@ func (r *reader) document(n jsonx.Node) ir.Expr {
 		case sizesNoArray(value):
 			r.field(key)
 			r.Add(&ir.Const{Span: at})
-		case isNothing && value.Len() == 1 && key.Text() == "_id": // how a filter says false
+		case key.Text() == "_id" && value.Len() == 1 && isEmptyArray(value.Get("$in")): // how a filter says false
 			r.Add(&ir.Const{Span: at})
 		default:
 			r.Add(r.clause(key, value))
@@ -61,8 +60,8 @@ func (r *reader) clause(key, value jsonx.Node) ir.Expr {
 	return r.test(at, r.subject(key, value), value)
 }
 
-func listOf(n jsonx.Node) (items []jsonx.Node, isEmpty bool) {
-	return slices.Collect(n.Items()), n.Kind() == jsonx.Array && n.Len() == 0
+func itemsOf(list jsonx.Node) []jsonx.Node {
+	return slices.AppendSeq(make([]jsonx.Node, 0, list.Len()), list.Items())
 }
 
 func (r *reader) logical(key, value jsonx.Node) ir.Expr {
@@ -113,9 +112,9 @@ func (r *reader) operator(at ir.Span, s subject, operators, key, value jsonx.Nod
 	case "$ne":
 		return r.Tree.Not(at, r.among(at, s, []jsonx.Node{value}, false))
 	case "$in":
-		return r.among(at, s, slices.Collect(r.Want(value, jsonx.Array, name).Items()), true)
+		return r.among(at, s, itemsOf(r.Want(value, jsonx.Array, name)), true)
 	case "$nin":
-		return r.Tree.Not(at, r.among(at, s, slices.Collect(r.Want(value, jsonx.Array, name).Items()), true))
+		return r.Tree.Not(at, r.among(at, s, itemsOf(r.Want(value, jsonx.Array, name)), true))
 	case "$gt", "$gte", "$lt", "$lte":
 		return r.compare(at, s, comparisons[name], value)
 	case "$all":
@@ -161,9 +160,11 @@ func (r *reader) checkNegated(value jsonx.Node) {
 
 // among tests for one of some values. Where patterns is set, a regular expression is matched and not compared.
 func (r *reader) among(at ir.Span, s subject, values []jsonx.Node, patterns bool) ir.Expr {
+	if len(values) == 0 {
+		return &ir.Const{Span: at}
+	}
 	either := r.Gather(at)
-	r.Add(&ir.Const{Span: at})
-	var literals []readkit.Literal
+	literals := make([]readkit.Literal, 0, 8)
 	typed := s
 	for _, n := range values {
 		switch {
@@ -175,13 +176,13 @@ func (r *reader) among(at ir.Span, s subject, values []jsonx.Node, patterns bool
 			r.Add(r.matches(at, s, r.regexValue(n)))
 		default:
 			f, l := r.typed(s.Field, n)
-			if literals != nil && f.Path.Field.Form != typed.Path.Field.Form {
+			if len(literals) > 0 && f.Path.Field.Form != typed.Path.Field.Form {
 				r.unsupported(l.Span, "a list of identifiers and other values")
 			}
 			typed.Field, literals = f, append(literals, l)
 		}
 	}
-	if literals != nil {
+	if len(literals) > 0 {
 		r.Add(r.onValues(at, typed, func(f readkit.Field) ir.Expr { return r.In(at, f, false, literals...) }))
 	}
 	return r.Gathered(either, false)

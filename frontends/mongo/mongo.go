@@ -91,7 +91,7 @@ func read(p *readkit.Parser, text readkit.Text) {
 
 // request reads the other parts of a find, and returns its filter.
 func (r *reader) request(text readkit.Text) (filter jsonx.Node) {
-	root := r.JSON(r.fromShell(text))
+	root := r.JSONOr(text, r.fromShell)
 	if !isFind(root) {
 		return root
 	}
@@ -162,6 +162,9 @@ func (r *reader) fieldNamed(name string, at ir.Span) readkit.Field {
 }
 
 func (r *reader) find(name string) (ir.Path, bool) {
+	if path, found := r.Schema.PathIn("mongo", name); found && len(path.Root.MongoPath) == 1 && path.Root.MongoPath[0] == name {
+		return path, true
+	}
 	segments, _ := storedAt(r.Schema, strings.Split(name, "."))
 	return r.FindSegments("mongo", segments)
 }

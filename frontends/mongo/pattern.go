@@ -158,6 +158,7 @@ func inSequence(parts []*syntax.Regexp) []pattern {
 }
 
 func literal(runes []rune, folds bool) (p pattern) {
+	p.runes = make([]rune, 0, len(runes))
 	for _, c := range runes {
 		if unicode.SimpleFold(c) != c {
 			p.folded, p.exact = folds, !folds

@@ -43,7 +43,18 @@ func (r *reader) parseRegex(re regex) *syntax.Regexp {
 	if strings.Trim(re.options, "imsu") != "" {
 		r.unsupported(re.at, "a regular expression with the options "+message.Quote(re.options))
 	}
-	parsed, err := syntax.Parse("(?"+strings.ReplaceAll(re.options, "u", "")+")"+re.pattern, syntax.Perl)
+	flags := syntax.Perl
+	for _, option := range re.options {
+		switch option {
+		case 'i':
+			flags |= syntax.FoldCase
+		case 'm':
+			flags &^= syntax.OneLine
+		case 's':
+			flags |= syntax.DotNL
+		}
+	}
+	parsed, err := syntax.Parse(re.pattern, flags)
 	if err != nil || strings.ContainsAny(re.pattern, `\{`) && unlikeInPCRE.MatchString(re.pattern) {
 		return nil
 	}

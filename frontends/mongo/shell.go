@@ -53,10 +53,6 @@ type shell struct {
 }
 
 func (r *reader) fromShell(text readkit.Text) readkit.Text {
-	_, err := new(jsonx.Document).Parse(text.S, jsonx.Options{MaxDepth: 2*r.Limits.Depth + 8})
-	if err == nil || err.TooDeep || err.Duplicate {
-		return text
-	}
 	s := shell{reader: r, text: text}
 	return text.Rewrite(func(rest string) (string, int) {
 		written, n := s.step(rest)

@@ -40,11 +40,11 @@ func (r *reader) isEmpty(at ir.Span, s subject) ir.Expr {
 // cutPosition takes apart a name such as tags.0.
 func cutPosition(name string) (list string, position int, found bool) {
 	dot := strings.LastIndexByte(name, '.')
-	if dot < 0 {
+	if dot < 0 || !readkit.IsPlainDecimal(name[dot+1:]) {
 		return "", 0, false
 	}
 	n, err := strconv.ParseUint(name[dot+1:], 10, 30)
-	return name[:dot], int(n), err == nil && readkit.IsPlainDecimal(name[dot+1:])
+	return name[:dot], int(n), err == nil
 }
 
 // hasPosition reads {"tags.0": {$exists: true}} as a size. It reports false for any other test.

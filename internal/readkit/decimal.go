@@ -1,6 +1,7 @@
 package readkit
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -71,7 +72,7 @@ func floorOf(text string) (int64, rounding) {
 	if digits == "" {
 		return 0, exact
 	}
-	exponent, _ := strconv.ParseInt(d.exponent, 10, 32) // out of range, it gives the nearest
+	exponent, _ := strconv.ParseInt(cmp.Or(d.exponent, "0"), 10, 32) // out of range, it gives the nearest
 	point := int(max(0, min(20, int64(len(digits)-len(d.fraction))+exponent)))
 	digits += strings.Repeat("0", max(0, point-len(digits)))
 	whole := "0" + digits[:point]

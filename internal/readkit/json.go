@@ -10,10 +10,16 @@ import (
 )
 
 // JSON reads text as one JSON object. Its nodes are valid until the next call.
-func (p *Parser) JSON(text Text) jsonx.Node {
+func (p *Parser) JSON(text Text) jsonx.Node { return p.JSONOr(text, nil) }
+
+// JSONOr is JSON for a dialect with a looser syntax too. A text that is not JSON is given to rewrite, unless that is nil.
+func (p *Parser) JSONOr(text Text, rewrite func(Text) Text) jsonx.Node {
 	p.root, p.jsonText = jsonx.Node{}, text
 	// A group takes an object and an array; a request and a leaf add a few more.
 	root, err := p.document.Parse(text.S, jsonx.Options{MaxDepth: 2*p.Limits.Depth + 8})
+	if err != nil && !err.TooDeep && !err.Duplicate && rewrite != nil {
+		return p.JSON(rewrite(text))
+	}
 	if err != nil {
 		at := text.Span(err.Offset, min(err.Offset+1, len(text.S)))
 		switch {
