@@ -83,9 +83,9 @@ func isComparator(t *lexer.Token) bool {
 	return false
 }
 
-type grammar struct{ syntax.Cursor }
+type grammar struct{ *syntax.Cursor }
 
-func parseFilter(c syntax.Cursor) *node { return (&grammar{c}).expression() }
+func parseFilter(c *syntax.Cursor) *node { return (&grammar{c}).expression() }
 
 // expression takes a space for AND, since the two differ only in how a search ranks its results.
 func (g *grammar) expression() *node {

@@ -88,7 +88,7 @@ func fieldsIn(p *readkit.Parser, text readkit.Text) iter.Seq2[readkit.Field, *no
 	}
 }
 
-func parseFields(c syntax.Cursor) *node {
+func parseFields(c *syntax.Cursor) *node {
 	var items []*node
 	for more := true; more; more = c.Accept(",") {
 		if kind := c.Peek().Type; kind != syntax.Word && kind != syntax.String {

@@ -17,7 +17,7 @@ type aliases struct {
 }
 
 // parse returns an expression with each alias replaced by its value, at the place of its name.
-func (a *aliases) parse(p *readkit.Parser, text readkit.Text, rule func(syntax.Cursor) *node) (*reader, *node) {
+func (a *aliases) parse(p *readkit.Parser, text readkit.Text, rule func(*syntax.Cursor) *node) (*reader, *node) {
 	r := newReader(p, text)
 	root := r.Expression(scan, rule)
 	if strings.Contains(text.S, "@") {

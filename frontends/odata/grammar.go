@@ -22,12 +22,12 @@ const (
 	opJSON  = "{"
 )
 
-type grammar struct{ syntax.Cursor }
+type grammar struct{ *syntax.Cursor }
 
-func parseFilter(c syntax.Cursor) *node { return (&grammar{c}).expression() }
+func parseFilter(c *syntax.Cursor) *node { return (&grammar{c}).expression() }
 
 // parseOrder returns a list of the operators asc and desc.
-func parseOrder(c syntax.Cursor) *node {
+func parseOrder(c *syntax.Cursor) *node {
 	g := &grammar{c}
 	var keys []*node
 	for more := true; more; more = g.Accept(",") {
@@ -41,7 +41,7 @@ func parseOrder(c syntax.Cursor) *node {
 }
 
 // parseKey returns what stands in parentheses after a resource's name, as a list.
-func parseKey(c syntax.Cursor) *node {
+func parseKey(c *syntax.Cursor) *node {
 	g := &grammar{c}
 	g.Expect("(")
 	return g.Operator(opList, 0, g.List(")", g.argument)...)
@@ -172,7 +172,7 @@ func (g *grammar) argument() *node {
 }
 
 // parseSelection returns the list of paths in $select or $expand. One that has options is a call.
-func parseSelection(c syntax.Cursor) *node {
+func parseSelection(c *syntax.Cursor) *node {
 	g := &grammar{c}
 	var paths []*node
 	for more := true; more; more = g.Accept(",") {

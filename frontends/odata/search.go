@@ -17,7 +17,7 @@ func readSearch(p *readkit.Parser, text readkit.Text) ir.Expr {
 	if kind, quoted := scan(text.S, nil); kind == syntax.String && quoted == text.S && quoted[0] == '\'' {
 		return r.searchFor(text.Where(), r.unquote(text.Where(), quoted)) // as a user has typed it so far
 	}
-	return r.found(r.Expression(scanSearch, func(c syntax.Cursor) *node { return (&grammar{c}).search() }))
+	return r.found(r.Expression(scanSearch, func(c *syntax.Cursor) *node { return (&grammar{c}).search() }))
 }
 
 func scanSearch(rest string, _ *lexer.Token) (lexer.TokenType, string) {

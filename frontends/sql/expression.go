@@ -31,11 +31,11 @@ func (e *expression) Parse(tokens *lexer.PeekingLexer) (err error) {
 	case "", "ORDER", "LIMIT", "OFFSET", "FETCH", ";":
 		return participle.NextMatch
 	}
-	e.node, err = syntax.Run(tokens, func(c syntax.Cursor) *node { return (&parser{c}).disjunction() })
+	e.node, err = syntax.Run(tokens, func(c *syntax.Cursor) *node { return (&parser{c}).disjunction() })
 	return err
 }
 
-type parser struct{ syntax.Cursor }
+type parser struct{ *syntax.Cursor }
 
 func (p *parser) disjunction() *node { return p.Joined("OR", p.conjunction) }
 

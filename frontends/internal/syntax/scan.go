@@ -68,8 +68,8 @@ func Scan(text string, scan Scanner) iter.Seq[lexer.Token] {
 const maxTriedDepth = 100
 
 // Try returns the tree of a text, or nil if it has a mistake. The rule may recur only at parentheses.
-func Try(text string, scan Scanner, rule func(Cursor) *Node) *Node {
-	var list tokenList
+func Try(text string, scan Scanner, rule func(*Cursor) *Node) *Node {
+	var list []lexer.Token
 	depth := 0
 	for token := range Scan(text, scan) {
 		depth += map[string]int{"(": 1, ")": -1}[token.Value]
@@ -78,21 +78,9 @@ func Try(text string, scan Scanner, rule func(Cursor) *Node) *Node {
 		}
 		list = append(list, token)
 	}
-	tokens, _ := lexer.Upgrade(&list) // a list has no errors
-	root, err := Run(tokens, rule)
-	if err != nil || !tokens.Peek().EOF() {
+	root, err := parseAll(append(list, lexer.EOFToken(lexer.Position{Offset: len(text)})), rule)
+	if err != nil {
 		return nil
 	}
 	return root
-}
-
-type tokenList []lexer.Token
-
-func (l *tokenList) Next() (lexer.Token, error) {
-	if len(*l) == 0 {
-		return lexer.EOFToken(lexer.Position{}), nil
-	}
-	first := (*l)[0]
-	*l = (*l)[1:]
-	return first, nil
 }

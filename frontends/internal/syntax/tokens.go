@@ -5,7 +5,6 @@ package syntax
 import (
 	"errors"
 	"io"
-	"strings"
 	"sync"
 
 	"github.com/alecthomas/participle/v2"
@@ -101,7 +100,7 @@ func (s *stream) check(t *lexer.Token) {
 		}
 	case t.Value == ")" || t.Value == "]" || t.Value == "}":
 		s.depth--
-	case strings.EqualFold(t.Value, "or") || strings.EqualFold(t.Value, "and"):
+	case Spells(t, "OR") || Spells(t, "AND"):
 		s.joins++
 		if s.joins > 2*s.Limits.Nodes { // a clause may have one inside it, as BETWEEN does
 			s.TooManyNodes(s.SpanOf(*t))

@@ -3,6 +3,7 @@ package syntax
 import (
 	"errors"
 	"strings"
+	"sync"
 
 	"github.com/alecthomas/participle/v2"
 	"github.com/alecthomas/participle/v2/lexer"
@@ -26,7 +27,8 @@ func (n *Node) Is(operator string) bool { return n.Type == 0 && n.Text == operat
 
 // Cursor is the state of an expression that parses itself. Its methods unwind to [Run] at a mistake.
 type Cursor struct {
-	*lexer.PeekingLexer
+	// tokens holds those that are left, up to the one for the end of the text.
+	tokens []lexer.Token
 	// End is where the last token that was taken ends.
 	End int
 
@@ -38,7 +40,17 @@ type Cursor struct {
 type mistake struct{ *lexer.Token }
 
 // Run parses one expression, as the method of a [participle.Parseable] must.
-func Run(tokens *lexer.PeekingLexer, rule func(Cursor) *Node) (root *Node, err error) {
+func Run(lex *lexer.PeekingLexer, rule func(*Cursor) *Node) (*Node, error) {
+	next := lex.Range(lex.RawCursor(), lex.RawCursor()+1)
+	c := &Cursor{tokens: next[:cap(next)]} // the lexer's other tokens follow
+	root, err := c.run(rule)
+	for lex.Peek().Pos.Offset < c.End {
+		lex.Next()
+	}
+	return root, err
+}
+
+func (c *Cursor) run(rule func(*Cursor) *Node) (root *Node, err error) {
 	defer func() {
 		recovered := recover()
 		if wrong, ours := recovered.(mistake); ours {
@@ -47,8 +59,21 @@ func Run(tokens *lexer.PeekingLexer, rule func(Cursor) *Node) (root *Node, err e
 			panic(recovered)
 		}
 	}()
-	return rule(Cursor{PeekingLexer: tokens}), nil
+	return rule(c), nil
 }
+
+// parseAll runs a rule that must take every token.
+func parseAll(tokens []lexer.Token, rule func(*Cursor) *Node) (*Node, error) {
+	c := &Cursor{tokens: tokens, nodes: make([]Node, 0, len(tokens)), operands: make([]*Node, 0, len(tokens))}
+	root, err := c.run(rule)
+	if err == nil && !c.Peek().EOF() {
+		err = &participle.UnexpectedTokenError{Unexpected: *c.Peek()}
+	}
+	return root, err
+}
+
+// Peek returns the next token.
+func (c *Cursor) Peek() *lexer.Token { return &c.tokens[0] }
 
 // Unexpected stops at the next token.
 func (c *Cursor) Unexpected() { panic(mistake{c.Peek()}) }
@@ -58,16 +83,20 @@ func (c *Cursor) Start() int { return c.Peek().Pos.Offset }
 
 // Take returns the next token, and moves past it.
 func (c *Cursor) Take() *lexer.Token {
-	t := c.Next()
+	t := c.Peek()
+	if !t.EOF() {
+		c.tokens = c.tokens[1:]
+	}
 	c.End = t.Pos.Offset + len(t.Value)
 	return t
 }
 
 // Second returns the token after the next.
 func (c *Cursor) Second() *lexer.Token {
-	ahead := *c.PeekingLexer
-	ahead.Next()
-	return ahead.Peek()
+	if c.Peek().EOF() {
+		return c.Peek()
+	}
+	return &c.tokens[1]
 }
 
 // Spells reports whether a token is a keyword or a symbol, or a word in any case.
@@ -162,15 +191,26 @@ func (in *Input) Reject(err error, scan Scanner) {
 	in.Fail(ir.CodeSyntax, in.SpanOf(*last), "the text ends too early")
 }
 
+var tokenLists = sync.Pool{New: func() any { return new([]lexer.Token) }}
+
+// A longer list of tokens is not kept for the next text.
+const maxPooledTokens = 4096
+
 // Expression parses the whole text by one rule.
-func (in *Input) Expression(scan Scanner, rule func(Cursor) *Node) *Node {
-	tokens := in.Tokens(scan)
-	root, err := Run(tokens, rule)
-	if err == nil && !tokens.Peek().EOF() {
-		err = &participle.UnexpectedTokenError{Unexpected: *tokens.Peek()}
+func (in *Input) Expression(scan Scanner, rule func(*Cursor) *Node) *Node {
+	pooled, _ := tokenLists.Get().(*[]lexer.Token)
+	tokens, source := (*pooled)[:0], stream{Input: in, scan: scan}
+	for len(tokens) == 0 || !tokens[len(tokens)-1].EOF() {
+		token, _ := source.Next() // a stream unwinds instead
+		tokens = append(tokens, token)
 	}
+	root, err := parseAll(tokens, rule)
 	if err != nil {
 		in.Reject(err, scan)
+	}
+	if len(tokens) <= maxPooledTokens {
+		*pooled = tokens
+		tokenLists.Put(pooled)
 	}
 	return root
 }
