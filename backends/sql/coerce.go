@@ -25,7 +25,7 @@ func (w *writer) coerced(leaf ir.Expr) ir.Expr {
 		return leaf
 	}
 	f := path.Root
-	if f.Shape == ir.Single && w.frame.base.IsZero() && w.types.TypeOf(f).IsPlain() && w.holdsAsItIs(f, leaf) {
+	if f.Shape == ir.Single && w.frame.base.IsZero() && w.types.IsPlain(f) && w.holdsAsItIs(f, leaf) {
 		w.at = leaf.Where()
 		return leaf
 	}
@@ -125,7 +125,11 @@ func withoutNUL(leaf ir.Expr) ir.Expr {
 			cut.Upper = ir.Bound{Value: ir.ValueOf(before), Inclusive: true}
 		}
 		return &cut
-	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Match, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
+	case *ir.Match:
+		if irtree.HasNUL(e.Text) {
+			return &ir.Const{}
+		}
+	case ir.Connective, *ir.Exists, *ir.ContainsAll, *ir.Size, *ir.FieldComparison, *ir.Partition, *ir.Some, *ir.Search, *ir.Lookup:
 		if slices.ContainsFunc(irtree.ValuesOf(e), hasNUL) {
 			return &ir.Const{}
 		}

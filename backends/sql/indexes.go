@@ -27,12 +27,11 @@ func (w *writer) hasIndex(f *ir.Field, kind string) bool {
 
 // indexAt returns the index of a kind on a path in a JSON column.
 func (w *writer) indexAt(path *ir.Path, kind string) (index ir.Index, found bool) {
-	wanted := strings.Join(slices.Concat([]string{"$"}, path.Keys), ".")
 	if slices.ContainsFunc(path.Keys, func(key string) bool { return strings.Contains(key, ".") }) {
 		return index, false
 	}
 	for _, index := range w.indexesOf(path.Root) {
-		at := strings.TrimSuffix(index.Path, "[*]")
+		at, wanted := strings.TrimSuffix(index.Path, "[*]"), strings.Join(slices.Concat([]string{"$"}, path.Keys), ".")
 		if index.Kind == kind && coltype.IndexProblem(index) == "" && (at == wanted || at == "" && wanted == "$") {
 			return index, true
 		}

@@ -117,7 +117,7 @@ func (p postgres) prefilterDocument(w *writer, leaf ir.Expr, path *ir.Path) {
 // prefilterNumber is for a column that is cast for the exact test: money, or an integer of seconds beside a fraction.
 func (postgres) prefilterNumber(w *writer, leaf ir.Expr, path *ir.Path) {
 	f := path.Root
-	isMoney := coltype.Postgres.TypeOf(f).Base == "money"
+	isMoney := f.Native.Postgres != "" && coltype.Postgres.TypeOf(f).Base == "money"
 	if !isMoney && f.Stored != ir.AsSeconds || irtree.ValuesOf(leaf) == nil {
 		return
 	}

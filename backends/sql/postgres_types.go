@@ -71,6 +71,9 @@ func isNetwork(text string) bool {
 
 // needsText reports whether a field's values compare otherwise than their text does.
 func needsText(f *ir.Field) bool {
+	if f.Native.Postgres == "" {
+		return false
+	}
 	base := coltype.Postgres.TypeOf(f).Base
 	return base == "enum" || base == "citext" || base == "nondeterministic" || printedTypes[base] != nil
 }
@@ -158,17 +161,19 @@ func (p postgres) array(w *writer, path *ir.Path, values []ir.Value) {
 		w.bindText("{" + strings.Join(elements, ",") + "}")
 		return
 	}
-	element := ir.Field{Type: path.Field.Type, Stored: path.Field.Stored}
+	element := path.Field.Type
 	w.put("ARRAY[")
 	for i, v := range values {
 		w.putIf(i > 0, ", ")
 		w.bind(irtree.Stored(path, v))
-		if path.Field.Type == ir.Untyped && element.Type != ir.Float {
-			element.Type = v.Type()
+		if path.Field.Type == ir.Untyped && element != ir.Float {
+			element = v.Type()
 		}
 	}
 	w.put("]")
-	w.putIf(element.Type != ir.String, "::"+p.columnType(&element, false)+"[]")
+	if element != ir.String {
+		w.put("::" + p.columnType(&ir.Field{Type: element, Stored: path.Field.Stored}, false) + "[]")
+	}
 }
 
 func (postgres) columnType(f *ir.Field, _ bool) string {

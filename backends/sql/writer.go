@@ -66,15 +66,19 @@ func (d Dialect) newWriter(q *ir.Query, style style) (*writer, error) {
 
 func (w *writer) release() {
 	if cap(w.buf) <= maxPooledBytes {
-		*w = writer{buf: w.buf[:0]}
+		*w = writer{buf: w.buf[:0], args: w.args[:0]}
 		writers.Put(w)
 	}
 }
 
 // take returns what was written since the last call.
 func (w *writer) take() Fragment {
-	taken := Fragment{string(w.buf), w.args}
-	w.buf, w.args = w.buf[:0], nil
+	taken := Fragment{SQL: string(w.buf)}
+	if len(w.args) > 0 {
+		taken.Args = slices.Clone(w.args)
+	}
+	clear(w.args)
+	w.buf, w.args = w.buf[:0], w.args[:0]
 	return taken
 }
 
@@ -177,9 +181,6 @@ func (w *writer) bind(v ir.Value) {
 func (w *writer) bindText(text string) { w.bind(ir.ValueOf(text)) }
 
 func (w *writer) placeholder(v ir.Value) {
-	if len(w.args) == cap(w.args) {
-		w.args = append(make([]any, 0, max(8, 2*len(w.args))), w.args...)
-	}
 	w.args = append(w.args, v.Native())
 	w.bound++
 	if w.bound > w.maxArgs {

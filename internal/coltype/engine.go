@@ -45,6 +45,9 @@ func Find(key string) *Engine {
 // TypeOf returns a field's native type.
 func (e *Engine) TypeOf(f *ir.Field) Type { return Parse(*e.Name(f)) }
 
+// IsPlain reports whether a field has no native type, so that it is stored as polyfilter prints it.
+func (e *Engine) IsPlain(f *ir.Field) bool { return *e.Name(f) == "" }
+
 // Field returns a field with a native type.
 func (e *Engine) Field(typ ir.Type, name string) ir.Field {
 	f := ir.Field{Type: typ}
