@@ -6,6 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
 	"github.com/Masterminds/squirrel"
 	"github.com/jmoiron/sqlx"
 	"github.com/stretchr/testify/assert"
@@ -75,6 +78,20 @@ func TestAJoinWithSqlx(t *testing.T) {
 	statement := "SELECT d.name || ' in ' || s.name FROM devices d JOIN sites s ON s.id = d.site_id WHERE " + parts.Where.SQL + " ORDER BY " + parts.OrderBy.SQL + " LIMIT ?"
 	var found []string
 	require.NoError(t, db.SelectContext(t.Context(), &found, db.Rebind(statement), slices.Concat(parts.Where.Args, parts.OrderBy.Args, []any{parts.Limit})...))
+	assert.Equal(t, pumpsAndSites, found)
+}
+
+func TestAJoinWithPgx(t *testing.T) {
+	pool, err := pgxpool.New(t.Context(), postgresURL(t, plant(t)))
+	require.NoError(t, err)
+	defer pool.Close()
+	parts, err := sql.Postgres.NumberedParts(pumpQuery(t), "d", 2)
+	require.NoError(t, err)
+	statement := "SELECT d.name || $1 || s.name FROM devices d JOIN sites s ON s.id = d.site_id WHERE s.id < $2 AND " + parts.Where.SQL + " ORDER BY " + parts.OrderBy.SQL
+	rows, err := pool.Query(t.Context(), statement, slices.Concat([]any{" in ", 9}, parts.Where.Args, parts.OrderBy.Args)...)
+	require.NoError(t, err)
+	found, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	require.NoError(t, err)
 	assert.Equal(t, pumpsAndSites, found)
 }
 
