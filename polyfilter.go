@@ -1,5 +1,5 @@
-// Package polyfilter reads the filter formats of Cognite, Akenza, Siemens
-// Insights Hub and EVRYTHNG into one form, an [ir.Query], and writes a query in
+// Package polyfilter reads OData, AIP-160, SQL, MongoDB filters and those of Cognite, Akenza,
+// Siemens Insights Hub and EVRYTHNG into one form, an [ir.Query], and writes a query in
 // any of them. The packages under backends turn a query into SQL, a MongoDB
 // find, an Elasticsearch search, or a predicate in memory.
 //

@@ -28,7 +28,7 @@ const (
 // WriteOptions configures [Translator.Write]. The zero value writes exactly.
 type WriteOptions struct {
 	Mode Mode
-	// URL asks for a percent-encoded query string, which Siemens and Evrythng have.
+	// URL asks for a percent-encoded query string, which Siemens, Evrythng, OData and AIP have.
 	URL bool
 }
 

@@ -23,7 +23,7 @@ type Result struct {
 	// Page holds the records as a [stores.Store] gives them: with their fields
 	// under the schema's names, and with times in RFC 3339.
 	stores.Page
-	// Counts answers a query that has a count. A page for Akenza or Siemens
+	// Counts answers a query that has a count. A page for Akenza, Siemens, AIP, or OData with $count=true
 	// needs it too: its Number is then how many records match on all pages.
 	Counts ir.Counts
 }

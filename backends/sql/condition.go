@@ -232,11 +232,12 @@ func (w *writer) test(o operand, leaf ir.Expr) {
 			w.put(" IS NOT NULL AND ")
 		}
 		w.put("abs(")
-		if o.typ == ir.String {
+		switch o.typ {
+		case ir.String:
 			w.lastCharacter(w, o)
-		} else if o.typ == ir.Decimal {
+		case ir.Decimal:
 			w.wholePart(o)
-		} else {
+		case ir.Untyped, ir.Int, ir.Float, ir.Bool, ir.Time:
 			w.operand(o)
 		}
 		w.put(" % ")

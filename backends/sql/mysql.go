@@ -127,11 +127,12 @@ func (m mysql) sortTerms(w *writer, o operand) []func() {
 }
 
 func (mysql) counted(w *writer, o operand) {
-	if o.isColumn() && coltype.MySQL.TypeOf(o.path.Root).Base == "float" { // which prints only six digits
+	switch {
+	case o.isColumn() && coltype.MySQL.TypeOf(o.path.Root).Base == "float": // which prints only six digits
 		w.around("CAST(", o.path.Root, " AS DOUBLE)")
-	} else if isBinary(w, o.path) {
+	case isBinary(w, o.path):
 		w.operand(o)
-	} else {
+	default:
 		o.wide = o.typ == ir.Int || o.typ == ir.Decimal
 		w.comparable(o)
 	}

@@ -286,9 +286,9 @@ func BenchmarkUsersIndexes(b *testing.B) {
 					o := described(b, e, c.table, c.savedSchema)
 					o.page(b, o.query(b, c.request))
 					byHand, args := withParameters(e.Dialect, "SELECT * FROM "+c.table+" "+c.byHand+" LIMIT 21")
-	if engine.name == "mariadb" {
-		byHand = "SET STATEMENT expensive_subquery_limit = 1000000000 FOR " + byHand
-	}
+					if engine.name == "mariadb" {
+						byHand = "SET STATEMENT expensive_subquery_limit = 1000000000 FOR " + byHand
+					}
 					b.ReportMetric(byTurns(b, func() {
 						for _, statement := range o.sent {
 							textOf(b, e.DB, statement.SQL, statement.Args)

@@ -63,7 +63,7 @@ func (r *reader) unquote(escaped string, at ir.Span) (text string, pattern []run
 			inPattern = len(plain)
 		case escaped[0] != '\\':
 			plain, escaped = append(plain, escaped[0]), escaped[1:]
-		case len(escaped) > 1 && strings.Contains(`*"'`, escaped[1:2]):
+		case len(escaped) > 1 && (escaped[1] == '*' || isQuote(rune(escaped[1]))):
 			plain, escaped = append(plain, escaped[1]), escaped[2:]
 		default:
 			c, isWide, rest, err := strconv.UnquoteChar(escaped, 0)

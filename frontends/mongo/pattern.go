@@ -147,9 +147,9 @@ func inSequence(parts []*syntax.Regexp) []pattern {
 		var joined []pattern
 		for _, head := range heads {
 			for _, tail := range tails {
-				runes := append(head.runes, tail.runes...)
+				both := pattern{runes: append(head.runes, tail.runes...), folded: head.folded || tail.folded, exact: head.exact || tail.exact}
 				head.runes = slices.Clip(head.runes) // so that the next tail gets a copy
-				joined = append(joined, pattern{runes: runes, folded: head.folded || tail.folded, exact: head.exact || tail.exact})
+				joined = append(joined, both)
 			}
 		}
 		heads = joined

@@ -108,7 +108,7 @@ func (p *page) console(body string) (real string) {
 }
 
 var snippetImports = []string{
-	"context", "errors", "fmt", "net/http", "net/http/httptest", "os", "regexp", "strings", "time", module + "/frontends", module + "/stores", module + "/stores/sqlstore", "github.com/Masterminds/squirrel", module, module + "/ir", module + "/gateway",
+	"cmp", "context", "errors", "fmt", "math", "net/http", "net/http/httptest", "os", "regexp", "strings", "time", module + "/frontends", module + "/stores", module + "/stores/sqlstore", "github.com/Masterminds/squirrel", module, module + "/ir", module + "/gateway",
 	module + "/backends/sql", module + "/backends/mongo", module + "/backends/elasticsearch", module + "/backends/memory",
 }
 

@@ -60,7 +60,7 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, open: map[string]*polyfilter.Translator{}}
 	root := &cobra.Command{
 		Use:   "polyfilter",
-		Short: "Translate the filters of Cognite, Akenza, Siemens Insights Hub and EVRYTHNG",
+		Short: "Translate, run and serve filters in OData, AIP-160, SQL, MongoDB and four IoT formats",
 		Long: `polyfilter reads the filters of Cognite, Akenza, Siemens Insights Hub, EVRYTHNG,
 SQL and MongoDB. It translates them, runs them on your data, and serves them.
 A filter selects the same records on every target, or polyfilter says which

@@ -62,7 +62,7 @@ func (m *matches) fromJSON(ctx context.Context, text *bufio.Reader, input source
 	if err != nil {
 		return file.Place(err)
 	}
-	warnings := append(file.Warnings, first.warning(), filter.lists.warning())
+	warnings := append(slices.Clip(file.Warnings), first.warning(), filter.lists.warning())
 	return m.finish(slices.DeleteFunc(warnings, func(e *ir.Error) bool { return e == nil }))
 }
 

@@ -189,9 +189,7 @@ func (t *Table) Check(q *ir.Query) (warnings []*ir.Error, err error) {
 	var used []ir.Path
 	if q != nil {
 		irtree.EachTest(q.Condition(), func(leaf ir.Expr) {
-			for _, path := range irtree.PathsOf(leaf) {
-				used = append(used, path)
-			}
+			used = append(used, irtree.PathsOf(leaf)...)
 		})
 		for _, key := range q.Sort {
 			used = append(used, key.Path)
