@@ -158,7 +158,8 @@ func (q *Query) OrderBy(keys ...string) (*Query, error) {
 		case !found || path.Root.Hidden:
 			return nil, &Error{Code: CodeUnknownField, Message: fmt.Sprintf("unknown field %.60q", name)}
 		case !path.sortable() || path.Root.Unfilterable:
-			return nil, &Error{Code: CodeWrongOperator, Message: fmt.Sprintf("%.60q is no filterable field with a single value, so it cannot be sorted by", name)}
+			problem := fmt.Sprintf("%.60q is no filterable field with a single value, so it cannot be sorted by", name)
+			return nil, &Error{Code: CodeWrongOperator, Message: problem}
 		}
 		sorted.Sort = append(sorted.Sort, SortKey{Path: path, Descending: descending, AbsentFirst: descending})
 	}

@@ -65,7 +65,7 @@ func endsWord(r rune) bool {
 	case '(', ')', ',', ':', '=', '!', '<', '>', '"', '\'', '[', ']', '{', '}', '&', '|':
 		return true
 	}
-	return unicode.IsSpace(r)
+	return unicode.IsSpace(r) || unicode.IsControl(r)
 }
 
 func wordLength(text string) int {

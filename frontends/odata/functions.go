@@ -40,8 +40,9 @@ func calledName(n *node) string {
 }
 
 // isTest reports whether a node calls a function that is a condition.
-func isTest(n *node) bool {
-	name := calledName(n)
+func isTest(n *node) bool { return isTestName(calledName(n)) }
+
+func isTestName(name string) bool {
 	return name == "contains" || name == "startswith" || name == "endswith" || name == "hassubset"
 }
 

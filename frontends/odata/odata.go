@@ -77,7 +77,8 @@ func recognizeFilter(text string) dialect.Confidence {
 				confidence = dialect.Certain
 			}
 		case token.Value == "(" && previous.Type == syntax.Word:
-			if _, isMatch := placements[called]; isMatch || called == "hassubset" || (called == "any" || called == "all") && text[max(previous.Pos.Offset-1, 0)] == '/' {
+			isLambda := (called == "any" || called == "all") && strings.HasSuffix(text[:previous.Pos.Offset], "/")
+			if isLambda || isTestName(called) {
 				confidence = dialect.Certain
 			}
 		}

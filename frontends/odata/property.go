@@ -38,7 +38,8 @@ func (r *reader) property(at ir.Span, segments []*node) value {
 			r.FailHint(ir.CodeUnsupportedOperator, at, "move it out, or start the name with "+innermost.variable+"/",
 				"inside any or all, a field outside the list is not supported")
 		case isPlain:
-			return value{kind: property, at: at, field: readkit.Field{Path: innermost.element.Path, At: at, Ignored: innermost.element.Ignored}, isElement: true}
+			innermost.element.At = at
+			return value{kind: property, at: at, field: innermost.element, isElement: true}
 		case len(segments) == 1:
 			r.Unsupported(at, "a whole element of a list of objects")
 		}

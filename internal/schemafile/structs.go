@@ -111,7 +111,8 @@ func addType(keys map[string]jsonx.Raw, f jsonx.StructField, structs []reflect.T
 		t, pattern = jsonx.Indirect(t.Elem()), "map<%s>"
 	}
 	name := plainType(t)
-	isObject := t.Kind() == reflect.Struct && !jsonx.HasOwnJSON(t) && !reflect.PointerTo(t).Implements(reflect.TypeFor[interface{ Scan(any) error }]())
+	isScanner := reflect.PointerTo(t).Implements(reflect.TypeFor[interface{ Scan(any) error }]()) // as sql.NullString is
+	isObject := t.Kind() == reflect.Struct && !jsonx.HasOwnJSON(t) && !isScanner
 	switch {
 	case name == "json", isObject && (!f.IsTagged() || pattern == "map<%s>"):
 		name, pattern = "json", "%s"
@@ -121,7 +122,8 @@ func addType(keys map[string]jsonx.Raw, f jsonx.StructField, structs []reflect.T
 		name = "object"
 		keys["fields"], err = fieldsOf(append(slices.Clip(structs), t), nil)
 	case name == "":
-		return fmt.Errorf(`the type of %s is not known; name it, as in filter:"type=decimal", use a pointer for a null, or leave the field out with filter:"-"`, t)
+		const hint = `name it, as in filter:"type=decimal", use a pointer for a null, or leave the field out with filter:"-"`
+		return fmt.Errorf("the type of %s is not known; %s", t, hint)
 	}
 	keys["type"] = jsonx.Quote(fmt.Sprintf(pattern, name))
 	return err

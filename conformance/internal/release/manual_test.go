@@ -54,7 +54,7 @@ func TestManual(t *testing.T) {
 			p := &page{T: t, dir: t.TempDir(), bin: bin, server: documentedAddress}
 			p.makeDatabase()
 			golden.File(t, file, fenced.ReplaceAllStringFunc(string(text), p.block))
-			for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllStringSubmatch(string(text), -1) {
+			for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllStringSubmatch(fenced.ReplaceAllString(string(text), ""), -1) {
 				_, err := os.Stat(filepath.Join(filepath.Dir(file), link[1]))
 				assert.NoError(t, err)
 			}
