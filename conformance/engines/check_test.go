@@ -105,3 +105,15 @@ func TestAMissingGrantIsNamedAtTheStart(t *testing.T) {
 		assert.Contains(t, output, "add shared: true")
 	})
 }
+
+func TestARelationThatEveryTenantSeesIsNoted(t *testing.T) {
+	e := plainPostgres(t)
+	execute(t, e.DB, "CREATE TABLE rigs (id bigint PRIMARY KEY, tenant text)", "CREATE TABLE photos (rig_id bigint, file text, tenant text)")
+	schema := func(more string) string {
+		return fileWith(t, "{table: rigs, key: id, scope: [tenant], fields: {id: int, tenant: string, photos: {type: list<string>, table: photos, join: {id: rig_id}, column: file"+more+"}}}")
+	}
+	output, _ := command(t, "check", "--data", postgresURL(t, e), "--schema", schema(", shared: true"))
+	assert.Contains(t, output, "remove shared: true")
+	execute(t, e.DB, "ALTER TABLE photos RENAME tenant TO owner")
+	serve(t, "--data", postgresURL(t, e), "--schema", schema(""), "--tokens", fileWith(t, "n: {tenant: north}")).waitForLog(t, "shows its rows to everyone")
+}

@@ -17,6 +17,12 @@ type relationScope struct{ relation, field string }
 // scope returns a relation's column for each field of the scope, with the type that the catalogue gives it.
 func (c *checker) scope(ctx context.Context, t *table, relation *ir.Field, name string) map[string]ir.Field {
 	if relation.Shared {
+		for _, field := range c.spec.Scope {
+			if path, _ := c.schema.Path(field); t.column(path.Root.Column) != nil {
+				c.note(name, "is shared, so it shows every tenant's rows, although "+t.name+" has a column for the scope's field "+message.Quote(field),
+					"if each row belongs to one tenant, remove shared: true")
+			}
+		}
 		return nil
 	}
 	fields := slices.AppendSeq(slices.Clone(c.spec.Scope), maps.Keys(relation.Scope))

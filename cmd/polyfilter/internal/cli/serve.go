@@ -10,7 +10,10 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"syscall"
+
+	"github.com/polyfilter/polyfilter/ir"
 
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/database"
@@ -79,12 +82,42 @@ func (a *app) serveData(ctx context.Context, data database.Source, tables []serv
 	if config.Resources, err = a.openResources(ctx, data, tables, o); err != nil {
 		return err
 	}
+	for _, r := range config.Resources {
+		a.noteUnscoped(ctx, data, r.Translator.Schema())
+	}
 	if o.signed.Keys != "" {
 		if config.Signed, err = signin.New(ctx, o.signed, config.Logger); err != nil {
 			return errors.New("--jwks: " + err.Error())
 		}
 	}
 	return a.listenAndServe(ctx, config, o)
+}
+
+// noteUnscoped repeats what check says of the related tables that a scoped schema leaves to the catalogue.
+func (a *app) noteUnscoped(ctx context.Context, data database.Source, schema *ir.Schema) {
+	names := unscopedTables(schema, "")
+	if len(schema.Spec().Scope) == 0 || len(names) == 0 {
+		return
+	}
+	findings, _ := data.Check(ctx, schema) // the store has opened, and reports any later fault
+	for _, finding := range findings {
+		if slices.Contains(names, finding.Field) {
+			a.say("note: %s", finding.Error())
+		}
+	}
+}
+
+func unscopedTables(schema *ir.Schema, prefix string) (names []string) {
+	for _, path := range schema.Fields() {
+		f := path.Root
+		if f.Table != "" && !f.Shared && len(f.Scope) == 0 {
+			names = append(names, prefix+f.Name)
+		}
+		if f.Element() != nil {
+			names = append(names, unscopedTables(f.Element(), prefix+f.Name+".")...)
+		}
+	}
+	return names
 }
 
 func (a *app) listenAndServe(ctx context.Context, config server.Config, o serveOptions) error {
