@@ -17,10 +17,10 @@ func TestTextLanguagesAreToldApart(t *testing.T) {
 	for want, inputs := range map[polyfilter.Dialect][]string{
 		polyfilter.OData: {
 			"name eq 'a=b'", "(weight gt 4) AND not online", "not contains(name,'x')", "tags/any()", "$top=5", "%24filter=id%20eq%201",
-			"filter=id eq 1&top=2", "https://example.com/feed/pumps?$filter=id eq 1", "/odata/pumps(7)", "/feed/pumps/$count",
+			"filter=id eq 1&top=2", "https://example.com/feed/pumps?$filter=id eq 1", "/odata/pumps(7)", "/pumps(7)", "/feed/pumps/$count",
 		},
 		polyfilter.AIP: {
-			`name = "Pump"`, `name="Pump"`, "tags:wet", "a = 1 AND NOT tags:*", `made > timestamp("2024-05-01T00:00:00Z")`,
+			`name = "Pump*"`, `name="*mp"`, "tags:wet", "a = 1 AND NOT tags:*", `made > timestamp("2024-05-01T00:00:00Z")`,
 			"filter=a=1&page_size=5", "/v1/pumps?order_by=name", "/v1/pumps?filter=a%20%3D%201",
 		},
 		polyfilter.SQL: {
@@ -33,6 +33,7 @@ func TestTextLanguagesAreToldApart(t *testing.T) {
 			assert.Equal(t, []polyfilter.Dialect{want}, polyfilter.Detect([]byte(input)), input)
 		}
 	}
+	assert.Equal(t, []polyfilter.Dialect{polyfilter.SQL, polyfilter.AIP}, polyfilter.Detect([]byte(`name = "Pump"`)))
 }
 
 // own is a program's dialect under a name that polyfilter took later.

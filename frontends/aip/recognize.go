@@ -19,7 +19,7 @@ func recognize(s dialect.Sample) dialect.Confidence {
 	case s.JSON.Kind() != jsonx.Missing || s.HasBody && isURL:
 		return dialect.No
 	case !isURL && parameters[name] == "":
-		return certainIf(hasMark(s.Text, true))
+		return recognizeFilter(s.Text)
 	case !isURL:
 		query = s.Text
 	}
@@ -33,7 +33,7 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		case strings.HasPrefix(value, "{"):
 			return dialect.No
 		default:
-			hasFilter, hasOwn = true, hasOwn || hasMark(value, false)
+			hasFilter, hasOwn = true, hasOwn || !tight.MatchString(value) && restrictionsIn(value) != nil
 		}
 	}
 	return certainIf(hasOwn && (isURL || hasFilter))
@@ -54,13 +54,24 @@ var (
 	sqlValue = regexp.MustCompile(`^(?i:true|false|null|current_\w+|localtimestamp|[-+.\d].*)$`)
 )
 
-// hasMark reports whether a filter is made of restrictions. A bare one must have what SQL lacks.
-func hasMark(text string, isBare bool) bool {
-	if tight.MatchString(text) && (!isBare || !loose.MatchString(text)) {
-		return false
+// recognizeFilter shares a text in double quotes with SQL, which takes it for a column or a slip.
+// A minus or a space is no mark, since it may be SQL's arithmetic or a forgotten OR.
+func recognizeFilter(text string) dialect.Confidence {
+	if tight.MatchString(text) && !loose.MatchString(text) {
+		return dialect.No
 	}
-	root := syntax.Try(text, scan, parseFilter)
-	return root != nil && onlyRestricts(root) && (!isBare || isMarked(root))
+	if root := restrictionsIn(text); root != nil {
+		return markOf(root)
+	}
+	return dialect.No
+}
+
+// restrictionsIn returns a filter's tree, or nil if it has a mistake or a value alone.
+func restrictionsIn(text string) *node {
+	if root := syntax.Try(text, scan, parseFilter); root != nil && onlyRestricts(root) {
+		return root
+	}
+	return nil
 }
 
 // onlyRestricts reports whether no value stands alone, as which nearly any text can be read.
@@ -71,26 +82,31 @@ func onlyRestricts(n *node) bool {
 	return n.Type == 0 && !n.Is(opCall)
 }
 
-// isMarked looks for a colon, or a text in double quotes on the right. A minus or a space
-// is no mark, since it may be SQL's arithmetic or a forgotten OR.
-func isMarked(n *node) bool {
-	switch n.Text {
-	case ":":
-		return true
-	case "AND", "OR", "NOT":
-		return slices.ContainsFunc(n.Operands, isMarked)
+func markOf(n *node) (mark dialect.Confidence) {
+	if isKeyword(n.Text) {
+		for _, operand := range n.Operands {
+			mark = max(mark, markOf(operand))
+		}
+		return mark
 	}
 	left, right := n.Operands[0], n.Operands[1]
-	if right.Is(opCall) && len(right.Operands) == 2 && right.Operands[0].Text == "timestamp" {
-		right = right.Operands[1]
+	isTime := right.Is(opCall) && len(right.Operands) == 2 && right.Operands[0].Text == "timestamp" && isInDoubleQuotes(right.Operands[1])
+	switch {
+	case n.Is(":") || isTime:
+		return dialect.Certain
+	case !isInDoubleQuotes(right) || left.Type != syntax.Word || sqlValue.MatchString(left.Text):
+		return dialect.No
+	case strings.HasPrefix(right.Text, `"*`) || strings.HasSuffix(right.Text, `*"`):
+		return dialect.Certain
 	}
-	return right.Type == syntax.String && right.Text[0] == '"' && left.Type == syntax.Word && !sqlValue.MatchString(left.Text)
+	return dialect.Likely
 }
+
+func isInDoubleQuotes(n *node) bool { return n.Type == syntax.String && n.Text[0] == '"' }
 
 func resembles(s dialect.Sample) bool {
 	if name, _, _ := strings.Cut(s.Text, "="); parameters[name] != "" || s.URL.Path.S != "" || s.Text[0] == '?' {
-		return true
+		return strings.Contains(s.Text, "=")
 	}
-	root := syntax.Try(s.Text, scan, parseFilter)
-	return root != nil && onlyRestricts(root) && strings.ContainsAny(s.Text, ` "`)
+	return (strings.ContainsAny(s.Text, ` "'`) || s.Text[0] == '-') && restrictionsIn(s.Text) != nil
 }

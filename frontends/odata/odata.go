@@ -48,6 +48,8 @@ func recognize(s dialect.Sample) dialect.Confidence {
 		return recognizeFilter(s.Text)
 	case strings.HasSuffix(s.URL.Path.S, "/$count") || strings.Contains(s.URL.Path.S, "/odata/"):
 		return dialect.Certain
+	case strings.HasSuffix(s.URL.Path.S, ")") && !strings.Contains(s.Text, "="):
+		return dialect.Certain
 	case s.URL.Path.S == "" && query == "":
 		query = s.Text
 	}

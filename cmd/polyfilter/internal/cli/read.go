@@ -72,6 +72,8 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 			otherErr != nil && statusOf(message.InputErrors(otherErr)) == unsupported:
 			return parsedFilter{}, a.readAs(otherErr, d, first.dialect)
 		case otherErr != nil:
+		case err != nil && dialects.All.Find(string(d)).Yields:
+			return other, nil
 		case err != nil:
 			return parsedFilter{}, a.readAs(err, candidates[0], d)
 		case other.String() != first.String():
@@ -82,7 +84,7 @@ func (a *app) detect(ctx context.Context, s source) (parsedFilter, error) {
 			}
 		}
 	}
-	if err != nil && (confidence == dialect.Likely || found[0].Resembles != nil) {
+	if err != nil && (confidence == dialect.Likely || !strings.Contains(s.text, "{")) {
 		return first, a.orElse(ctx, s, err, candidates)
 	}
 	if err == nil {
@@ -228,16 +230,20 @@ func looksLikeLines(text string) bool {
 	return len(lines) > 1 && polyfilter.Detect([]byte(lines[0])) != nil && polyfilter.Detect([]byte(lines[1])) != nil
 }
 
-// orElse names a dialect that could read the input too, though it is less likely meant.
+// orElse names the dialects that could read the input too, though they are less likely meant.
 func (a *app) orElse(ctx context.Context, s source, err error, tried []polyfilter.Dialect) error {
 	sample := dialect.NewSample(s.text)
+	var others []string
 	for _, d := range dialects.All {
 		name := polyfilter.Dialect(d.ID)
 		if !slices.Contains(tried, name) && (d.Confidence(sample) == dialect.Possible || d.Resembles != nil && d.Resembles(sample)) {
 			if _, otherErr := a.parse(ctx, s, name, name); otherErr == nil {
-				return a.readAs(err, tried[0], name)
+				others = append(others, fmt.Sprintf("if it is %s, %s", name, a.toChoose(name)))
 			}
 		}
 	}
-	return err
+	if others == nil {
+		return err
+	}
+	return withHint(err, "it was read as %s; %s", tried[0], strings.Join(others, "; "))
 }
