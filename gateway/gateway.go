@@ -62,6 +62,9 @@ func (e Endpoint) Read(r *http.Request) (*ir.Query, error) {
 	if err != nil {
 		return nil, err
 	}
+	if end := strings.IndexByte(input+"?", '?'); d.HTTP.HostsPath {
+		input = "/" + strings.Repeat("_", end-1) + input[end:] // the columns stay
+	}
 	if d.HTTP.InBody {
 		body, err := readBody(r, e.Translator.Limits().InputBytes-len(input)-1)
 		if err != nil {

@@ -15,12 +15,13 @@ func TestODataAnswers(t *testing.T) {
 	h, _ := pumps(t, polyfilter.OData)
 	const context = `{"@odata.context":"http://example.com/odata/$metadata#pumps`
 	for target, want := range map[string]string{
-		"?$filter=id+eq+3":                       context + `","value":[{"id":3,"made":null,"labels":[],"site":null}]}`,
-		"?$select=labels&$top=1&$count=true":     context + `(labels)","@odata.count":3,"value":[{"id":1,"labels":["wet"]}]}`,
-		"?$top=0&$count=true&$skip=1":            context + `","@odata.count":3,"value":[]}`,
-		"?$select=id&$skip=5&$count=true":        context + `(id)","@odata.count":3,"value":[]}`,
-		"(1)?$select=site":                       context + `(site)/$entity","id":1,"site":{"opened":"1970-01-01T00:00:02Z"}}`,
-		"/$count?$filter=id+gt+1&$top=1&$skip=9": "2",
+		"?$filter=id+eq+3":                                   context + `","value":[{"id":3,"made":null,"labels":[],"site":null}]}`,
+		"?$select=labels&$top=1&$count=true":                 context + `(labels)","@odata.count":3,"value":[{"id":1,"labels":["wet"]}]}`,
+		"?$select=id&$orderby=made+ne+null+desc,made&$top=1": context + `(id)","value":[{"id":1}]}`,
+		"?$top=0&$count=true&$skip=1":                        context + `","@odata.count":3,"value":[]}`,
+		"?$select=id&$skip=5&$count=true":                    context + `(id)","@odata.count":3,"value":[]}`,
+		"(1)?$select=site":                                   context + `(site)/$entity","id":1,"site":{"opened":"1970-01-01T00:00:02Z"}}`,
+		"/$count?$filter=id+gt+1&$top=1&$skip=9":             "2",
 	} {
 		response := ask(t, h, "/odata/pumps"+target, "")
 		assert.JSONEq(t, want, response.Body.String(), target)
@@ -28,7 +29,7 @@ func TestODataAnswers(t *testing.T) {
 		assert.Empty(t, response.Header().Values("Polyfilter-Warning"), target)
 	}
 	for target, status := range map[string]int{
-		"(2)": 404, "('x')": 400, "(1,2)": 400, "?$top=-1": 400, "?$top=1&TOP=1": 400, "?$count=yes": 400, "?$count=true&count=true": 400,
+		"(2)": 404, "('x')": 400, "(1,2)": 400, "(1)?$top=0": 400, "?$top=-1": 400, "?$top=1&TOP=1": 400, "?$count=yes": 400, "?$count=true&count=true": 400,
 		"?$filter=tenant+eq+'south'": 400, "?a=1;b=2": 400, "?$skiptoken=x": 400, "?$apply=x": 501, "?$filter=id+add+1+eq+2": 501,
 	} {
 		response := ask(t, h, "/odata/pumps"+target, "")
@@ -85,6 +86,7 @@ func TestAIPPages(t *testing.T) {
 		require.NoError(t, json.Unmarshal(response.Body.Bytes(), &p))
 		return p
 	}
+	assert.Contains(t, ask(t, h, "/v1/admin/pumps", "").Body.String(), `"totalSize":3`, "the host's path names no record")
 	first := list("order_by=id+desc&pageSize=1")
 	assert.Equal(t, identified{{4}}, first.Pumps)
 	next := "orderBy=id+desc&page_token=" + first.NextPageToken

@@ -37,6 +37,11 @@ func TestODataClients(t *testing.T) {
 		status, _ = s.as("wrong").send(t, path, "")
 		assert.Equal(t, 401, status, path)
 	}
+	for path, want := range map[string]int{"/odata/assets(1)/name": 501, "/odata/$metadata?$format=json": 501, "/odata/assets/1": 404, "/v1/assets/1/2": 404} {
+		status, body := s.send(t, path, "")
+		assert.Equal(t, want, status, path)
+		assert.Contains(t, body, `{"error":{"code":`, path)
+	}
 	_, record := s.send(t, "/v1/thngs/3", "")
 	assert.Contains(t, record, `"name":"Pump 3"`)
 }

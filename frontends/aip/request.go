@@ -4,6 +4,7 @@ import (
 	"iter"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -26,6 +27,7 @@ var parameters = map[string]string{
 
 func read(p *readkit.Parser, text readkit.Text) {
 	if url, isURL := readkit.CutURL(text); isURL {
+		readName(p, url.Path)
 		readRequest(p, url.Query)
 		return
 	}
@@ -37,6 +39,23 @@ func read(p *readkit.Parser, text readkit.Text) {
 		}
 	}
 	readFilter(p, text)
+}
+
+// recordPath has a version, and then collections and ids by turns.
+var recordPath = regexp.MustCompile(`/v\d\w*(?:/[^/]+/[^/]+)*/[^/]+/([^/]+)$`)
+
+// readName makes a path that ends in an id select that record.
+func readName(p *readkit.Parser, path readkit.Text) {
+	match := recordPath.FindStringSubmatchIndex(path.S)
+	if match == nil {
+		return
+	}
+	id := p.DecodePath(path.From(match[2]))
+	at, name := id.Where(), "id"
+	if _, found := p.Schema.PathIn(naming, name); !found && len(p.Schema.Key()) > 0 {
+		name = p.Schema.Key()[len(p.Schema.Key())-1].NameIn(naming)
+	}
+	p.Require(p.In(at, p.Field(name, at), false, readkit.Literal{Text: id.S, Span: at, Kind: readkit.Word}))
 }
 
 func readRequest(p *readkit.Parser, query readkit.Text) {

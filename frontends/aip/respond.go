@@ -29,6 +29,7 @@ var overHTTP = &dialect.HTTP{
 		{Pattern: "GET /v1/{resource}/{id}", OwnName: true, ByID: true, Summary: "Get a record"},
 	},
 	RecordsKey: "{resource}", PagingKeys: []string{"nextPageToken", "totalSize"},
+	Prefix: "/v1/", HostsPath: true,
 	OwnCursor: true, Prepare: prepare, Answer: answer, Error: failure,
 }
 

@@ -59,6 +59,9 @@ func scanNumber(rest string) (lexer.TokenType, string) {
 		}
 	}
 	end += syntax.FractionLength(rest[end:])
+	if exponent, lostItsPlus := strings.CutPrefix(rest[end:], "e "); lostItsPlus && syntax.CountDigits(exponent) > 0 { // a client left 1e+21 unencoded
+		end += len("e ") + syntax.CountDigits(exponent)
+	}
 	letters := nameLength(rest[end:])
 	if letters > 1 || letters == 1 && !strings.Contains(suffixes, rest[end:end+1]) {
 		return syntax.Symbol, rest[:end+letters] // which fits nowhere

@@ -83,7 +83,15 @@ func readRequest(p *readkit.Parser, url readkit.URL) {
 	if strings.Contains(parent.S, ")/") {
 		p.FailHint(ir.CodeUnsupportedOperator, url.Path.Where(), "give the query string alone", "a path that goes on after a key is not supported")
 	}
+	if last.S != "$count" && strings.IndexAny(last.S, "$0123456789") == 0 {
+		p.Fail(ir.CodeUnsupportedOperator, last.Where(), "a path that ends in %s is not supported", message.Quote(last.S))
+	}
 	if open := strings.IndexByte(last.S, '('); open >= 0 {
+		for _, option := range []string{"$orderby", "$top", "$skip", "$skiptoken", "$count"} {
+			if param, given := q.given[option]; given {
+				p.Fail(ir.CodeConflict, param.At, "%s is for a list, and a key names one record", option)
+			}
+		}
 		q.readKey(last.From(open))
 	}
 	q.readOrder()
@@ -169,7 +177,7 @@ func (q *request) readOrder() {
 	for keys := list.Operands; len(keys) > 0; keys = keys[1:] {
 		absentFirst := keys[0].Is("asc")
 		if len(keys) > 1 && r.placesNulls(keys[0].Operands[0], keys[1].Operands[0]) {
-			absentFirst, keys = !absentFirst, keys[1:]
+			absentFirst, keys = absentFirst == keys[0].Operands[0].Is("ne"), keys[1:]
 		}
 		v := r.operand(keys[0].Operands[0])
 		if !v.isField() {
@@ -181,7 +189,7 @@ func (q *request) readOrder() {
 
 // placesNulls recognises the keys "x eq null, x", which put nulls last, since false comes before true.
 func (r *reader) placesNulls(first, second *node) bool {
-	if !first.Is("eq") || first.Operands[1].Text != "null" {
+	if !first.Is("eq") && !first.Is("ne") || first.Operands[1].Text != "null" {
 		return false
 	}
 	a, b := r.operand(first.Operands[0]), r.operand(second)
@@ -206,6 +214,10 @@ func (q *request) readSelection() {
 		}
 	}
 	for _, f := range slices.Concat(selected, expanded) {
+		if relation, _, through := f.Path.Through(); through { // OData lets a service return more
+			f.Path = relation
+			q.Warn(ir.CodeApproximated, f.At, "", "all of %s is returned, since a relation can only be selected whole", q.Name(f))
+		}
 		q.Select(f)
 	}
 }

@@ -37,6 +37,7 @@ var overHTTP = &dialect.HTTP{
 	Documents: map[string]func(string, []dialect.Resource) (string, string){
 		"GET /odata/{$}": serviceDocument, "GET /odata": serviceDocument, "GET /odata/$metadata": metadata,
 	},
+	Prefix:     "/odata/",
 	Header:     http.Header{"Odata-Version": {"4.0"}, "Content-Language": {"en"}},
 	RecordsKey: "value", PagingKeys: []string{"@odata.context", "@odata.count", "@odata.nextLink"},
 	Annotations: []string{"@odata.context", "@odata.id", "@odata.etag", "@odata.type", "@odata.editLink"},
@@ -87,6 +88,9 @@ func isNumber(text string) bool {
 
 // prepare turns $top, which limits the whole result, into the size of one page.
 func prepare(r *http.Request, pageSize int) (query string, needsTotal bool) {
+	if hasKey(r.URL.EscapedPath()) {
+		return r.URL.RawQuery, false
+	}
 	p := pagingOf(r)
 	size := min(pageSize, cmp.Or(p.preferred, pageSize))
 	if p.top >= 0 {

@@ -87,7 +87,7 @@ func (r *reader) operand(n *node) value {
 	case n.Type == syntax.String:
 		return textAt(at, r.unquote(at, n.Text))
 	case n.Type == syntax.Number:
-		return numberAt(at, strings.TrimRight(strings.TrimPrefix(n.Text, "+"), suffixes))
+		return numberAt(at, strings.TrimRight(strings.Replace(strings.TrimPrefix(n.Text, "+"), " ", "+", 1), suffixes))
 	case n.Type == syntax.Value:
 		return r.typedLiteral(at, n.Text)
 	case isCondition(n):
@@ -113,6 +113,8 @@ func namedLiteral(at ir.Span, word string) (v value, found bool) {
 		return value{kind: null, at: at}, true
 	case word == "INF" || word == "NaN":
 		return numberAt(at, word), true
+	case word == "Infinity": // as JavaScript's clients write it
+		return numberAt(at, "INF"), true
 	case strings.EqualFold(word, "true") || strings.EqualFold(word, "false"):
 		return constantOf(booleanAt(at, len(word) == len("true"))), true
 	}
@@ -143,6 +145,9 @@ func (r *reader) typedLiteral(at ir.Span, text string) value {
 	}
 	if text[2] == ':' {
 		r.Unsupported(at, "a time of day")
+	}
+	if _, ok := isotime.Parse(strings.ToUpper(text)); !ok {
+		r.Fail(ir.CodeBadValue, at, "%s is no day or time of the years 1 to 9999", message.Quote(text))
 	}
 	return constantOf(readkit.Literal{Text: strings.ToUpper(text), Span: at, Kind: readkit.Quoted, Instant: true})
 }

@@ -26,6 +26,10 @@ type HTTP struct {
 	Routes []Route
 	// Documents holds, by pattern, what describes the resources that are served.
 	Documents map[string]func(base string, resources []Resource) (contentType, body string)
+	// Prefix, unless "", starts every route. Any other path under it gets the dialect's own error.
+	Prefix string
+	// HostsPath says that a path, which a gateway's host chooses, must not be read as a pasted URL's is.
+	HostsPath bool
 	// Header is sent with every response.
 	Header http.Header
 	// Greetings holds, by pattern, the answers that the vendor's clients need before they send a filter.

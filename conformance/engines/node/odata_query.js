@@ -5,14 +5,14 @@ import buildQuery, { alias, decimal, guid, raw } from "odata-query";
 const [url, token] = process.argv.slice(2);
 assert.equal(new URL(url).hostname, "127.0.0.1");
 
-const name = alias("Pump 7", "name");
+const name = alias("name", "Pump 7");
 const queries = {
   range: { filter: { weight: { gt: decimal("4.5"), le: 10.5 } } },
   logic: { filter: { or: [{ id: { in: [1, 2, 9] } }, { not: { id: { lt: 29 } } }] } },
   text: { filter: { "tolower(name)": { endswith: "p 11" } } },
   quote: { filter: { name: "O'Neil & 100%" } },
   absent: { filter: { weight: null } },
-  infinite: { filter: { weight: { lt: Infinity }, id: 1 } },
+  infinite: { filter: { weight: { lt: Infinity, le: 1e21 }, id: 1 } },
   time: { filter: { createdTime: { lt: new Date("2024-05-01T02:00:00Z") } } },
   list: { filter: { labels: { any: { "": "wet" } }, metadata: { hall: "B" }, id: { lt: 4 } } },
   alias: { filter: { name }, aliases: [name] },

@@ -28,7 +28,7 @@ def main(url: str, token: str) -> None:
         "heavy": [one.id for one in heavy.order_by(asset.weight.desc())],
         "count": heavy.count(),
         "not heavy": [one.id for one in assets.filter(asset.weight == None)],  # noqa: E711
-        "without 1": [one.id for one in assets.filter(asset.name.not_contains("1"))],
+        "without 1": [one.id for one in assets.filter(asset.name.lacks("1"))],
         "early": [one.id for one in assets.filter(asset.createdTime < datetime(2024, 5, 1, 4))],
         "page": [one.id for one in assets.order_by(asset.id.asc()).offset(2).limit(3)],
         "get": assets.get(5).name,

@@ -9,6 +9,10 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/message"
+	"github.com/polyfilter/polyfilter/internal/readkit"
+	"github.com/polyfilter/polyfilter/ir"
+
 	"github.com/polyfilter/polyfilter"
 	"github.com/polyfilter/polyfilter/cmd/polyfilter/internal/dialects"
 	"github.com/polyfilter/polyfilter/gateway"
@@ -57,8 +61,23 @@ func (s *site) addDialect(mux *http.ServeMux, d *dialect.Spec) {
 	for pattern, describe := range d.HTTP.Documents {
 		mux.HandleFunc(pattern, s.signedIn(d, func(w http.ResponseWriter, r *http.Request) {
 			contentType, body := describe(dialect.BaseURL(r, s.BaseURL).String(), s.described(r.Context()))
+			for name, value := range readkit.LooseParameters(r.URL.RawQuery) {
+				if name != "$format" || !strings.Contains(contentType, strings.ToLower(value)) {
+					s.writeError(w, d, unsupported("this parameter is not supported here: "+message.Quote(name)))
+					return
+				}
+			}
 			maps.Copy(w.Header(), d.HTTP.Header.Clone())
 			send(w, contentType, []byte(body))
+		}))
+	}
+	if d.HTTP.Prefix != "" {
+		mux.HandleFunc(d.HTTP.Prefix, s.signedIn(d, func(w http.ResponseWriter, r *http.Request) {
+			if r.Method == http.MethodGet && !strings.Contains(r.URL.Path, ")/") {
+				s.writeError(w, d, gateway.ErrNotFound)
+			} else {
+				s.writeError(w, d, unsupported("only reading a list or a whole record is supported"))
+			}
 		}))
 	}
 	if d.HTTP.OptionsRoute != "" {
@@ -72,6 +91,11 @@ func (s *site) addDialect(mux *http.ServeMux, d *dialect.Spec) {
 			sendJSON(w, options)
 		}))
 	}
+}
+
+// unsupported is about the request's URL, so its text is shown to the caller.
+func unsupported(text string) error {
+	return &ir.Error{Code: ir.CodeUnsupportedOperator, Message: text, Line: 1}
 }
 
 func (s *site) serveRoute(w http.ResponseWriter, r *http.Request, d *dialect.Spec, route dialect.Route) {
