@@ -51,7 +51,7 @@ func StreamPage(ctx context.Context, store Store, t *polyfilter.Translator, q *i
 		return Page{}, err
 	}
 	if q.Limit == 0 || q.Count != nil {
-		return Page{}, errors.New("stores: a page needs a query with a limit and no count")
+		return Page{}, errors.New("stores: a page needs a query with no count, and with a Limit; set one if the request has none")
 	}
 	oneMore := *q
 	oneMore.Limit, oneMore.Select = q.Limit+1, selectWithOrder(q)
@@ -131,7 +131,7 @@ func underName(record jsonx.Node, f *ir.Field) jsonx.Node {
 }
 
 // ReadPageOf is ReadPage with each record decoded by encoding/json, as into the struct
-// that the schema is from. The page's Next is the cursor, and its Records stay empty.
+// that the schema is from. A hidden or absent field keeps its zero value. The page's Next is the cursor, and its Records stay empty.
 func ReadPageOf[T any](ctx context.Context, store Store, t *polyfilter.Translator, q *ir.Query) ([]T, Page, error) {
 	items := []T{}
 	page, err := StreamPage(ctx, store, t, q, func(record json.RawMessage) error {

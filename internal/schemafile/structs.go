@@ -1,6 +1,7 @@
 package schemafile
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -80,8 +81,8 @@ func declare(f jsonx.StructField, structs []reflect.Type, lists map[string][]str
 			lists[key] = append(lists[key], f.Key)
 		case key == "members":
 			keys[key] = jsonx.ArrayOf(strings.Split(value, "|"), jsonx.Quote)
-		case !hasValue:
-			keys[key] = "true"
+		case !hasValue || value == "true" || value == "false":
+			keys[key] = jsonx.Raw(cmp.Or(value, "true"))
 		default:
 			keys[key] = jsonx.Quote(value)
 		}

@@ -61,10 +61,10 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
 		Use:   "polyfilter",
 		Short: "Translate, run and serve filters in OData, AIP-160, SQL, MongoDB and four IoT formats",
-		Long: `polyfilter reads the filters of Cognite, Akenza, Siemens Insights Hub, EVRYTHNG,
-SQL and MongoDB. It translates them, runs them on your data, and serves them.
-A filter selects the same records on every target, or polyfilter says which
-clause cannot be translated.
+		Long: `polyfilter reads OData, AIP-160, SQL, MongoDB filters and those of Cognite, Akenza,
+Siemens Insights Hub and EVRYTHNG. It translates them, runs them on your data,
+and serves them. A filter selects the same records on every target, or
+polyfilter says which clause cannot be translated.
 
 Exit status: 0 done, 1 invalid input, 2 wrong usage, 3 valid but unsupported,
 4 the database failed.`,
