@@ -17,6 +17,8 @@ type engine struct {
 	// nullsLargest means that nulls sort last when ascending. placesNulls means
 	// that NULLS FIRST and NULLS LAST exist.
 	nullsLargest, placesNulls bool
+	// maxJoined, unless 0, is how many subqueries may start with EXISTS. Any more start with anyElement.
+	maxJoined int
 	// lacksNUL means that no stored string holds U+0000.
 	lacksNUL bool
 	// hasArrays means that a list need not be JSON.

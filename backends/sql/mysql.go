@@ -16,7 +16,9 @@ var mysqlEngine = &engine{
 	syntax: mysql{}, name: "MySQL", types: coltype.MySQL, boolIsNumber: true, tableOptions: " CHARACTER SET utf8mb4 COLLATE " + caseless,
 	// MySQL 8 turns EXISTS over JSON_TABLE into a semijoin that loses the outer row (its bug 114897).
 	anyElement: "0 < (SELECT COUNT(*) FROM ", overlooksFrom: true, truncate: "TRUNCATE", hasZeroDate: true,
-	maxArgs: math.MaxUint16, maxLevels: 150, maxInChain: 1 << 15, maxMembers: math.MaxInt, buildObject: "JSON_OBJECT",
+	// It also joins in each EXISTS on a table and tries their orders, which takes minutes for a dozen.
+	maxJoined: 6,
+	maxArgs:   math.MaxUint16, maxLevels: 150, maxInChain: 1 << 15, maxMembers: math.MaxInt, buildObject: "JSON_OBJECT",
 }
 
 // caseless is a collation that both servers have, and that ignores the case of A to Z.

@@ -131,7 +131,7 @@ const levelsInSubquery = 3
 // for a subquery, whatever the join's columns hold.
 func (w *writer) within(relation ir.Path, filter ir.Expr) {
 	start := anyRow
-	if relation.Root.Table == "" {
+	if relation.Root.Table == "" || w.maxJoined > 0 && w.aliases >= w.maxJoined {
 		start = w.anyElement
 	}
 	w.overRows(start, relation, filter)

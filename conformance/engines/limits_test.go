@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -149,4 +150,25 @@ func withoutStore(store stores.Store) suite.Searching {
 		return backend.Search
 	}
 	return store.(suite.Searching)
+}
+
+func TestManyRelationsArePlannedAtOnce(t *testing.T) {
+	onEachSQLEngine(t, func(t *testing.T, d sqlDatabase) {
+		execute(t, d.DB, "CREATE TABLE rigs (id integer PRIMARY KEY)", "CREATE TABLE notes (rig_id integer, n integer)", "INSERT INTO rigs VALUES (1), (2)")
+		var tests []string
+		for n := range 30 {
+			execute(t, d.DB, fmt.Sprintf("INSERT INTO notes VALUES (1, %d), (2, %d)", n, n/2))
+			tests = append(tests, fmt.Sprintf("notes.n:%d", n))
+		}
+		tr := translatorFor(t, "{table: rigs, fields: {id: int, notes: {type: list<object>, table: notes, join: {id: rig_id}, fields: {n: int}}}}")
+		q, err := tr.Parse(t.Context(), polyfilter.AIP, []byte("filter="+strings.Join(tests, " ")+"&read_mask=id"))
+		require.NoError(t, err)
+		statement, err := d.Dialect.Statement(q)
+		require.NoError(t, err)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // trying each order would never end
+		defer cancel()
+		var id int
+		require.NoError(t, d.DB.QueryRowContext(ctx, statement.SQL, statement.Args...).Scan(&id))
+		require.Equal(t, 1, id)
+	})
 }
