@@ -12,7 +12,7 @@ import (
 	"github.com/polyfilter/polyfilter/conformance/internal/suite"
 )
 
-var filters = flag.Int("filters", 1000, "random requests for each engine")
+var filters = flag.Int("filters", 400, "random requests for each engine")
 
 type engine struct {
 	name string

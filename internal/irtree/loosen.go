@@ -20,7 +20,11 @@ func loosen(e ir.Expr, negated bool, drop func(ir.Expr) bool) ir.Expr {
 	case *ir.Not:
 		return &ir.Not{Span: e.Span, Operand: loosen(e.Operand, !negated, drop)}
 	case *ir.Some:
-		return &ir.Some{Span: e.Span, Path: e.Path, Filter: loosen(e.Filter, negated, drop)}
+		some := &ir.Some{Span: e.Span, Path: e.Path, Filter: loosen(e.Filter, negated, drop)}
+		if drop(some) { // what is left may only ask whether an object is there
+			return &ir.Const{Span: e.Span, Value: !negated}
+		}
+		return some
 	case *ir.Const:
 		return e
 	case ir.Leaf:
