@@ -6,7 +6,6 @@ import (
 
 	"github.com/polyfilter/polyfilter/frontends/internal/syntax"
 	"github.com/polyfilter/polyfilter/internal/irtree"
-	"github.com/polyfilter/polyfilter/internal/isotime"
 	"github.com/polyfilter/polyfilter/internal/message"
 	"github.com/polyfilter/polyfilter/internal/readkit"
 	"github.com/polyfilter/polyfilter/ir"
@@ -197,13 +196,9 @@ func (r *reader) present(at ir.Span, f readkit.Field) ir.Expr {
 func (r *reader) hasAnyValue(at ir.Span, f readkit.Field) ir.Expr {
 	f.Path.Reach = ir.AnyValue
 	word := func(text string) readkit.Literal { return readkit.Literal{Text: text, Span: at, Kind: readkit.Word} }
-	switch typ := f.Path.Field.Type; {
-	case typ == ir.Bool:
+	if f.Path.Field.Type == ir.Bool {
 		return r.In(at, f, false, word("false"), word("true"))
-	case typ == ir.Time:
-		return r.Compare(at, f, ir.GreaterOrEqual, r.TimeLiteral(at, isotime.First))
-	case typ.IsNumber():
-		return r.Tree.Or(at, r.Compare(at, f, ir.Less, word("0")), r.Compare(at, f, ir.GreaterOrEqual, word("0")))
 	}
-	return r.Compare(at, f, ir.GreaterOrEqual, word(""))
+	zero := word("0") // which is a text, a number and a time
+	return r.Tree.Or(at, r.Compare(at, f, ir.Less, zero), r.Compare(at, f, ir.GreaterOrEqual, zero))
 }
