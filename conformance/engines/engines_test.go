@@ -3,6 +3,7 @@ package engines
 import (
 	"flag"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -65,6 +66,14 @@ func onEachEngine(t *testing.T, test func(*testing.T, engine)) {
 	}
 }
 
+// onAllEnginesAtOnce is onEachEngine in parallel. Random requests cannot use it, since their seed is a flag.
+func onAllEnginesAtOnce(t *testing.T, test func(*testing.T, engine)) {
+	onEachEngine(t, func(t *testing.T, e engine) {
+		t.Parallel()
+		test(t, e)
+	})
+}
+
 func withAndWithoutIndexes(t *testing.T, test func(t *testing.T, indexed bool)) {
 	t.Run("indexed", func(t *testing.T) { test(t, true) })
 	t.Run("unindexed", func(t *testing.T) { test(t, false) })
@@ -72,20 +81,25 @@ func withAndWithoutIndexes(t *testing.T, test func(t *testing.T, indexed bool)) 
 
 func TestCases(t *testing.T) {
 	reports := map[string]suite.Report{}
-	onEachEngine(t, func(t *testing.T, e engine) {
+	var reported sync.Mutex
+	t.Cleanup(func() {
+		if len(reports) == len(engines) {
+			checkSupportTable(t, reports)
+		}
+	})
+	onAllEnginesAtOnce(t, func(t *testing.T, e engine) {
 		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) {
 			report, err := suite.Run(t.Context(), e.backend(t, indexed))
 			require.NoError(t, err)
 			assert.NoError(t, report.Err())
+			reported.Lock()
+			defer reported.Unlock()
 			for i, other := range reports[e.name] {
 				assert.Equal(t, other.Outcome, report[i].Outcome, "%s depends on the indexes", other.Name)
 			}
 			reports[e.name] = report
 		})
 	})
-	if len(reports) == len(engines) {
-		checkSupportTable(t, reports)
-	}
 }
 
 // TestSelectedColumns runs the statements that users run themselves, whose rows no store puts together.
@@ -100,7 +114,7 @@ func TestSelectedColumns(t *testing.T) {
 }
 
 func TestPaging(t *testing.T) {
-	onEachEngine(t, func(t *testing.T, e engine) {
+	onAllEnginesAtOnce(t, func(t *testing.T, e engine) {
 		withAndWithoutIndexes(t, func(t *testing.T, indexed bool) {
 			require.NoError(t, suite.CheckPaging(t.Context(), e.backend(t, indexed)))
 		})

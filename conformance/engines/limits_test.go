@@ -78,7 +78,7 @@ func largeFilters() map[string]string {
 }
 
 func TestEnginesAcceptWhatBackendsDo(t *testing.T) {
-	onEachEngine(t, func(t *testing.T, e engine) {
+	onAllEnginesAtOnce(t, func(t *testing.T, e engine) {
 		table, err := e.backend(t, true).NewTable(t.Context(), random.Schema(), e.storage.Records(1, 8))
 		require.NoError(t, err)
 		for name, filter := range largeFilters() {
@@ -96,7 +96,7 @@ func TestEnginesAcceptWhatBackendsDo(t *testing.T) {
 
 // TestAllowedNamesStayText queries columns that the schema does not declare, so a caller's text is their name.
 func TestAllowedNamesStayText(t *testing.T) {
-	onEachEngine(t, func(t *testing.T, e engine) {
+	onAllEnginesAtOnce(t, func(t *testing.T, e engine) {
 		names := []string{"it's", "a`b", "a?", "a??b", "a$1", "a%_", "a--", "a/*", "a;b", "a b", "ü", "select", "value", `a"b`, `a\b`, "$where"}
 		checkAllowedNames(t, e, names)
 	})

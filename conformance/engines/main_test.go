@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -29,7 +30,10 @@ var variables = map[string]string{
 	"opensearch":     "POLYFILTER_OPENSEARCH_URL",
 }
 
-var running = map[string]*servers.Server{}
+var (
+	running  = map[string]*servers.Server{}
+	starting sync.Mutex
+)
 
 func TestMain(m *testing.M) {
 	if address := os.Getenv(byHandVariable); address != "" {
@@ -55,6 +59,8 @@ func address(t testing.TB, name string) string {
 	if isUsers(name) {
 		return os.Getenv(variables[name])
 	}
+	starting.Lock()
+	defer starting.Unlock()
 	if running[name] == nil {
 		server, err := servers.Start(context.Background(), name)
 		require.NoError(t, err)
