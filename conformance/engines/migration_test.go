@@ -197,7 +197,7 @@ func TestTheGuideServesTwoTenantsThroughAMigration(t *testing.T) {
 		"INSERT INTO notes VALUES (1, 1, 'north', 'ours'), (2, 1, 'south', 'theirs')")
 	printed, _ := command(t, "schema", "--data", address, "--table", "rigs")
 	require.Contains(t, printed, "scope: {tenant: tenant}")
-	schema := fileWith(t, "scope: [tenant]\n"+strings.ReplaceAll(printed, "  # ", "  "))
+	schema := fileWith(t, "scope: [tenant]\n"+strings.NewReplacer("  # ", "  ", "returned: false", "returned: true").Replace(printed))
 	matched, _ := command(t, "match", "--data", address, "--schema", schema, "--scope", "tenant=north", "notes.body=ours")
 	assert.Contains(t, matched, `"notes":[{"id":1,"tenant":"north","body":"ours"}]`)
 	s := serve(t, "--data", address, "--schema", schema, "--tokens", fileWith(t, "n: {tenant: north}"))
