@@ -162,11 +162,13 @@ func TestAFailedConnectionGetsOneLineWithNoSecret(t *testing.T) {
 	}
 }
 
-func TestAColumnThatCannotBeExactIsLeftOut(t *testing.T) {
+func TestAColumnThatCannotBeExactIsNotFilterable(t *testing.T) {
 	e := plainPostgres(t)
 	execute(t, e.DB, "CREATE SCHEMA crm", "CREATE TABLE crm.orders (id integer PRIMARY KEY, grid integer[][], address inet)")
 	output, _ := command(t, "schema", "--data", postgresURL(t, e), "--table", "orders")
 	assert.Contains(t, output, "crm.orders")
 	output, _ = command(t, "schema", "--data", postgresURL(t, e), "--table", "crm.orders")
-	assert.Regexp(t, `^# "grid" is left out: .*\n# "address" is left out: no test is exact on the type inet`, output)
+	assert.Contains(t, output, `# "grid" is not filterable: no test is exact on the type integer[]`)
+	assert.Contains(t, output, "grid: {type: string, filterable: false}")
+	assert.Contains(t, output, "address: {type: string, postgres: inet}")
 }
