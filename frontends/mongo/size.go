@@ -54,11 +54,12 @@ func (r *reader) hasPosition(at ir.Span, key, operators jsonx.Node) (_ ir.Expr, 
 		return nil, false
 	}
 	path, found := r.find(name)
+	if !found {
+		return nil, false
+	}
 	list := readkit.Field{Path: path, At: r.At(key)}
 	var present ir.Expr
 	switch shape := path.Shape(); {
-	case !found:
-		return nil, false
 	case shape == ir.List, shape == ir.ObjectList, shape == ir.Single && path.Field.Type == ir.Untyped:
 		present = r.sizeWithin(at, list, position+1, math.MaxInt)
 	case shape == ir.JSON: // the number may also be an object's key
