@@ -80,22 +80,40 @@ func (w *writer) isFree(column string) bool {
 func (w *writer) pageBound() {
 	first := w.plan.Order[0]
 	f := first.Path.Root
-	operator, last, direction := " <= ", "MAX(_v)", ""
-	widest := "TIMESTAMP '9999-12-31 23:59:59.999999'"
+	operator, farthest, direction, widest := " <= ", "MAX(", "", "TIMESTAMP '9999-12-31 23:59:59.999999'"
 	if first.Descending {
-		operator, last, direction = " >= ", "MIN(_v)", " DESC"
-		widest = "TIMESTAMP '0001-01-01 00:00:00'"
+		operator, farthest, direction, widest = " >= ", "MIN(", " DESC", "TIMESTAMP '0001-01-01 00:00:00'"
 	}
+	column := w.capture(func() { w.columnOf(f) })
+	last, mayBeZero := column, f.Type == ir.Time && !irtree.IsEpoch(f)
 	if w.types.TypeOf(f).Base == "timestamp" {
 		last = beyondClockChange(last, first.Descending)
+		if first.Descending { // MariaDB gives up the index for a time that the type cannot hold
+			widest = "TIMESTAMP '1970-01-03 00:00:00'"
+		}
 	}
-	// A zero date compares with nothing as a bound, and any arithmetic makes it null.
-	mayBeZero := f.Type == ir.Time && !irtree.IsEpoch(f)
+	if mayBeZero { // a zero date compares with nothing as a bound, and any arithmetic makes it null
+		last += " + INTERVAL 0 SECOND"
+	}
+	// MariaDB looks a bound up before it plans only if the subquery holds no other.
+	w.put("(" + column + operator + "COALESCE(")
+	w.selectMatching(last)
+	w.put(" ORDER BY " + column + direction + " LIMIT 1 OFFSET ")
+	w.putInt(w.plan.Offset + w.plan.Limit - 1)
+	w.put("), ")
 	if mayBeZero {
-		last = "COALESCE(" + last + " + INTERVAL 0 SECOND, " + widest + ")"
+		w.put(widest + ")")
+		w.putIf(first.Descending, " OR "+column+" < "+widest)
+	} else {
+		w.selectMatching(farthest + column + ")")
+		w.put("))")
 	}
-	w.around("(", f, operator+"(SELECT "+last+" FROM (SELECT ")
-	w.around("", f, " AS _v FROM ")
+	w.put(")")
+}
+
+// selectMatching opens a subquery over the rows that the query selects.
+func (w *writer) selectMatching(what string) {
+	w.put("(SELECT " + what + " FROM ")
 	w.table(w.query.Schema.Table())
 	if w.frame.qualified {
 		w.put(" AS ")
@@ -103,13 +121,6 @@ func (w *writer) pageBound() {
 	}
 	w.put(" WHERE ")
 	w.condition(w.plan.Where)
-	w.around(" ORDER BY ", f, direction+" LIMIT ")
-	w.putInt(w.plan.Offset + w.plan.Limit)
-	w.put(") AS _p)")
-	if mayBeZero && first.Descending {
-		w.around(" OR ", f, " < "+widest)
-	}
-	w.put(")")
 }
 
 // prefilterJoin writes a looser test on a relation to one row, and AND. It lets

@@ -199,7 +199,7 @@ func rowsRead(t testing.TB, e sqltest.Engine, statement sql.Fragment) (rows int)
 	}
 	plan := strings.Join(textOf(t, e.DB, "EXPLAIN QUERY PLAN "+statement.SQL, statement.Args), "\n")
 	sortsAll := strings.Contains(plan, "B-TREE FOR ORDER BY") && !strings.Contains(plan, "site_id=?")
-	if sortsAll || strings.Contains(plan, "SCAN") {
+	if sortsAll || strings.Contains(strings.ReplaceAll(plan, "SCAN _found", ""), "SCAN") { // that is the finished page
 		return 1_000_000
 	}
 	return 0
@@ -316,4 +316,19 @@ func withParameters(d sql.Dialect, statement string) (_ string, args []any) {
 		args = append(args, strings.Trim(value, "'"))
 		return place
 	}), args
+}
+
+func TestAPagesBoundLosesNoRow(t *testing.T) {
+	onEachSQLEngine(t, func(t *testing.T, d sqlDatabase) {
+		execute(t, d.DB, "CREATE TABLE scores (id integer PRIMARY KEY, points bigint NOT NULL)", "CREATE INDEX by_points ON scores (points)",
+			"INSERT INTO scores SELECT i, 9007199254740992 + i % 4 FROM "+numbers(d.Dialect, 30))
+		o := described(t, d.Engine, "scores", false)
+		for _, condition := range []string{"id > 0", "id < 6", "id < 0"} { // more than a page, less, and nothing
+			for _, order := range []string{"points", "points DESC"} {
+				page := o.page(t, o.query(t, condition+" ORDER BY "+order))
+				want := textOf(t, d.DB, "SELECT id FROM scores WHERE "+condition+" ORDER BY "+order+", id LIMIT 20", nil)
+				assert.Equal(t, strings.Join(want, " "), idsIn(page.Records), "%s", o.sent)
+			}
+		}
+	})
 }

@@ -135,7 +135,7 @@ func (m mysql) indexPart(need indexing.Need, c *column) (method, part string) {
 
 func (mysql) explain(ctx context.Context, db *connection, statement sql.Fragment, isPlainPage bool, plan *indexing.Plan) error {
 	rows, err := texts(ctx, db, mariaDBSettings+"EXPLAIN FORMAT=TRADITIONAL "+statement.SQL, statement.Args...)
-	hasBound := slices.ContainsFunc(rows, func(row []string) bool { return row[1] == "DERIVED" })
+	hasBound := slices.ContainsFunc(rows, func(row []string) bool { return row[1] == "SUBQUERY" })
 	for _, row := range rows {
 		if len(row) == 12 { // MariaDB has no column for the partitions
 			row = slices.Delete(row, 3, 4)

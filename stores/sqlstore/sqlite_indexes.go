@@ -94,7 +94,7 @@ func (sqlite) explain(ctx context.Context, db *connection, statement sql.Fragmen
 		plan.Texts = append(plan.Texts, row[3])
 		step := sqliteStep.FindStringSubmatch(row[3])
 		switch {
-		case step == nil || strings.Contains(row[3], "VIRTUAL TABLE") || step[2] == "CONSTANT" || step[2] == "_d":
+		case step == nil || strings.Contains(row[3], "VIRTUAL TABLE") || step[2] == "CONSTANT" || step[2] == "_d" || step[2] == "_found":
 		case step[1] == "SCAN" && (!isPlainPage || sorts), strings.Contains(row[3], "AUTOMATIC"):
 			plan.Scans = append(plan.Scans, step[2])
 		case step[3] == "":
