@@ -85,6 +85,15 @@ func TestAMistakeIsPlacedInTheEncodedInput(t *testing.T) {
 	assert.Equal(t, "nmae", input[mistake.Span.Start:mistake.Span.End])
 }
 
+func TestAFieldOfARelationSelectsItWhole(t *testing.T) {
+	q, err := pumps(t).Parse(t.Context(), polyfilter.OData, []byte("$select=site/name"))
+	require.NoError(t, err)
+	require.Len(t, q.Select, 1)
+	assert.Equal(t, "site", q.Select[0].String())
+	require.Len(t, q.Warnings, 1)
+	assert.Equal(t, ir.CodeApproximated, q.Warnings[0].Code)
+}
+
 func TestWriting(t *testing.T) {
 	tr := pumps(t)
 	for condition, want := range map[string]string{
