@@ -1,6 +1,7 @@
 package engines
 
 import (
+	"cmp"
 	"flag"
 	"strings"
 	"sync"
@@ -68,8 +69,14 @@ func onEachEngine(t *testing.T, test func(*testing.T, engine)) {
 
 // onAllEnginesAtOnce is onEachEngine in parallel. Random requests cannot use it, since their seed is a flag.
 func onAllEnginesAtOnce(t *testing.T, test func(*testing.T, engine)) {
+	turns := map[string]*sync.Mutex{} // the set-ups of one server take turns
 	onEachEngine(t, func(t *testing.T, e engine) {
+		server, _, _ := strings.Cut(e.name, "-")
+		turn := cmp.Or(turns[server], new(sync.Mutex))
+		turns[server] = turn
 		t.Parallel()
+		turn.Lock()
+		defer turn.Unlock()
 		test(t, e)
 	})
 }

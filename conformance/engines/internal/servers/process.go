@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"syscall"
 	"time"
@@ -43,6 +44,7 @@ func (s *Server) runAs(name string) error {
 func (s *Server) command(ctx context.Context, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, name, args...)
 	cmd.Dir = s.dir
+	cmd.Env = append(os.Environ(), "TMPDIR="+s.dir) // a starting MariaDB deletes the temporary tables that it finds
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: s.account, Pdeathsig: syscall.SIGKILL}
 	return cmd
 }
@@ -63,14 +65,16 @@ func (s *Server) serve(ctx context.Context, ready func(context.Context) error, s
 	}
 	cmd := s.command(context.WithoutCancel(ctx), name, args...)
 	cmd.Stdout, cmd.Stderr = log, log
-	if err := errors.Join(cmd.Start(), log.Close()); err != nil {
-		return err
-	}
-	ended := make(chan struct{})
+	started, ended := make(chan error), make(chan struct{})
 	go func() {
+		runtime.LockOSThread() // the server is killed when the thread that started it ends
+		started <- cmd.Start()
 		_ = cmd.Wait() // a signal ends it
 		close(ended)
 	}()
+	if err := errors.Join(<-started, log.Close()); err != nil {
+		return err
+	}
 	s.stop = func() {
 		_ = cmd.Process.Signal(signal) // it may have ended already
 		<-ended
