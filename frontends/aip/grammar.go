@@ -6,6 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/polyfilter/polyfilter/internal/readkit"
+
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/polyfilter/polyfilter/frontends/internal/syntax"
@@ -27,7 +29,7 @@ func scan(rest string, previous *lexer.Token) (lexer.TokenType, string) {
 		return syntax.Space, rest[:size]
 	case strings.HasPrefix(rest, "<=") || strings.HasPrefix(rest, ">=") || strings.HasPrefix(rest, "!="):
 		return syntax.Symbol, rest[:2]
-	case first == '-' && !isComparator(previous) && syntax.CountDigits(rest[1:]) == 0, endsWord(first) && !isQuote(first):
+	case first == '-' && !isComparator(previous) && readkit.CountDigits(rest[1:]) == 0, endsWord(first) && !isQuote(first):
 		return syntax.Symbol, rest[:size]
 	case len(rest) > 16 && rest[10] == 'T' && bareTime.MatchString(rest):
 		return syntax.Value, bareTime.FindString(rest)

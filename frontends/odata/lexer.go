@@ -6,6 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/polyfilter/polyfilter/internal/readkit"
+
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/polyfilter/polyfilter/frontends/internal/syntax"
@@ -30,7 +32,7 @@ func scan(rest string, _ *lexer.Token) (lexer.TokenType, string) {
 		return syntax.ScanEscaped(rest)
 	case len(rest) >= 36 && rest[8] == '-' && guid.MatchString(rest):
 		return syntax.Value, rest[:36]
-	case syntax.CountDigits(rest) > 0, (first == '-' || first == '+') && syntax.CountDigits(rest[1:]) > 0:
+	case readkit.CountDigits(rest) > 0, (first == '-' || first == '+') && readkit.CountDigits(rest[1:]) > 0:
 		return scanNumber(rest)
 	case first == '$' || first == '@' || first == '_' || unicode.IsLetter(first):
 		return scanWord(rest, size)
@@ -52,15 +54,15 @@ func scanString(rest string) (lexer.TokenType, string) {
 }
 
 func scanNumber(rest string) (lexer.TokenType, string) {
-	end := 1 + syntax.CountDigits(rest[1:])
+	end := 1 + readkit.CountDigits(rest[1:])
 	if end < len(rest) && (rest[end] == '-' || rest[end] == ':') {
 		if text := moment.FindString(rest); text != "" {
 			return syntax.Value, text
 		}
 	}
 	end += syntax.FractionLength(rest[end:])
-	if exponent, lostItsPlus := strings.CutPrefix(rest[end:], "e "); lostItsPlus && syntax.CountDigits(exponent) > 0 { // a client left 1e+21 unencoded
-		end += len("e ") + syntax.CountDigits(exponent)
+	if exponent, lostItsPlus := strings.CutPrefix(rest[end:], "e "); lostItsPlus && readkit.CountDigits(exponent) > 0 { // a client left 1e+21 unencoded
+		end += len("e ") + readkit.CountDigits(exponent)
 	}
 	letters := nameLength(rest[end:])
 	if letters > 1 || letters == 1 && !strings.Contains(suffixes, rest[end:end+1]) {

@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-func countDigits(text string) int {
+// CountDigits returns how many digits a text starts with.
+func CountDigits(text string) int {
 	n := 0
 	for n < len(text) && text[n]-'0' <= 9 {
 		n++
@@ -23,10 +24,10 @@ type decimal struct {
 
 func splitDecimal(text string) (d decimal, ok bool) {
 	text, d.negative = strings.CutPrefix(text, "-")
-	n := countDigits(text)
+	n := CountDigits(text)
 	d.whole, text = text[:n], text[n:]
 	if rest, found := strings.CutPrefix(text, "."); found {
-		n = countDigits(rest)
+		n = CountDigits(rest)
 		d.fraction, text = rest[:n], rest[n:]
 		if n == 0 {
 			return d, false
@@ -37,7 +38,7 @@ func splitDecimal(text string) (d decimal, ok bool) {
 		if len(text) > 1 && (text[0] == '+' || text[0] == '-') {
 			text = text[1:]
 		}
-		text = text[countDigits(text):]
+		text = text[CountDigits(text):]
 	}
 	return d, d.whole != "" && text == ""
 }
@@ -57,7 +58,7 @@ func IsPlainDecimal(text string) bool {
 // floorOf returns the greatest int64 that is not above a decimal number, or the
 // least int64 if there is none. It never goes through a float.
 func floorOf(text string) (int64, rounding) {
-	if digits := strings.TrimPrefix(text, "-"); len(digits) < 19 && countDigits(digits) == len(digits) {
+	if digits := strings.TrimPrefix(text, "-"); len(digits) < 19 && CountDigits(digits) == len(digits) {
 		var n int64
 		for i := range len(digits) {
 			n = n*10 + int64(digits[i]-'0')

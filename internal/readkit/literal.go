@@ -204,11 +204,11 @@ func (p *Parser) readTime(l Literal) (time.Time, rounding) {
 
 // isLocalDate recognises the start of dates such as 03/04/2024 and 3.4.24.
 func isLocalDate(text string) bool {
-	first := countDigits(text)
+	first := CountDigits(text)
 	if first == 0 || first > 2 || first == len(text) {
 		return false
 	}
-	second := countDigits(text[first+1:])
+	second := CountDigits(text[first+1:])
 	return second > 0 && first+1+second < len(text) && text[first] == text[first+1+second]
 }
 

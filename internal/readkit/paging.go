@@ -127,7 +127,7 @@ const MaxPartitions = 1000
 // Partition reads "M/N", the Mth of N parts.
 func (p *Parser) Partition(text string, at ir.Span) {
 	m, n, _ := strings.Cut(text, "/")
-	if m == "" || n == "" || countDigits(m) != len(m) || countDigits(n) != len(n) {
+	if m == "" || n == "" || CountDigits(m) != len(m) || CountDigits(n) != len(n) {
 		p.FailHint(ir.CodeBadValue, at, `write "M/N", such as "2/4" for the second of four`, "this is not a partition")
 	}
 	count := p.Integer(Literal{Text: n, Span: at, Kind: Word}, "the number of partitions", 1, MaxPartitions)

@@ -4,22 +4,15 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/polyfilter/polyfilter/internal/readkit"
+
 	"github.com/alecthomas/participle/v2/lexer"
 )
 
-// CountDigits returns how many digits a text starts with.
-func CountDigits(text string) int {
-	n := 0
-	for n < len(text) && text[n] >= '0' && text[n] <= '9' {
-		n++
-	}
-	return n
-}
-
 // FractionLength returns the length of the decimals and the exponent that follow a number's digits.
 func FractionLength(text string) (n int) {
-	if strings.HasPrefix(text, ".") && CountDigits(text[1:]) > 0 {
-		n = 1 + CountDigits(text[1:])
+	if strings.HasPrefix(text, ".") && readkit.CountDigits(text[1:]) > 0 {
+		n = 1 + readkit.CountDigits(text[1:])
 	}
 	if len(text) < n+2 || text[n]|0x20 != 'e' {
 		return n
@@ -28,7 +21,7 @@ func FractionLength(text string) (n int) {
 	if text[start] == '+' || text[start] == '-' {
 		start++
 	}
-	if digits := CountDigits(text[start:]); digits > 0 {
+	if digits := readkit.CountDigits(text[start:]); digits > 0 {
 		return start + digits
 	}
 	return n
